@@ -11,17 +11,14 @@
   <exec_depend>ht_common</exec_depend>
   <exec_depend>ht_controller</exec_depend>
   <exec_depend>ht_interfaces</exec_depend>
+  <exec_depend>ht_io</exec_depend>
   <exec_depend>ht_perception</exec_depend>
   <exec_depend>ht_planner</exec_depend>
   <exec_depend>ht_potentials</exec_depend>
   <exec_depend>ht_sim</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pil</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ht_bringup.cli.demo import DEMO
-from ht_bringup.drawing import layers
-from ht_bringup.drawing.picture import draw_moment
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_bringup.runs.trace import Step
 from ht_bringup.runs.verdict import Run
 from ht_common.mission_file import load_mission
+from ht_io.drawing import layers
+from ht_io.drawing.picture import draw_moment
+from ht_io.trace import Step
 
 STEPS_A_FRAME = 4
 SPEED_UP = 4

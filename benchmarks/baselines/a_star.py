@@ -10,7 +10,9 @@ from benchmarks.baselines.tuning import Tuning
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints, Point
 
-Prices = tuple[float, float, float]  # the least and the wanted clearance in cells, and the price of the least
+EdgeWeights = tuple[
+    float, float, float
+]  # the least and the wanted clearance in cells, and the price of the least
 
 
 class AStar:
@@ -50,14 +52,16 @@ def resample(path: Floats, spacing: float) -> Floats:
 
 
 @kernel
-def _price(clearance: float, prices: Prices) -> float:
+def _price(clearance: float, prices: EdgeWeights) -> float:
     """What a unit of length costs at this clearance."""
     least, wanted, price = prices
     return 1.0 + price * (max(0.0, wanted - clearance) / (wanted - least)) ** 2
 
 
 @kernel
-def _search(clearance: Floats, prices: Prices, cost: Floats, parent: Ints, root: Ints, tip: Ints) -> Floats:
+def _search(
+    clearance: Floats, prices: EdgeWeights, cost: Floats, parent: Ints, root: Ints, tip: Ints
+) -> Floats:
     """The cells from ``tip`` to ``root``, eight-connected; none if there is no way. Resets ``cost``."""
     rows = clearance.shape[1]
     first, last = root[0] * rows + root[1], tip[0] * rows + tip[1]
@@ -96,7 +100,7 @@ def _search(clearance: Floats, prices: Prices, cost: Floats, parent: Ints, root:
 
 
 @kernel
-def _line_cost(clearance: Floats, prices: Prices, a: Floats, b: Floats) -> float:
+def _line_cost(clearance: Floats, prices: EdgeWeights, a: Floats, b: Floats) -> float:
     length = math.hypot(b[0] - a[0], b[1] - a[1])
     count, total = int(length) + 1, 0.0
     for i in range(count):
@@ -107,7 +111,7 @@ def _line_cost(clearance: Floats, prices: Prices, a: Floats, b: Floats) -> float
 
 
 @kernel
-def _straighten(clearance: Floats, prices: Prices, cells: Floats) -> Floats:
+def _straighten(clearance: Floats, prices: EdgeWeights, cells: Floats) -> Floats:
     """Replace runs of cells by straight lines that cost no more."""
     corners, count = cells.copy(), 1
     anchor, so_far = 0, 0.0

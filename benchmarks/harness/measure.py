@@ -14,10 +14,10 @@ from benchmarks.baselines.shortest import shortest_tour
 from benchmarks.baselines.tuning import A_STAR, RRT_STAR, Tuning
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import Driver, drive, simulate
-from ht_bringup.runs.trace import Step, Trace
 from ht_bringup.runs.verdict import Run, judge
 from ht_common.mission import Mission
 from ht_common.settings import PlannerSettings
+from ht_io.trace import Step, Trace
 from ht_sim.rooms import small_room
 from ht_sim.simulator import Simulator
 

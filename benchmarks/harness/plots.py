@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from benchmarks.harness.measure import LIMIT, METHODS
 from benchmarks.harness.tables import LABELS, Results, cost_per_step, grouped
-from ht_bringup.drawing import layers
+from ht_io.drawing import layers
 from ht_sim.simulator import Simulator
 
 _COLOURS = dict(

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ht_bringup.runs.outputs import replacing
+from ht_io.outputs import replacing
 
 ROOT = Path(__file__).parents[2]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_bringup.runs.trace import Step
 from ht_common.mission_file import load_mission
+from ht_io.trace import Step
 
 
 def main() -> int:

@@ -12,13 +12,13 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ht_bringup.replay.reader import open_recording
-from ht_bringup.replay.recording import Choices, PlacedScan
-from ht_bringup.replay.session import UNKNOWN_ROBOT
+from ht_bringup.runs.replay import UNKNOWN_ROBOT
 from ht_common import Pose, Scan
 from ht_common.geometry import Floats
 from ht_common.obstacles import ObstacleMap
 from ht_common.settings import PerceptionSettings
+from ht_io.recordings.reader import open_recording
+from ht_io.recordings.recording import Choices, PlacedScan
 from ht_perception.perception import Perception
 from ht_sim.rooms import cluttered_room
 from ht_sim.simulator import Simulator

@@ -8,7 +8,6 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 
-from ht_bringup.runs.outputs import write_shapes
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.mission import Mission
@@ -16,6 +15,7 @@ from ht_common.mission_file import load_mission
 from ht_common.route import Route
 from ht_common.scan import Scan
 from ht_controller.controller import Command, Controller
+from ht_io.outputs import write_shapes
 from ht_perception.perception import Perception
 from ht_planner import Failure, Status
 from ht_planner.planner import Planner

@@ -6,11 +6,11 @@ import numpy as np
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from ht_bringup.replay import building
-from ht_bringup.replay.formats.message import TF, typestore
 from ht_common.geometry import Pose
 from ht_common.scan import Scan
 from ht_common.transforms import Transform
+from ht_io.recordings import message_builders
+from ht_io.recordings.formats.message import TF, typestore
 
 EPOCH = 1_700_000_000
 MOUNT = Pose(0.1, -0.05, 2.0)
@@ -44,7 +44,7 @@ def scans(topic="/scan", frame="laser", mount=MOUNT, count=40, beams=180, upside
     for t in 0.03 + 0.1 * np.arange(count):
         ranges = ranges_at(path(t).compose(mount), -angles if upside_down else angles)
         scan = Scan(ranges, -math.pi, math.tau / beams, 0.1, 12.0)
-        yield t, topic, building.laser_scan(building.header(ns(t), frame), scan)
+        yield t, topic, message_builders.laser_scan(message_builders.header(ns(t), frame), scan)
 
 
 def link(parent, child, pose=true_pose, topic="/tf", lag=0.0, clock=0.0, until=4.1):
@@ -52,24 +52,32 @@ def link(parent, child, pose=true_pose, topic="/tf", lag=0.0, clock=0.0, until=4
         yield (
             t + lag,
             topic,
-            building.transforms(ns(t + clock), [(parent, child, Transform.from_pose(pose(t)))]),
+            message_builders.transforms(ns(t + clock), [(parent, child, Transform.from_pose(pose(t)))]),
         )
 
 
 def fixed(parent="base_link", child="laser", pose=MOUNT, topic="/tf_static", upside_down=False, at=0.0):
-    yield at, topic, building.transforms(0, [(parent, child, Transform.from_pose(pose, upside_down))])
+    yield at, topic, message_builders.transforms(0, [(parent, child, Transform.from_pose(pose, upside_down))])
 
 
 def odometry(topic="/odom", pose=true_pose, frame="odom", child="base_link"):
     for t in np.arange(0.0, 4.1, 0.05):
-        yield t, topic, building.odometry(building.header(ns(t), frame), child, pose(t), (0.0, 0.0))
+        yield (
+            t,
+            topic,
+            message_builders.odometry(message_builders.header(ns(t), frame), child, pose(t), (0.0, 0.0)),
+        )
 
 
 def poses(topic="/pose", pose=true_pose, period=0.05, kind="PoseStamped"):
     for t in np.arange(0.0, 4.1, period):
-        source = building.odometry(building.header(ns(t), "map"), "", pose(t), (0.0, 0.0))
+        source = message_builders.odometry(message_builders.header(ns(t), "map"), "", pose(t), (0.0, 0.0))
         content = source.pose.pose if kind == "PoseStamped" else source.pose
-        yield t, topic, building.build(f"geometry_msgs/msg/{kind}", header=source.header, pose=content)
+        yield (
+            t,
+            topic,
+            message_builders.build(f"geometry_msgs/msg/{kind}", header=source.header, pose=content),
+        )
 
 
 def plain(count=40, beams=180):

@@ -10,11 +10,11 @@ import mcap.writer
 import numpy as np
 import pytest
 
-from ht_bringup.replay.bag import Bag
-from ht_bringup.replay.formats.sqlite_pages import salvage_rows
-from ht_bringup.replay.reader import open_recording
-from ht_bringup.replay.recording import Choices
 from ht_common.errors import InputError
+from ht_io.recordings.bag import Bag
+from ht_io.recordings.formats.sqlite_pages import salvage_rows
+from ht_io.recordings.reader import open_recording
+from ht_io.recordings.recording import Choices
 
 COUNT = 60
 ENTRIES = made.plain(COUNT, beams=1200)  # a scan overflows an SQLite page

@@ -2,11 +2,11 @@ import made_bags as made
 import pytest
 from made_bags import MOUNT, fixed, link, odometry, poses, scans, true_pose
 
-from ht_bringup.replay.reader import open_recording
-from ht_bringup.replay.recording import Choices
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.transforms import Transform
+from ht_io.recordings.reader import open_recording
+from ht_io.recordings.recording import Choices
 
 SHIFT = Pose(4.0, -1.0, 0.7)  # of odom in map
 

@@ -6,9 +6,9 @@ from PIL import Image, ImageColor
 
 from ht_bringup.cli import main
 from ht_bringup.cli.demo import DEMO
-from ht_bringup.drawing import layers
 from ht_bringup.navigator import Navigator
 from ht_common.mission_file import load_shapes
+from ht_io.drawing import layers
 
 SMALL = """
 workspace: {center: [0, 0], size: [4, 2]}

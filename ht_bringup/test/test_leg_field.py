@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 
 from ht_bringup import Navigator
-from ht_bringup.runs.leg_field import FieldFinder
 from ht_bringup.runs.runner import simulate
 from ht_common.mission_file import parse_mission
+from ht_io.leg_field import FieldFinder
 
 MISSION = """
 workspace: {center: [2, 1.5], size: [4, 3]}

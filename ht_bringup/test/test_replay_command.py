@@ -11,9 +11,9 @@ from mcap_ros2.decoder import DecoderFactory
 
 from ht_bringup.cli import main
 from ht_bringup.navigator import Navigator
-from ht_bringup.replay.reader import open_recording
 from ht_bringup.runs.runner import simulate
 from ht_common.mission_file import load_mission, load_shapes
+from ht_io.recordings.reader import open_recording
 
 MISSION = """
 workspace: {center: [0, 0], size: [4, 3], kappa: 0.9999}

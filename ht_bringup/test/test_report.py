@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from ht_bringup.cli import main
-from ht_bringup.report import recorder
-from ht_bringup.runs.trace import Step
 from ht_common import Pose
+from ht_io.report import recorder
+from ht_io.trace import Step
 
 MARKUP = "</script><img src=x onerror=alert(1)>$data"
 MISSION = f"""

@@ -3,10 +3,10 @@ import json
 
 import pytest
 
-from ht_bringup.runs.outputs import write_outputs
 from ht_bringup.runs.runner import simulate
 from ht_common import InputError
 from ht_common.mission_file import load_shapes, parse_mission
+from ht_io.outputs import write_outputs
 
 CORRIDOR = """
 workspace: {center: [2, 0], size: [6, 2], kappa: 1}

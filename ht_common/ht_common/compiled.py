@@ -3,19 +3,43 @@
 import hashlib
 import inspect
 import os
+import re
+import sys
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FIRST_USABLE_COVERAGE = (7, 6, 1)
+
+
+def _import_numba() -> Any:
+    """numba uses ``coverage`` if it finds it, and fails to import beside one as old as Ubuntu 24.04's."""
+    try:
+        version = tuple(map(int, re.findall(r"\d+", metadata.version("coverage"))[:3]))
+    except metadata.PackageNotFoundError:
+        version = _FIRST_USABLE_COVERAGE
+    if version >= _FIRST_USABLE_COVERAGE:
+        return import_module("numba")
+    modules: dict[str, Any] = sys.modules
+    loaded, modules["coverage"] = modules.get("coverage"), None  # None makes its import fail
+    try:
+        return import_module("numba")
+    finally:
+        del modules["coverage"]
+        if loaded:
+            modules["coverage"] = loaded
+
+
+numba = _import_numba()
 
 
 def kernel(function: Function) -> Function:
     """Compile ``function`` on its first call. Division by zero gives inf or NaN, as in numpy."""
-    config: Any = numba.config
+    config = numba.config
     users_choice = config.CACHE_DIR
     config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent, users_choice))
     try:

@@ -12,9 +12,9 @@ from ht_common.scan import Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_common.squircle import Squircle
 from ht_controller import tracking
-from ht_controller.caution import Caution
+from ht_controller.descent import DescentLimiter
 from ht_controller.following import follow
-from ht_controller.guide import Guide
+from ht_controller.route_tracker import RouteTracker
 from ht_controller.safety import BrakingCheck
 from ht_controller.view import FirstLook
 from ht_potentials.field import Field
@@ -47,8 +47,8 @@ class Controller:
 
     def __init__(self, workspace: Squircle, robot: Robot, settings: ControllerSettings) -> None:
         self._robot, self._settings = robot, settings
-        self._guide = Guide(workspace, robot)
-        self._caution = Caution(robot)
+        self._guide = RouteTracker(workspace, robot)
+        self._descent = DescentLimiter(robot)
         self._first_look = FirstLook(robot)
         self._preview = 2 * CONTROL_PERIOD + max(settings.latency, CONTROL_PERIOD)  # 1/k_ω, well damped
         self.counts: Counter[str] = Counter()
@@ -95,10 +95,10 @@ class Controller:
         guide.advance(pose.position)
         if guide.stretch is None:
             return Command(state=State.UNREACHABLE)
-        could_reach = min(self._command.v + self._robot.max_accel * CONTROL_PERIOD, self._caution.speed)
+        could_reach = min(self._command.v + self._robot.max_accel * CONTROL_PERIOD, self._descent.speed)
         steer = follow(self._robot, self._preview, guide.stretch, guide.blend, pose, could_reach)
         if not guide.straight:
-            self._caution.note(guide.stretch.field, pose.position, steer.potential)
+            self._descent.note(guide.stretch.field, pose.position, steer.potential)
         if (turn := self._first_look.turn_needed(pose, steer.heading)) is not None:
             return self._turn(turn, State.LOOKING)
         return Command(steer.speed * self._first_look.has_seen_ahead(pose), steer.turn_rate, State.DRIVING)

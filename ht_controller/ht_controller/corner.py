@@ -8,7 +8,7 @@ import numpy as np
 
 from ht_common.geometry import Floats
 from ht_common.settings import CONTROL_PERIOD, Robot
-from ht_controller.course import Leg
+from ht_controller.segments import Segment
 from ht_controller.tracking import EFFORT, speed_for_error, turn_time
 from ht_potentials.steering import outline_distances
 
@@ -30,7 +30,9 @@ class Corner(NamedTuple):
         return self.turn * min(max(distance, 0.0) / max(self.length, 1e-9), 1.0)
 
 
-def plan_corner(robot: Robot, before: Leg, after: Leg, longest_lead: float, outline: Floats) -> Corner:
+def plan_corner(
+    robot: Robot, before: Segment, after: Segment, longest_lead: float, outline: Floats
+) -> Corner:
     """The widest blend that keeps most of the legs' clearance from ``outline``."""
     turn = abs(before.turn_into(after))
     widest_radius = 2 * robot.max_speed / robot.max_turn_rate

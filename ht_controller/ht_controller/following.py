@@ -10,7 +10,7 @@ from ht_common.geometry import Pose, wrap_angle
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller import tracking
 from ht_controller.corner import Blend
-from ht_controller.stretch import Stretch
+from ht_controller.leg_field import LegField
 
 _SAMPLES = np.arange(8.0)
 _DOCKING_GAIN = 1.5  # k_v, 1/s: slow enough near the goal for the heading to keep up with the field
@@ -24,7 +24,7 @@ class Steering(NamedTuple):
 
 
 def follow(
-    robot: Robot, preview: float, stretch: Stretch, blend: Blend, pose: Pose, fastest: float
+    robot: Robot, preview: float, stretch: LegField, blend: Blend, pose: Pose, fastest: float
 ) -> Steering:
     """``fastest`` is the speed that the robot can reach in this period; ``preview`` is 1/k_ω, in seconds."""
     position, goal, fastest = pose.position, stretch.leg.goal, min(fastest, robot.max_speed)

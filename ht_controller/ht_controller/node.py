@@ -14,10 +14,10 @@ from ht_common.mission import Mission
 from ht_common.ros import markers, topics
 from ht_common.ros.conversions import header, to_route, velocity_message, velocity_type
 from ht_common.ros.inbox import Inbox
+from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import Heartbeats, MissionInput, ObstacleInput
 from ht_common.ros.process import run_node
-from ht_common.ros.senses import PoseInput, ScanInput
 from ht_common.ros.velocity import velocity_mismatch
 from ht_common.route import Route
 from ht_common.settings import ControllerSettings

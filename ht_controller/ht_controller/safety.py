@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ht_common.clearances import Clearances
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import Scan
@@ -52,7 +53,7 @@ class BrakingCheck:
 
     def _can_stop(self, pose: Pose, speed: float, turn_rate: float, fastest: float) -> bool:
         robot = self._robot
-        length = (speed + fastest) / 2 * self._reaction + speed**2 / (2 * robot.max_accel)
+        length = robot.stopping_distance(speed, self._reaction) + (fastest - speed) / 2 * self._reaction
         # The turn rate winds down while the robot brakes.
         turn = turn_rate * (
             self._reaction + min(abs(turn_rate) / robot.max_turn_accel, speed / robot.max_accel) / 2
@@ -61,7 +62,7 @@ class BrakingCheck:
         in_range = math.dist(view.origin, pose.position) + length + robot.radius <= view.range
         if not (in_range and view.covers(pose.theta) and view.covers(pose.theta + turn / 2)):
             return False
-        return not _touches(self._points, *pose, length, turn, robot.radius + robot.margin / 4)
+        return not _touches(self._points, *pose, length, turn, Clearances.of(robot).safety)
 
 
 @kernel

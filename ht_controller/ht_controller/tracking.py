@@ -11,7 +11,7 @@ _WIDEST_ERROR = math.radians(75.0)  # beyond it the robot turns on the spot
 
 
 def turn_rate(robot: Robot, preview: float, error: float, bend: float) -> float:
-    """ω = k_ω·e + v·(∇θ_Υ·Θ), cut to a rate that the robot can shed in time.
+    """ω = k_ω·e + v·(∇θ_Υ·Θ), cut to a rate that the robot can shed in time: the paper's `eq:control`.
 
     k_ω is 1/``preview``, and e the wrapped angle from the robot's heading to the field's. The field's
     curvature ∇θ_Υ·Θ is averaged over the next v/k_ω metres, along which it turns by ``bend``: the
@@ -49,7 +49,7 @@ def speed_before(robot: Robot, later_speed: float, distance: float) -> float:
 
 
 def braking_distance(robot: Robot, speed: float) -> float:
-    return speed * CONTROL_PERIOD + speed**2 / (2 * _BRAKING_EFFORT * robot.max_accel)
+    return robot.stopping_distance(speed, CONTROL_PERIOD, _BRAKING_EFFORT)
 
 
 def turn_time(robot: Robot, angle: float) -> float:

@@ -5,16 +5,18 @@ import math
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats
 from ht_common.squircle import unit_ray_length
-from ht_perception.free_space import Window, is_free
-from ht_perception.scales import Scales
+from ht_perception.free_grid import GridWindow, is_free
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import HALF_U, HALF_V, KAPPA, signed_distance, to_world
-from ht_perception.surfels import Index, any_within
+from ht_perception.surfels import SurfelIndex, any_within
 
 _MOST_STEPS = 400  # a remembered shape may be of any size
 
 
 @kernel
-def is_acceptable(shape: Floats, index: Index, window: Window, scales: Scales, leeway: float) -> bool:
+def is_acceptable(
+    shape: Floats, index: SurfelIndex, window: GridWindow, scales: PerceptionScales, leeway: float
+) -> bool:
     """True if the outline is snug all round, and no beam has passed through the inside.
 
     Snug means that a disc of the robot's size, touching the outline, is within ``leeway`` of
@@ -26,7 +28,9 @@ def is_acceptable(shape: Floats, index: Index, window: Window, scales: Scales, l
 
 
 @kernel
-def _is_snug(shape: Floats, index: Index, window: Window, scales: Scales, leeway: float) -> bool:
+def _is_snug(
+    shape: Floats, index: SurfelIndex, window: GridWindow, scales: PerceptionScales, leeway: float
+) -> bool:
     half_u, half_v, kappa = shape[HALF_U], shape[HALF_V], shape[KAPPA]
     steps_u, steps_v = math.ceil(half_u / scales.cell), math.ceil(half_v / scales.cell)
     # A beam past the end of a wall has not seen its back. So a thin box's ends are judged by their
@@ -62,7 +66,9 @@ def _is_snug(shape: Floats, index: Index, window: Window, scales: Scales, leeway
 
 
 @kernel
-def _is_crossed(shape: Floats, index: Index, window: Window, scales: Scales, leeway: float) -> bool:
+def _is_crossed(
+    shape: Floats, index: SurfelIndex, window: GridWindow, scales: PerceptionScales, leeway: float
+) -> bool:
     """Whether the shape covers free space that is too far from every surfel to be put down to noise."""
     half_u, half_v = shape[HALF_U], shape[HALF_V]
     steps_u = min(math.ceil(2 * half_u / scales.cell), _MOST_STEPS)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints
-from ht_perception.free_space import Window, is_free
-from ht_perception.scales import Scales
+from ht_perception.free_grid import GridWindow, is_free
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import COS, HALF_U, HALF_V, SIN, signed_distance
 from ht_perception.surfels import (
     EVIDENCE,
@@ -18,7 +18,7 @@ from ht_perception.surfels import (
     OWNER,
     SURFEL_COLUMNS,
     WEIGHT,
-    Index,
+    SurfelIndex,
     X,
     Y,
     slack,
@@ -32,11 +32,16 @@ _THINNEST = 0.025  # m; anything this wide must survive beams that pass either s
 _PASSING_LIFE = 30.0  # scans, for what appears in space that was free; it is likely to be walking
 _SETTLED = 3.0  # the evidence at which it has come to stay
 _GRAZING = 0.2  # the sine of the angle below which a beam runs along a face
-_FEWEST_SAMPLES = 10
+_FEWEST_SAMPLES = 10  # for a mean scatter
+_FROM_BEHIND = 0.3  # the cosine between beam and face above which the beam comes at the surfel's back
+_WALL_ASPECT, _WALL_HALF_LENGTH = 3, 0.15  # a piece this slender and long (m) has a direction to trust
+_WELL_KNOWN = 4.0  # the weight from which a surfel's own error is small beside a return's
+_NEAR_MISS = 0.5  # the evidence taken by a beam that passes close by a thin thing, not through it
+_BRACKETED = 0.8  # the interpolation weight that shows returns on both sides of a surfel, or one on it
 
 
 @kernel
-def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Scales) -> float:
+def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: PerceptionScales) -> float:
     """Update every surfel in view, and note in ``news`` what happened to each piece.
 
     A surfel is hit when a return lies within the gate of it, and missed when the disc round it is
@@ -65,13 +70,13 @@ def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Scale
             continue
         cos, sin, pitch = dx / distance, dy / distance, distance * sweep.step
         # The near face of a thin wall must not drag the far face's surfels over.
-        from_behind = table[i, FACE_X] * cos + table[i, FACE_Y] * sin > 0.3
+        from_behind = table[i, FACE_X] * cos + table[i, FACE_Y] * sin > _FROM_BEHIND
         gate = scales.spacing if from_behind else scales.gate
         hit, empty, beyond = _look(sweep, place, distance, gate, shapes, owner, scales)
         squareness = abs(shapes[owner, COS] * sin - shapes[owner, SIN] * cos)  # of the beam to the face
         if not from_behind and not math.isnan(beyond):
-            on_wall = shapes[owner, HALF_U] > max(3 * shapes[owner, HALF_V], 0.15)
-            if on_wall and table[i, WEIGHT] >= 4.0 and pitch < scales.cover:
+            on_wall = shapes[owner, HALF_U] > max(_WALL_ASPECT * shapes[owner, HALF_V], _WALL_HALF_LENGTH)
+            if on_wall and table[i, WEIGHT] >= _WELL_KNOWN and pitch < scales.cover:
                 scatter, samples = scatter + abs(beyond) * squareness, samples + 1
             if abs(beyond) < gate:
                 hit = True
@@ -100,7 +105,7 @@ def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Scale
                 table[i, EVIDENCE] -= 1.0
             elif aside < _THINNEST / 2 and (squareness > _GRAZING or shapes[owner, HALF_U] < scales.cover):
                 # It may stand between two beams, but would be hit more often than missed so narrowly.
-                table[i, EVIDENCE] -= 1.0 if aside < _THINNEST / 6 else 0.5
+                table[i, EVIDENCE] -= 1.0 if aside < _THINNEST / 6 else _NEAR_MISS
             if table[i, EVIDENCE] <= 0.0:
                 news[owner] |= DAMAGED
     return scatter / samples if samples >= _FEWEST_SAMPLES else np.nan
@@ -108,7 +113,13 @@ def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Scale
 
 @kernel
 def _look(
-    sweep: Sweep, place: float, distance: float, gate: float, shapes: Floats, owner: int, scales: Scales
+    sweep: Sweep,
+    place: float,
+    distance: float,
+    gate: float,
+    shapes: Floats,
+    owner: int,
+    scales: PerceptionScales,
 ) -> tuple[bool, bool, float]:
     """Read the beams round a surfel at the fractional beam number ``place``; mark those that it explains.
 
@@ -133,7 +144,7 @@ def _look(
                 sweep.explained[beam] = signed_distance(shapes[owner], x, y) <= scales.cover
         if aside < 1.0 and abs(beyond) < gate + scales.cover:
             total, shares = total + (1.0 - aside) * beyond, shares + 1.0 - aside
-    return hit, empty, total / shares if shares > 0.8 else np.nan
+    return hit, empty, total / shares if shares > _BRACKETED else np.nan
 
 
 @kernel
@@ -148,7 +159,7 @@ def _average(table: Floats, i: int, cos: float, sin: float, beyond: float) -> No
 
 
 @kernel
-def recheck(sweep: Sweep, index: Index, shapes: Floats, cover: float) -> None:
+def recheck(sweep: Sweep, index: SurfelIndex, shapes: Floats, cover: float) -> None:
     """Mark as explained the returns within ``cover`` of a piece, and no others."""
     table, scale = index.table, index.per_metre
     for beam in range(len(sweep.free)):
@@ -165,7 +176,7 @@ def recheck(sweep: Sweep, index: Index, shapes: Floats, cover: float) -> None:
 
 
 @kernel
-def newcomers(sweep: Sweep, window: Window, scales: Scales) -> Floats:
+def newcomers(sweep: Sweep, window: GridWindow, scales: PerceptionScales) -> Floats:
     """New surfels for the returns that nothing explains, in the order of the sweep."""
     rows, count = np.empty((len(sweep.free), SURFEL_COLUMNS)), 0
     for beam in range(len(sweep.free)):

@@ -6,9 +6,9 @@ from ht_common.geometry import Floats, Ints
 from ht_perception.acceptance import is_acceptable
 from ht_perception.box_fit import deepened, fit_box
 from ht_perception.clustering import bisect, clusters
-from ht_perception.free_space import FreeSpace
+from ht_perception.free_grid import FreeGrid
 from ht_perception.round_fit import fit_circle, fit_squircle, misfit
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import HALF_U, HALF_V
 from ht_perception.surfels import FACE_X, FACE_Y, Surfels
 
@@ -21,15 +21,15 @@ _KEEP = 1.4  # an old shape is held to this multiple of the tolerance, so that n
 class Fitter:
     """Fits sets of surfels, given as row numbers. ``work`` counts the effort, in surfels handled."""
 
-    def __init__(self, surfels: Surfels, free_space: FreeSpace, scales: Scales) -> None:
+    def __init__(self, surfels: Surfels, free_grid: FreeGrid, scales: PerceptionScales) -> None:
         self._surfels = surfels
-        self._free_space = free_space
+        self._free_grid = free_grid
         self.scales = scales
         self.work = 0
 
     def can_judge(self, shape: Floats) -> bool:
         """Whether the shape is near enough to the robot for the free space round it to be at hand."""
-        return self._free_space.holds(shape)
+        return self._free_grid.holds(shape)
 
     def still_holds(self, shape: Floats) -> bool:
         self.work += _CALL_COST // 4 + int(shape[HALF_U] / self.scales.cell)
@@ -94,5 +94,5 @@ class Fitter:
     def _accepts(self, shape: Floats, lenience: float = 1.0) -> bool:
         scales = self.scales
         return is_acceptable(
-            shape, self._surfels.index, self._free_space.window, scales, lenience * scales.leeway
+            shape, self._surfels.index, self._free_grid.window, scales, lenience * scales.leeway
         )

@@ -16,12 +16,12 @@ from ht_perception.box_fit import deepened
 from ht_perception.clustering import bisect
 from ht_perception.evidence import newcomers, recheck, weigh
 from ht_perception.fitter import Fitter
-from ht_perception.free_space import FreeSpace
+from ht_perception.free_grid import FreeGrid
 from ht_perception.ownership import members_of
 from ht_perception.pieces import Pieces
 from ht_perception.refiner import Refiner
 from ht_perception.round_fit import fit_circle, fit_squircle, misfit
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import to_row, within
 from ht_perception.surfels import EVIDENCE, WEIGHT, Surfels
 from ht_perception.sweep import ScanFilter, Sweep
@@ -34,28 +34,28 @@ _SCATTER_SCANS = 50  # the time constant of the estimate of the noise
 class Mapper:
     """Scans change surfels and free space; pieces follow. ``pieces.publish()`` gives what changed."""
 
-    def __init__(self, scales: Scales, regions: Iterable[Region], first_id: int) -> None:
+    def __init__(self, scales: PerceptionScales, regions: Iterable[Region], first_id: int) -> None:
         self._scales = scales
-        self._free_space = FreeSpace(scales, regions)
+        self._free_grid = FreeGrid(scales, regions)
         self.surfels = Surfels(scales)
         self.pieces = Pieces(first_id)
-        self._fitter = Fitter(self.surfels, self._free_space, scales)
+        self._fitter = Fitter(self.surfels, self._free_grid, scales)
         self._refiner = Refiner(self.surfels, self.pieces, self._fitter, scales)
         self._scatter = 0.0
 
     def add(self, sweep: Sweep) -> None:
-        self._free_space.add(sweep)
+        self._free_grid.add(sweep)
         self._forget_strays()
         self._forget_doubles(sweep)
         news = np.zeros(len(self.pieces.shapes), np.int64)
         scatter = weigh(self.surfels.table, sweep, self.pieces.shapes, news, self._fitter.scales)
-        self.surfels.extend(newcomers(sweep, self._free_space.window, self._scales))
+        self.surfels.extend(newcomers(sweep, self._free_grid.window, self._scales))
         self.surfels.reindex()
         self._refiner.refine(news)
         # A refit follows the surfels' means, so it can let go of a return that the old shape covered.
         recheck(sweep, self.surfels.index, self.pieces.shapes, self._scales.cover)
         if not sweep.explained.all():
-            self.surfels.extend(newcomers(sweep, self._free_space.window, self._scales))
+            self.surfels.extend(newcomers(sweep, self._free_grid.window, self._scales))
             self.surfels.reindex()
             self._refiner.cover()
         if not math.isnan(scatter):
@@ -113,7 +113,7 @@ class Mapper:
 @cache
 def warm_up() -> None:
     """Load every kernel, so that none compiles once the robot moves."""
-    scales = Scales.of(Robot(), PerceptionSettings())
+    scales = PerceptionScales.of(Robot(), PerceptionSettings())
     mapper = Mapper(scales, (), 0)
     scan = Scan(np.ones(90), 0.0, 0.02, 0.0, 2.0)
     sweep = ScanFilter(0.0, scales, [Squircle((5, 5), (1, 1))], None).sweep(Pose(), scan)

@@ -9,10 +9,10 @@ from ht_common.obstacles import ObstacleMap
 from ht_common.ros import markers, topics
 from ht_common.ros.conversions import obstacles_message, to_obstacles
 from ht_common.ros.inbox import Inbox
+from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import MissionInput
 from ht_common.ros.process import run_node
-from ht_common.ros.senses import PoseInput, ScanInput
 from ht_common.settings import PerceptionSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.squircle import Squircle

@@ -4,13 +4,13 @@ import numpy as np
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import make_row, signed_distance
-from ht_perception.surfels import NOBODY, OWNER, WEIGHT, Index, X, Y, around, slack
+from ht_perception.surfels import NOBODY, OWNER, WEIGHT, SurfelIndex, X, Y, around, slack
 
 
 @kernel
-def members_of(index: Index, shapes: Floats, slot: int, scales: Scales) -> Ints:
+def members_of(index: SurfelIndex, shapes: Floats, slot: int, scales: PerceptionScales) -> Ints:
     found, count = around(index, shapes[slot], 4 * scales.tolerance), 0
     for i in found:
         if index.table[i, OWNER] == slot:
@@ -20,7 +20,7 @@ def members_of(index: Index, shapes: Floats, slot: int, scales: Scales) -> Ints:
 
 
 @kernel
-def neighbours_of(index: Index, shape: Floats, reach: float) -> Ints:
+def neighbours_of(index: SurfelIndex, shape: Floats, reach: float) -> Ints:
     """The pieces that have a surfel within ``reach`` of the shape, the nearest first."""
     near = around(index, shape, reach)
     slots, distances, count = np.empty(len(near), np.int64), np.empty(len(near)), 0
@@ -46,7 +46,9 @@ def neighbours_of(index: Index, shape: Floats, reach: float) -> Ints:
 
 
 @kernel
-def other_covers(index: Index, shapes: Floats, surfels: Ints, scales: Scales, give_up: bool) -> Ints:
+def other_covers(
+    index: SurfelIndex, shapes: Floats, surfels: Ints, scales: PerceptionScales, give_up: bool
+) -> Ints:
     """For each surfel, a piece other than its owner that covers it, or NOBODY.
 
     With ``give_up``, the search ends at the first surfel that has none.

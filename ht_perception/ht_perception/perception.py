@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
+from ht_common.jumps import JumpDetector
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
-from ht_perception.jumps import JumpDetector
 from ht_perception.mapper import Mapper, warm_up
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.sweep import ScanFilter, Sweep
 
 _LONGEST_OUTLINE = 50_000.0  # m, of all the shapes that are taken on at once
@@ -33,7 +33,7 @@ class Perception:
         workspace: Squircle | None = None,
     ) -> None:
         warm_up()
-        self._scales = Scales.of(robot, settings)
+        self._scales = PerceptionScales.of(robot, settings)
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
         self._filter = ScanFilter(robot.radius, self._scales, self._fixed, workspace)

@@ -8,7 +8,7 @@ from ht_perception.fitter import Fitter
 from ht_perception.ownership import members_of, neighbours_of, other_covers
 from ht_perception.pieces import Pieces
 from ht_perception.round_fit import misfit
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.surfels import NOBODY, OWNER, Surfels
 
 _BUDGET = 4000  # of Fitter.work in one scan; only covering new surfels may go past it
@@ -21,7 +21,7 @@ _LARGEST_GROUP = 12
 class Refiner:
     """Every surfel is covered after each scan. Other work waits in queues when a scan's budget is spent."""
 
-    def __init__(self, surfels: Surfels, pieces: Pieces, fitter: Fitter, scales: Scales) -> None:
+    def __init__(self, surfels: Surfels, pieces: Pieces, fitter: Fitter, scales: PerceptionScales) -> None:
         self._surfels = surfels
         self._pieces = pieces
         self._fitter = fitter

@@ -8,7 +8,7 @@ _MOST_LEEWAY = 3.0  # times the tolerance
 _LEEWAY_PER_SCATTER = 2.4
 
 
-class Scales(NamedTuple):
+class PerceptionScales(NamedTuple):
     """Metres throughout. A named tuple, so that kernels can take it."""
 
     tolerance: float  # how closely an outline must cover its surfels
@@ -25,7 +25,7 @@ class Scales(NamedTuple):
     horizon: float  # nothing farther from the lidar is mapped
 
     @classmethod
-    def of(cls, robot: Robot, settings: PerceptionSettings) -> "Scales":
+    def of(cls, robot: Robot, settings: PerceptionSettings) -> "PerceptionScales":
         tolerance = settings.tolerance
         probe = max(min(robot.radius, 0.3), 7 * tolerance)
         return cls(
@@ -43,7 +43,7 @@ class Scales(NamedTuple):
             horizon=settings.max_range,
         ).for_scatter(0.0)
 
-    def for_scatter(self, scatter: float) -> "Scales":
+    def for_scatter(self, scatter: float) -> "PerceptionScales":
         """The scales for returns that lie, on average, ``scatter`` metres off the mapped walls."""
         leeway = min(max(self.tolerance, _LEEWAY_PER_SCATTER * scatter), _MOST_LEEWAY * self.tolerance)
         return self._replace(leeway=leeway, spacing=self.tolerance * 5 / 6 + leeway / 2, gate=7 / 3 * leeway)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, SIN
 
 # FACE is the mean direction to the lidar, WEIGHT the number of scans averaged, EVIDENCE hits less
@@ -16,10 +16,11 @@ from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, SIN
 X, Y, FACE_X, FACE_Y, WEIGHT, EVIDENCE, LIFE, OWNER = range(8)
 SURFEL_COLUMNS = 8
 NOBODY = -1
+_MEAN_SLACK, _RETURN_SLACK = 0.6, 2.3  # tolerances; together just under the 3 that a return may lie off
 _BUCKETS = 256  # each way; the index wraps round, so that its size does not depend on the map's
 
 
-class Index(NamedTuple):
+class SurfelIndex(NamedTuple):
     """The surfels, chained by square buckets."""
 
     table: Floats
@@ -31,10 +32,12 @@ class Index(NamedTuple):
 class Surfels:
     """The table of surfels. Row numbers hold from one :meth:`reindex` to the next."""
 
-    def __init__(self, scales: Scales) -> None:
+    def __init__(self, scales: PerceptionScales) -> None:
         self.count = 0
         first = np.full((_BUCKETS, _BUCKETS), -1, np.int32)
-        self.index = Index(np.empty((0, SURFEL_COLUMNS)), first, np.empty(0, np.int32), 1 / scales.probe)
+        self.index = SurfelIndex(
+            np.empty((0, SURFEL_COLUMNS)), first, np.empty(0, np.int32), 1 / scales.probe
+        )
 
     @property
     def table(self) -> Floats:
@@ -58,11 +61,11 @@ class Surfels:
 @kernel
 def slack(weight: float, tolerance: float) -> float:
     """How far outside its shape a surfel may lie. One noisy return may lie farther than a mean."""
-    return tolerance * (0.6 + 2.3 / weight)
+    return tolerance * (_MEAN_SLACK + _RETURN_SLACK / weight)
 
 
 @kernel
-def _reindex(index: Index, count: int) -> int:
+def _reindex(index: SurfelIndex, count: int) -> int:
     table, kept = index.table, 0
     for i in range(count):
         if table[i, EVIDENCE] <= 0.0:
@@ -78,7 +81,7 @@ def _reindex(index: Index, count: int) -> int:
 
 
 @kernel
-def any_within(index: Index, x: float, y: float, radius: float) -> bool:
+def any_within(index: SurfelIndex, x: float, y: float, radius: float) -> bool:
     table, scale = index.table, index.per_metre
     for a in range(math.floor((x - radius) * scale), math.floor((x + radius) * scale) + 1):
         for b in range(math.floor((y - radius) * scale), math.floor((y + radius) * scale) + 1):
@@ -91,7 +94,7 @@ def any_within(index: Index, x: float, y: float, radius: float) -> bool:
 
 
 @kernel
-def around(index: Index, shape: Floats, margin: float) -> Ints:
+def around(index: SurfelIndex, shape: Floats, margin: float) -> Ints:
     """The surfels in the shape's own box, grown by ``margin``."""
     table, scale, cos, sin = index.table, index.per_metre, shape[COS], shape[SIN]
     half_u, half_v = shape[HALF_U] + margin, shape[HALF_V] + margin

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import Scan
 from ht_common.squircle import Squircle
-from ht_perception.scales import Scales
+from ht_perception.scales import PerceptionScales
 from ht_perception.shape import CX, CY, HALF_U, HALF_V, to_rows, within
 
 _BEYOND_WORKSPACE = 0.3  # m; returns farther out than this cannot matter to the robot
@@ -38,7 +38,11 @@ class ScanFilter:
     """Returns on known obstacles, or well outside the workspace, are not mapped."""
 
     def __init__(
-        self, body_radius: float, scales: Scales, known: Sequence[Squircle], workspace: Squircle | None
+        self,
+        body_radius: float,
+        scales: PerceptionScales,
+        known: Sequence[Squircle],
+        workspace: Squircle | None,
     ) -> None:
         self._body_radius = body_radius
         self._scales = scales

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scenes import ROOM, Scene, box, disc, line
 
-from ht_bringup.replay.reader import open_recording
-from ht_bringup.replay.recording import Choices
 from ht_common import InputError, Pose, Scan
+from ht_io.recordings.reader import open_recording
+from ht_io.recordings.recording import Choices
 
 FURNISHED = [ROOM, box(1.5, 0.0, 0.4, 0.8), box(-1.5, 0.0, 0.3, 1.0, 0.2), disc(0.2, 1.2, 0.1)]
 

@@ -16,17 +16,17 @@ from ht_common.mission_file import load_mission
 from ht_common.ros import markers, topics
 from ht_common.ros.conversions import path_message, route_message
 from ht_common.ros.inbox import Inbox
+from ht_common.ros.inputs import PoseInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.missions import from_text, open_mission, to_text
 from ht_common.ros.peers import Heartbeats, ObstacleInput
 from ht_common.ros.process import run_node
-from ht_common.ros.senses import PoseInput
 from ht_common.route import Route
 from ht_common.settings import PlannerSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import TransformError
-from ht_planner.ros.commission import Commission
 from ht_planner.ros.drawing import Drawing
+from ht_planner.ros.loaded_mission import LoadedMission
 from ht_planner.ros.requests import Requests
 
 _FROM_FILE = "file-"  # begins the id of a mission that the parameter names
@@ -47,11 +47,11 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
     def configure(self) -> None:
         if not self.settings.mission:
-            self.commission = Commission("", open_mission(), self.settings)
+            self.loaded = LoadedMission("", open_mission(), self.settings)
         else:
             mission = load_mission(Path(self.settings.mission).expanduser())
             digest = hashlib.sha256(to_text(mission).encode()).hexdigest()
-            self.commission = Commission(_FROM_FILE + digest[:16], mission, self.settings)
+            self.loaded = LoadedMission(_FROM_FILE + digest[:16], mission, self.settings)
         self._copy, self._recalled = Inbox(self, topics.MISSION_COPY), False
         self._pose = PoseInput(self, self.settings)
         self._obstacles, self._heartbeats = ObstacleInput(self), Heartbeats(self)
@@ -67,7 +67,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
     def start(self, id: str, mission: Mission) -> None:
         """Take up a mission. If it is refused, with InputError, the present one is untouched."""
-        self.commission, self._route = Commission(id, mission, self.settings), Route()
+        self.loaded, self._route = LoadedMission(id, mission, self.settings), Route()
         self._recalled = True
         self.get_logger().info(f"new mission: {mission.task or 'go to a pose'}")
 
@@ -86,46 +86,46 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._follow_parameters()
         self._follow_goal(self._goals.take_latest())
         self._requests.obey_cancel()
-        commission = self.commission
-        self.mission_id = commission.id
-        hindrance = self._heartbeats.problem(("controller", "perception"), commission.id, now, _SILENCE)
+        loaded = self.loaded
+        self.mission_id = loaded.id
+        hindrance = self._heartbeats.problem(("controller", "perception"), loaded.id, now, _SILENCE)
         obstacles = self._obstacles.current()
-        if commission.id and self._pose.pose and (commission.started or not hindrance):
+        if loaded.id and self._pose.pose and (loaded.started or not hindrance):
             controller = self._heartbeats.latest["controller"]
-            if commission.started and to_seconds(controller.since) > self._routed_at:
-                commission.planner.replan()
+            if loaded.started and to_seconds(controller.since) > self._routed_at:
+                loaded.planner.replan()
                 self._sent.pop(topics.ROUTE.name, None)
-            self._route = commission.planner.step(now, self._pose.pose, obstacles)
-            commission.started = True
+            self._route = loaded.planner.step(now, self._pose.pose, obstacles)
+            loaded.started = True
         self._publish_plan(now)
         self._report_status(self._pose.problem or hindrance)
-        self._drawing.update(commission, self._route, self.stamp(now))
-        return Report(commission.planner.reason if commission.id else "no mission", self._pose.problem)
+        self._drawing.update(loaded, self._route, self.stamp(now))
+        return Report(loaded.planner.reason if loaded.id else "no mission", self._pose.problem)
 
     def halt(self) -> None:
         self._report_status("the planner node is not active")
 
     def figures(self) -> dict[str, object]:
-        planner = self.commission.planner
+        planner = self.loaded.planner
         return {"status": planner.status.value, "plan": planner.plan, "routes": self._route.version}
 
     def _recall(self) -> bool:
         """Carry on with the controller's mission, if it has one. False until it has said."""
         if (copy := self._copy.take_latest()) is None:
             return False
-        self._recalled, own = True, self.commission.id
+        self._recalled, own = True, self.loaded.id
         restarted_with_another_file = own and copy.id.startswith(_FROM_FILE) and copy.id != own
         if copy.id and not restarted_with_another_file:
-            self.commission = Commission(copy.id, from_text(copy.text), self.settings, copy.progress)
+            self.loaded = LoadedMission(copy.id, from_text(copy.text), self.settings, copy.progress)
             self.get_logger().info("recovered the mission from before a restart")
         return True
 
     def _follow_parameters(self) -> None:
-        old = self.commission
+        old = self.loaded
         if old.parameters is not self.settings:
             old.parameters = self.settings
             try:
-                self.commission = Commission(old.id, old.given, self.settings, old.planner.save())
+                self.loaded = LoadedMission(old.id, old.given, self.settings, old.planner.save())
                 self._route = Route()
             except InputError as error:
                 self.get_logger().error(f"the mission keeps the old parameters: {error}")
@@ -139,9 +139,9 @@ class PlannerNode(ManagedNode[PlannerParameters]):
                 raise InputError("it is not a finite pose")
             to_global = self._pose.localizer.transforms.lookup(frame, goal.header.frame_id or frame)
             target = to_global.compose(pose).planar
-            if not self.commission.id:
+            if not self.loaded.id:
                 self.start(uuid.uuid4().hex, open_mission((self._pose.pose or target).position))
-            self.commission.planner.go_to(target)
+            self.loaded.planner.go_to(target)
         except (InputError, TransformError) as error:
             self.get_logger().error(f"goal_pose is refused: {error}")
 
@@ -151,19 +151,19 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         return is_news
 
     def _publish_plan(self, now: float) -> None:
-        commission, publishers = self.commission, self._publishers_by_name
-        if self._is_news(topics.MISSION, (commission, commission.planner.progress_version)):
-            publishers[topics.MISSION.name].publish(commission.message())
-        route = self._route if commission.running else _STANDING
-        if self._is_news(topics.ROUTE, (commission, route)):
+        loaded, publishers = self.loaded, self._publishers_by_name
+        if self._is_news(topics.MISSION, (loaded, loaded.planner.progress_version)):
+            publishers[topics.MISSION.name].publish(loaded.message())
+        route = self._route if loaded.running else _STANDING
+        if self._is_news(topics.ROUTE, (loaded, route)):
             message = route_message(route, self.stamp(now))
-            message.mission_id, message.running = commission.id, commission.running
+            message.mission_id, message.running = loaded.id, loaded.running
             publishers[topics.ROUTE.name].publish(message)
             publishers[topics.PLAN.name].publish(path_message(route, self.stamp(now)))
             self._routed_at = to_seconds(message.header.stamp)
 
     def _report_status(self, hindrance: str) -> None:
-        if self.commission.id and self._is_news(topics.STATUS, status := self.commission.status(hindrance)):
+        if self.loaded.id and self._is_news(topics.STATUS, status := self.loaded.status(hindrance)):
             self._publishers_by_name[topics.STATUS.name].publish(status)
             self._requests.report(status)
             if status.status in (status.SUCCEEDED, status.FAILED):

@@ -9,10 +9,10 @@ from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route
 from ht_common.settings import CONTROL_PERIOD
-from ht_planner.logic.agenda import Agenda
-from ht_planner.logic.pilot import Errand, Pilot
+from ht_planner.executive import Executive, PoseGoal
 from ht_planner.logic.plan import Itinerary, Plan
 from ht_planner.logic.saved import SavedProgress, SavedTask, read_progress
+from ht_planner.logic.task_set import TaskSet
 from ht_planner.logic.tasks import Task
 from ht_planner.logic.word import WordReader
 from ht_planner.motion import MotionPlanner, Stop
@@ -32,18 +32,18 @@ class Planner:
         self.paused = False
         self.progress_version = 0  # rises whenever :meth:`save` has news
         self._mission = mission
-        self._agenda = Agenda(mission)
+        self._task_set = TaskSet(mission)
         if mission.task != "":
             try:
-                self._agenda.add(mission.task, False, (), {})
+                self._task_set.add(mission.task, False, (), {})
             except TaskError as error:
                 raise TaskError(error.code, error.cause, str(mission.source or "")) from None
         self._reader = WordReader(mission.regions)
         self._motion = MotionPlanner(mission)
-        self._pilot = Pilot(mission, self._agenda, self._reader, self._motion)
+        self._executive = Executive(mission, self._task_set, self._reader, self._motion)
         self._route = Route()
         self._t: float | None = None
-        if self._agenda.tasks:
+        if self._task_set.tasks:
             self._run()
 
     @property
@@ -54,12 +54,12 @@ class Planner:
     @property
     def plan(self) -> Plan | None:
         """What is left to do; None until the first step."""
-        return self._pilot.strategist.plan
+        return self._executive.task_planner.plan
 
     @property
     def tasks(self) -> dict[int, str]:
         """The formulas in force, by id."""
-        return {key: task.formula for key, task in self._agenda.by_id.items()}
+        return {key: task.formula for key, task in self._task_set.by_id.items()}
 
     @property
     def tree(self) -> Floats:
@@ -79,29 +79,29 @@ class Planner:
 
     def add_task(self, formula: str, urgent: bool = False) -> int:
         """Demand ``formula`` too, from now on, and return its id. The newest urgent task is served first."""
-        key = self._agenda.add(formula, urgent, self._reader.holding, self._still_in_force())
+        key = self._task_set.add(formula, urgent, self._reader.holding, self._still_in_force())
         self._run()
         return key
 
     def replace_task(self, formula: str) -> int:
         """Drop every task in favour of ``formula``, and return its id."""
-        key = self._agenda.add(formula, False, self._reader.holding, {})
-        self._pilot.clear()
+        key = self._task_set.add(formula, False, self._reader.holding, {})
+        self._executive.clear()
         self._run()
         return key
 
     def cancel_task(self, task_id: int | None = None) -> None:
         """Drop one task, or all. If a running mission has nothing left to do, it fails as cancelled."""
         if task_id is None:
-            self._agenda.by_id, self._pilot.errand = {}, None
-        elif self._pilot.errand and task_id == self._pilot.errand.id:
-            self._pilot.errand = None
-        elif not self._agenda.remove(task_id):
+            self._task_set.by_id, self._executive.pose_goal = {}, None
+        elif self._executive.pose_goal and task_id == self._executive.pose_goal.id:
+            self._executive.pose_goal = None
+        elif not self._task_set.remove(task_id):
             return
         self.progress_version += 1
         if self.status is Status.RUNNING:
             self._run()
-            if not self._pilot.errand and all(task.met for task in self._agenda.tasks):
+            if not self._executive.pose_goal and all(task.met for task in self._task_set.tasks):
                 self.reason = "cancelled"
                 self._end(Status.FAILED, Failure.CANCELLED)
 
@@ -119,10 +119,10 @@ class Planner:
         for name, region in self._mission.regions.items():
             if region.contains(goal.position) and any(task.forbids(name) for task in tasks.values()):
                 raise TaskError(Failure.UNSATISFIABLE, f"is in {name}, which a task forbids", key="pose")
-        self._agenda.by_id = tasks
-        self._pilot.send(Errand(self._agenda.new_id(), goal))
+        self._task_set.by_id = tasks
+        self._executive.send(PoseGoal(self._task_set.new_id(), goal))
         self._run()
-        return self._agenda.next_id - 1
+        return self._task_set.next_id - 1
 
     def pause(self) -> None:
         """Stand still until :meth:`resume`. Regions entered meanwhile, as by a joystick, still count."""
@@ -133,7 +133,7 @@ class Planner:
     def resume(self) -> None:
         if self.paused:
             self.paused = False
-            self._pilot.strategist.invalidate()
+            self._executive.task_planner.invalidate()
             self.progress_version += 1
 
     def replan(self) -> None:
@@ -142,37 +142,41 @@ class Planner:
 
     def save(self) -> str:
         """The tasks and the progress on them, as JSON for :meth:`restore`."""
-        errand, arrival, strategist = self._pilot.errand, self._pilot.arrival, self._pilot.strategist
+        pose_goal, arrival, task_planner = (
+            self._executive.pose_goal,
+            self._executive.arrival,
+            self._executive.task_planner,
+        )
         return SavedProgress(
             format=1,
             status=self.status,
             failure=self.failure,
             reason=self.reason,
             paused=self.paused,
-            next_id=self._agenda.next_id,
-            tasks=[SavedTask.of(key, task) for key, task in self._agenda.by_id.items()],
-            goal=(errand.id, *errand.pose) if errand else None,
+            next_id=self._task_set.next_id,
+            tasks=[SavedTask.of(key, task) for key, task in self._task_set.by_id.items()],
+            goal=(pose_goal.id, *pose_goal.pose) if pose_goal else None,
             word=list(self._reader.word),
             inside=self._reader.inside,
             arriving=arrival.region if arrival else None,
-            stops=[stop.region for stop in strategist.itinerary.prefix],
-            resume=strategist.resume,
+            stops=[stop.region for stop in task_planner.itinerary.prefix],
+            resume=task_planner.resume,
             turn_weights=self._motion.weights,
         ).model_dump_json()
 
     def restore(self, text: str) -> None:
         """Carry on from :meth:`save`, in place of the present tasks. An InputError changes nothing."""
         saved = read_progress(text, self._mission.regions)
-        self._agenda.by_id = {task.id: task.revive(self._mission.regions) for task in saved.tasks}
-        self._agenda.next_id = saved.next_id
+        self._task_set.by_id = {task.id: task.revive(self._mission.regions) for task in saved.tasks}
+        self._task_set.next_id = saved.next_id
         self._reader.restore(saved.word, saved.inside)
-        self._pilot.clear()
+        self._executive.clear()
         if saved.arriving is not None:
-            self._pilot.arrival = Stop(saved.arriving, self._agenda.harmful())
+            self._executive.arrival = Stop(saved.arriving, self._task_set.harmful())
         if saved.goal is not None:
-            self._pilot.send(Errand(saved.goal[0], Pose(*saved.goal[1:])))
-        self._pilot.strategist.itinerary = Itinerary(tuple(map(Stop, saved.stops)))
-        self._pilot.strategist.resume = saved.resume
+            self._executive.send(PoseGoal(saved.goal[0], Pose(*saved.goal[1:])))
+        self._executive.task_planner.itinerary = Itinerary(tuple(map(Stop, saved.stops)))
+        self._executive.task_planner.resume = saved.resume
         self._motion.weights = saved.turn_weights
         self._run()
         self.status, self.failure, self.reason = saved.status, saved.failure, saved.reason
@@ -186,30 +190,30 @@ class Planner:
         entered = reader.move_to(pose.position, longest_step)
         self.progress_version += bool(entered) or inside != len(reader.inside)
         for name in entered:
-            changed = self._agenda.enter(name)
+            changed = self._task_set.enter(name)
             if self.status is Status.RUNNING:
-                self._pilot.entered(name, changed, starting)
+                self._executive.entered(name, changed, starting)
 
     def _decide(self, t: float, pose: Pose, elapsed: float) -> Route | None:
-        pilot = self._pilot
-        before = (pilot.errand, pilot.arrival)
-        decision = pilot.decide(t, pose, elapsed, moving=bool(self._route.waypoints))
-        self.progress_version += before != (pilot.errand, pilot.arrival)
+        executive = self._executive
+        before = (executive.pose_goal, executive.arrival)
+        decision = executive.decide(t, pose, elapsed, moving=bool(self._route.waypoints))
+        self.progress_version += before != (executive.pose_goal, executive.arrival)
         self.reason = decision.reason
         if decision.status is not Status.RUNNING:
             self._end(decision.status, decision.failure)
         return decision.route
 
     def _still_in_force(self) -> dict[int, Task]:
-        return self._agenda.prohibitions() if self.status is Status.FAILED else self._agenda.by_id
+        return self._task_set.prohibitions() if self.status is Status.FAILED else self._task_set.by_id
 
     def _run(self) -> None:
         """The tasks have changed."""
         self.status, self.failure, self.reason = Status.RUNNING, None, "paused" if self.paused else "planning"
-        self._pilot.reconsider()
+        self._executive.reconsider()
         self.progress_version += 1
 
     def _end(self, status: Status, failure: Failure | None) -> None:
         self.status, self.failure = status, failure
-        self._pilot.clear()
+        self._executive.clear()
         self.progress_version += 1

@@ -15,8 +15,8 @@ from ht_common.region import Region
 from ht_common.settings import Robot
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.motion.clearance import clearances
-from ht_planner.motion.free_space import FreeSpace
-from ht_planner.motion.prices import Prices, path_cost
+from ht_planner.motion.clearance_map import ClearanceMap
+from ht_planner.motion.edge_costs import EdgeWeights, path_cost
 from ht_planner.motion.roadmap import Roadmap
 from ht_planner.motion.tree import grow_tree
 
@@ -61,7 +61,7 @@ def route_between(start, goal, shapes, robot=ROBOT, room=ROOM):
 def test_clearance_is_the_distance_to_the_nearest_outline(seed):
     random = np.random.default_rng(seed)
     shapes = clutter(random, 25)
-    free = FreeSpace(ROOM, ROBOT)
+    free = ClearanceMap(ROOM, ROBOT)
     free.update(ObstacleMap.of(shapes))
     points = random.uniform((0, 0), ROOM.size, (1000, 2))
     true = shapely.distance(outlines(shapes), shapely.points(points))
@@ -78,7 +78,7 @@ def test_trimming_and_regrowing_equals_building_afresh(seed):
     shapes = dict(enumerate(clutter(random, 20)))
     zones = [Region.disc(name, tuple(random.uniform((0, 0), ROOM.size)), 0.4) for name in "abc"]
     ends = np.array([[7.0, 5.0, 0.0]])
-    free = FreeSpace(ROOM, ROBOT)
+    free = ClearanceMap(ROOM, ROBOT)
     roadmap = Roadmap(free)
     for step in range(6):
         shapes = {key: shape for key, shape in shapes.items() if random.random() > 0.15}
@@ -87,7 +87,7 @@ def test_trimming_and_regrowing_equals_building_afresh(seed):
         free.keep_out(zones[step % 3 :])
         ways = roadmap.ways((1.0, 1.0), ends)
 
-    afresh = FreeSpace(ROOM, ROBOT)
+    afresh = ClearanceMap(ROOM, ROBOT)
     afresh.update(ObstacleMap(0, shapes))
     afresh.keep_out(zones[2:])
     points = random.uniform((0, 0), ROOM.size, (2000, 2))
@@ -97,7 +97,7 @@ def test_trimming_and_regrowing_equals_building_afresh(seed):
 
 
 def test_a_small_change_touches_few_tiles():
-    free = FreeSpace(ROOM, ROBOT)
+    free = ClearanceMap(ROOM, ROBOT)
     free.take_changes()
     free.update(ObstacleMap.of([Squircle((4, 3), (0.2, 0.2))]))
     assert 0 < free.take_changes().mean() < 0.08
@@ -154,19 +154,19 @@ def test_a_workspace_may_be_far_from_the_origin_or_large(centre, size):
 
 @pytest.mark.parametrize(("heading", "side"), [(1.0, 1), (-1.0, -1)])
 def test_the_tree_takes_the_side_that_the_robot_faces(heading, side):
-    free = FreeSpace(ROOM, ROBOT)
+    free = ClearanceMap(ROOM, ROBOT)
     free.update(ObstacleMap.of([Squircle((4, 3), (1, 1))]))
     ways = [np.array([[2, 3], [4, 3 + y], [6, 3]]) for y in (1.2, -1.2)]
-    prices = Prices(0.1, 0.1, heading, math.nan, 0.0, 0.5)
-    path, branches = grow_tree(free.space, prices, ways, np.array([[6.0, 3.0, 0.0]]))
+    weights = EdgeWeights(0.1, 0.1, heading, math.nan, 0.0, 0.5)
+    path, branches = grow_tree(free.space, weights, ways, np.array([[6.0, 3.0, 0.0]]))
     assert np.sign(path[1, 1] - 3) == side
-    assert path_cost(free.space, prices, path) <= min(path_cost(free.space, prices, way) for way in ways)
+    assert path_cost(free.space, weights, path) <= min(path_cost(free.space, weights, way) for way in ways)
     assert len({tuple(child) for _, child in branches}) == len(branches) > 1
 
 
 def test_a_path_costs_its_length_and_its_weighted_turns():
-    space, corner = FreeSpace(ROOM, ROBOT).space, np.array([[1.0, 1.0], [4.0, 1.0], [4.0, 5.0]])
-    prices = Prices(w1=0.3, w2=0.7, departure=-0.5, arrival=math.pi, inertia=0.0, spacing=0.0)
-    assert path_cost(space, prices, corner) == pytest.approx(
+    space, corner = ClearanceMap(ROOM, ROBOT).space, np.array([[1.0, 1.0], [4.0, 1.0], [4.0, 5.0]])
+    weights = EdgeWeights(w1=0.3, w2=0.7, departure=-0.5, arrival=math.pi, inertia=0.0, spacing=0.0)
+    assert path_cost(space, weights, corner) == pytest.approx(
         7 + 0.3 * (0.5 + math.pi / 2) + 0.7 * math.pi / 2
     )

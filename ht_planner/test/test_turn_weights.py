@@ -7,7 +7,7 @@ import pytest
 
 from ht_common import Pose
 from ht_common.settings import Robot
-from ht_planner.motion.learning import PRIOR, DrivenLeg, Odometer, TurnWeights
+from ht_planner.motion.learning import PRIOR, DrivenLeg, LegTimer, TurnWeights
 
 
 def learned(true, noise=0.0, count=200):
@@ -37,13 +37,13 @@ def test_legs_that_say_nothing_of_a_weight_leave_it_at_the_prior():
 
 @pytest.mark.parametrize(("wait", "jump", "counts"), [(0, 0.0, True), (300, 0.0, False), (0, 1.0, False)])
 def test_a_leg_counts_unless_the_robot_was_held_up_or_its_pose_jumped(wait, jump, counts):
-    odometer = Odometer(Robot(max_speed=0.5))
+    timer = LegTimer(Robot(max_speed=0.5))
     places = [0.0] * (1 + wait) + [0.04 * step + jump for step in range(1, 51)]
     for step, x in enumerate(places):
-        odometer.observe(0.1 * step, Pose(x, 0.0, 0.0))
+        timer.observe(0.1 * step, Pose(x, 0.0, 0.0))
         if step == 0:
-            odometer.lap()
-    leg = odometer.lap()
+            timer.lap()
+    leg = timer.lap()
     assert (leg is not None) == counts
-    assert odometer.speed == pytest.approx(0.4)
+    assert timer.speed == pytest.approx(0.4)
     assert leg is None or math.isclose(leg.cost, 2.5)

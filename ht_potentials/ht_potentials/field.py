@@ -66,7 +66,7 @@ class Samples:
         return np.column_stack((np.cos(self.heading), np.sin(self.heading)))
 
 
-class Scales(NamedTuple):
+class FieldScales(NamedTuple):
     """The lengths, in metres, that shape a field. It is valid whatever they are."""
 
     collar: float  # the most that a collar is wide
@@ -76,13 +76,13 @@ class Scales(NamedTuple):
     bow: float = 0.0  # not a length: how strongly the flow keeps to the middle of the room
 
     @classmethod
-    def for_room(cls, forest: Forest) -> "Scales":
+    def for_room(cls, forest: Forest) -> "FieldScales":
         """For a goal that may be anywhere, out of sight too: collars fill the space between obstacles."""
         spacing = math.sqrt(shapely.Polygon(forest.hull).area / (len(forest.boxes) + 4))
         return cls(2.2 * spacing, spacing / 10, spacing / 2, spacing, bow=2.0)
 
     @classmethod
-    def for_leg(cls, clearance: float, orienting_range: float) -> "Scales":
+    def for_leg(cls, clearance: float, orienting_range: float) -> "FieldScales":
         """For a goal in plain sight: collars end short of the leg, to act only if the robot strays."""
         return cls(clearance / 2, clearance / 4, clearance / 20, orienting_range)
 
@@ -90,7 +90,7 @@ class Scales(NamedTuple):
 class Field:
     """Leads to one goal from everywhere that can reach it. Get one from :meth:`Potentials.field`."""
 
-    def __init__(self, forest: Forest, goal: Sequence[float], scales: Scales) -> None:
+    def __init__(self, forest: Forest, goal: Sequence[float], scales: FieldScales) -> None:
         """``goal`` is (x, y) or (x, y, heading), and lies in the forest's free space."""
         self.goal = tuple(map(float, goal))
         x, y, *heading = self.goal

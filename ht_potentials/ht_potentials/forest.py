@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 
 from ht_common.geometry import Floats, Ints, convex_distances
-from ht_potentials.tree import Tree, grow_tree
+from ht_potentials.tree import CellTree, grow_tree
 
 _ON_HULL = 1e-8  # m
 NEGLIGIBLE = 1e-6  # m; overlapping straight edges leave bends this small, which triangulate badly
 
 
 class Forest(NamedTuple):
-    """All the trees in flat arrays, in the order in which their cells are purged. See :class:`Tree`."""
+    """All the trees in flat arrays, in the order in which their cells are purged. See :class:`CellTree`."""
 
     corners: Floats
     starts: Ints  # cell i has corners[starts[i] : starts[i + 1]]
@@ -29,13 +29,13 @@ class Forest(NamedTuple):
 
 
 class _Part(NamedTuple):
-    trees: list[Tree]
+    trees: list[CellTree]
     edges: Floats
     hull: Floats
 
 
-class Nursery:
-    """Plants forests, and reuses the tree of every outline that it met lately."""
+class ForestBuilder:
+    """Builds forests, and reuses the tree of every outline that it met lately."""
 
     def __init__(self) -> None:
         self._parts: dict[bytes, _Part] = {}
@@ -45,7 +45,7 @@ class Nursery:
         """Drop what no forest has needed since the last call."""
         self._parts, self._older_parts = {}, self._parts
 
-    def plant(self, free_space: shapely.Polygon) -> Forest:
+    def build(self, free_space: shapely.Polygon) -> Forest:
         # Normalised rings make the forest a function of the geometry alone, not of its history.
         rings = shapely.get_rings(shapely.normalize(free_space))
         parts = [self._part(key, i == 0, rings[i]) for i, key in enumerate(shapely.to_wkb(rings))]
@@ -85,9 +85,9 @@ def _pockets(boundary: Floats, hull: Floats) -> Iterator[Floats]:
 
 
 @lru_cache(maxsize=1024)
-def _attached_tree(pocket: bytes) -> Tree:
+def _attached_tree(pocket: bytes) -> CellTree:
     """A change to one pocket changes the boundary's ring, but leaves the other pockets as they were."""
     return grow_tree(np.frombuffer(pocket).reshape(-1, 2), attached=True)
 
 
-_NO_TREE = Tree(np.empty((0, 2)), np.empty(0, np.int64), np.empty((0, 2)), np.empty(0), np.empty((0, 4)))
+_NO_TREE = CellTree(np.empty((0, 2)), np.empty(0, np.int64), np.empty((0, 2)), np.empty(0), np.empty((0, 4)))

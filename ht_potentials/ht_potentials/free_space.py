@@ -5,15 +5,15 @@ import shapely
 
 from ht_common.geometry import Point
 from ht_potentials.field import UnreachableError
-from ht_potentials.forest import Forest, Nursery
+from ht_potentials.forest import Forest, ForestBuilder
 
 
 class FreeSpace:
-    """A room's forest is planted when a goal first lies in it."""
+    """A room's forest is built when a goal first lies in it."""
 
-    def __init__(self, rooms: list[shapely.Polygon], nursery: Nursery) -> None:
+    def __init__(self, rooms: list[shapely.Polygon], builder: ForestBuilder) -> None:
         self._rooms = np.asarray(rooms, dtype=object)
-        self._nursery = nursery
+        self._builder = builder
         self._forests: dict[int, Forest] = {}
 
     def room_at(self, point: Point) -> int | None:
@@ -34,7 +34,7 @@ class FreeSpace:
             raise UnreachableError(point)
         if room not in self._forests:
             try:
-                self._forests[room] = self._nursery.plant(self._rooms[room])
+                self._forests[room] = self._builder.build(self._rooms[room])
             except shapely.errors.GEOSException as error:
                 # Outlines within a micrometre of touching can defeat the triangulation: stop, don't crash.
                 raise UnreachableError(point) from error

@@ -12,6 +12,7 @@ from ht_interfaces.srv import SampleField
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.task import Future
 
+from ht_common.clearances import Clearances
 from ht_common.errors import InputError
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
@@ -56,7 +57,7 @@ class FieldServer:
         return response
 
     def _forest(self, mission: Mission, obstacles: Any) -> Potentials:
-        clearance = mission.robot.radius + mission.robot.margin
+        clearance = Clearances.of(mission.robot).field
         if (mission.workspace, clearance) != self._built_for:
             self._potentials = Potentials(mission.workspace, (), clearance)
             self._built_for = (mission.workspace, clearance)

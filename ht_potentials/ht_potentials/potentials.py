@@ -10,10 +10,10 @@ import shapely
 from ht_common.errors import InputError
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
-from ht_potentials.field import Field, Scales
-from ht_potentials.forest import Nursery
+from ht_potentials.field import Field, FieldScales
+from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
-from ht_potentials.shore import Shore
+from ht_potentials.rooms import RoomSplitter
 from ht_potentials.solids import Solids
 from ht_potentials.steering import outline_distances
 
@@ -29,10 +29,10 @@ class Potentials:
         if not 0.0 <= clearance < math.inf:
             raise InputError(f"must be zero or more, not {clearance}", key="clearance")
         compile_kernels()
-        self._shore = Shore(workspace.interior(clearance, _OUTLINE_TOLERANCE))
+        self._splitter = RoomSplitter(workspace.interior(clearance, _OUTLINE_TOLERANCE))
         self._solids = Solids(clearance, _OUTLINE_TOLERANCE)
         self._solids.update(ObstacleMap.of(obstacles))
-        self._nursery = Nursery()
+        self._builder = ForestBuilder()
         self._free_space: FreeSpace | None = None
 
     @property
@@ -50,18 +50,18 @@ class Potentials:
         if len(goal) not in (2, 3) or not all(map(math.isfinite, goal)):
             raise InputError("must be finite (x, y) or (x, y, heading)", key="goal")
         if self._free_space is None:
-            self._nursery.forget_unused()
-            self._free_space = FreeSpace(self._shore.rooms(self._solids.merged()), self._nursery)
+            self._builder.forget_unused()
+            self._free_space = FreeSpace(self._splitter.rooms(self._solids.merged()), self._builder)
         forest = self._free_space.forest_at((goal[0], goal[1]))
-        return Field(forest, goal, Scales.for_room(forest))
+        return Field(forest, goal, FieldScales.for_room(forest))
 
 
 @cache
 def compile_kernels() -> None:
     """Compile or load every kernel now, rather than while the robot moves."""
     post = shapely.Polygon(Squircle((0.0, 0.0), (0.5, 0.5)).outline())
-    forest = Nursery().plant(shapely.Polygon(shapely.box(-1, -1, 1, 1).exterior, [post.exterior]))
-    field = Field(forest, (0.5, 0.5, 0.0), Scales.for_room(forest))
+    forest = ForestBuilder().build(shapely.Polygon(shapely.box(-1, -1, 1, 1).exterior, [post.exterior]))
+    field = Field(forest, (0.5, 0.5, 0.0), FieldScales.for_room(forest))
     field.sample(np.zeros((1, 2)))
     field.curve((0.0, 0.0), 0.1, np.zeros(1))
     outline_distances(forest.outline, np.zeros((1, 2)))

@@ -19,7 +19,7 @@ _LEAN = 0.35  # the share of that wedge which is given up to set the centre behi
 Apexes = dict[tuple[int, int], int]
 
 
-class Tree(NamedTuple):
+class CellTree(NamedTuple):
     """Convex cells, children before parents. A cell's first edge is its base, shared with its parent."""
 
     corners: Floats  # (n, 2), cell after cell, anticlockwise
@@ -29,7 +29,7 @@ class Tree(NamedTuple):
     boxes: Floats  # (cells, 4): min x, min y, max x, max y
 
 
-def grow_tree(outline: Floats, attached: bool) -> Tree:
+def grow_tree(outline: Floats, attached: bool) -> CellTree:
     """The tree of an anticlockwise simple polygon.
 
     If ``attached``, the edge from the last corner to the first lies on the world's boundary, which
@@ -89,7 +89,7 @@ def _grow_cell(base: tuple[int, int], has_base: bool, apexes: Apexes, points: li
     return cell
 
 
-def _pack(cells: list[list[Point]], attached: bool) -> Tree:
+def _pack(cells: list[list[Point]], attached: bool) -> CellTree:
     corners = np.array([point for cell in cells for point in cell])
     sizes = np.array([len(cell) for cell in cells], dtype=np.int64)
     centers, radii = np.zeros((len(cells), 2)), np.zeros(len(cells))
@@ -101,7 +101,7 @@ def _pack(cells: list[list[Point]], attached: bool) -> Tree:
         radii[-1] = max(-convex_distance(root, *centers[-1]) / 2, 1e-12)
     starts = np.cumsum(sizes) - sizes
     boxes = np.hstack((np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)))
-    return Tree(corners, sizes, centers, radii, boxes)
+    return CellTree(corners, sizes, centers, radii, boxes)
 
 
 def _center_behind_base(cell: list[Point]) -> Point:

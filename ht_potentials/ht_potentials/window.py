@@ -8,7 +8,7 @@ import shapely
 from ht_common.geometry import Point
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
-from ht_potentials.forest import Nursery
+from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
 from ht_potentials.potentials import compile_kernels
 from ht_potentials.solids import Solids
@@ -24,7 +24,7 @@ class Window:
         compile_kernels()
         self._workspace = workspace.interior(offset, tolerance / 2)
         self._solids = Solids(offset, tolerance)
-        self._nursery = Nursery()
+        self._builder = ForestBuilder()
         self._frame: shapely.Geometry | None = None
         self._area: shapely.Geometry = self._workspace
         self._narrowest = 0.0
@@ -63,12 +63,12 @@ class Window:
         shown = [self._solids.obstacles.shapes[key] for key in keys]
         if self._free_space is None or shown != self._shown:
             solids = self._solids.merged() if self._frame is None else map(self._solids.outline, keys)
-            self._nursery.forget_unused()
+            self._builder.forget_unused()
             free = shapely.difference(self._area, shapely.union_all([*solids, *self._keep_out]))
             if half := self._narrowest / 2:
                 free = free.buffer(-half, join_style="mitre").buffer(half, join_style="bevel")
                 # Every notch between two fitted pieces would deepen a tree by a cell.
                 free = free.simplify(half / 2)
-            self._free_space = FreeSpace(list(shapely.get_parts(free)), self._nursery)
+            self._free_space = FreeSpace(list(shapely.get_parts(free)), self._builder)
         self._shown, self._unchecked = shown, False
         return self._free_space

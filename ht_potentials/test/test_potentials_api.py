@@ -10,7 +10,7 @@ from hard_worlds import WORKSPACE, bar, crossing_bars
 
 from ht_common import InputError
 from ht_potentials import ObstacleMap, Potentials, Squircle, UnreachableError, forest
-from ht_potentials.field import Field, Scales
+from ht_potentials.field import Field, FieldScales
 from ht_potentials.steering import map_points
 from ht_potentials.transforms import POINT, SPHERE, STAR
 
@@ -81,7 +81,9 @@ def test_each_stage_sends_an_outline_where_it_should():
 
 def test_the_potential_is_harmonic_outside_the_collars():
     posts = Potentials(WORKSPACE, [Squircle((3, 2), (0.4, 0.4)), Squircle((5, 2), (0.4, 0.4))])
-    field = Field(posts.field((6, 4))._forest, (6, 4), Scales(0.2, 0.1, standoff=2.0, orienting_range=0.0))
+    field = Field(
+        posts.field((6, 4))._forest, (6, 4), FieldScales(0.2, 0.1, standoff=2.0, orienting_range=0.0)
+    )
     step = 1e-3
     values = field.sample(np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)]) * step + (3.1, 2.6)).value
     middle, east, west, north, south = np.log(values / (1 - values)) / step**2

@@ -10,10 +10,10 @@ from ht_bringup.cli.demo import DEMO
 from ht_bringup.cli.progress import ProgressLine
 from ht_bringup.cli.run import write_results
 from ht_bringup.ros.runner import run_through_nodes
-from ht_bringup.runs.outputs import prepare_folder
-from ht_bringup.runs.trace import Step, Trace
 from ht_common.errors import HarmonicTreeError
 from ht_common.mission_file import load_mission
+from ht_io.outputs import prepare_folder
+from ht_io.trace import Step, Trace
 
 
 def main() -> int:

@@ -41,7 +41,7 @@ def main(arguments: argparse.Namespace) -> int:
     start = _start(mission, arguments.start)
     planner = Planner(mission)
     if arguments.automaton:
-        from ht_bringup.drawing.automata import draw_automata
+        from ht_io.drawing.automata import draw_automata
 
         draw_automata(arguments.automaton, translate(mission.task, mission.regions))
     planner.step(0.0, start, ObstacleMap.of(mission.known_obstacles))

@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ht_bringup.runs.outputs import prepare_folder, replacing
     from ht_common.errors import InputError
     from ht_common.mission_file import load_mission
+    from ht_io.outputs import prepare_folder, replacing
     from ht_sim.scenario import read_scenario
     from ht_sim.sdf.export import left_out, world_sdf
 

@@ -12,10 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ht_bringup.maps.covering import known_obstacles
-    from ht_bringup.maps.saving import prepare_map_file, save_map
     from ht_common.errors import InputError
     from ht_common.occupancy_map import load_map
+    from ht_io.maps.covering import known_obstacles
+    from ht_io.maps.saving import prepare_map_file, save_map
 
     grid = load_map(arguments.map)
     prepare_map_file(arguments.out)

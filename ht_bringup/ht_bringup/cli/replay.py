@@ -15,9 +15,9 @@ from ht_bringup.cli import EXIT_INTERRUPTED
 from ht_bringup.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
-    from ht_bringup.replay.recording import Choices, Recording
-    from ht_bringup.replay.session import Replay
-    from ht_bringup.runs.trace import Observer
+    from ht_bringup.runs.replay import Replay
+    from ht_io.recordings.recording import Choices, Recording
+    from ht_io.trace import Observer
 
 _FARTHEST_MOUNT = 100.0  # m
 
@@ -37,9 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ht_bringup.replay.reader import open_recording
     from ht_common.errors import InputError
     from ht_common.mission_file import load_mission
+    from ht_io.recordings.reader import open_recording
 
     mission = load_mission(arguments.mission) if arguments.mission else None
     with ProgressLine() as progress:
@@ -51,7 +51,7 @@ def main(arguments: argparse.Namespace) -> int:
     if next(iter(recording), None) is None:
         raise InputError("; ".join(["no scan can be used", *recording.warnings]), str(arguments.bag))
 
-    from ht_bringup.replay.session import Replay
+    from ht_bringup.runs.replay import Replay
 
     print(_sources(recording), flush=True)
     folder = arguments.out or Path("out", f"{arguments.bag.absolute().name.partition('.')[0]}-replay")
@@ -59,9 +59,9 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _choices(arguments: argparse.Namespace) -> "Choices":
-    from ht_bringup.replay.recording import Choices
     from ht_common.errors import InputError
     from ht_common.geometry import Pose
+    from ht_io.recordings.recording import Choices
 
     mount = Pose(*arguments.mount) if arguments.mount else None
     if mount and not (math.hypot(*mount.position) < _FARTHEST_MOUNT and math.isfinite(mount.theta)):
@@ -78,10 +78,10 @@ def _sources(recording: "Recording") -> str:
 
 
 def _replay(replay: "Replay", folder: Path, with_report: bool) -> int:
-    from ht_bringup.replay.decisions import DECISIONS, writing_decisions
-    from ht_bringup.report.page import REPORT, write_report
-    from ht_bringup.report.recorder import ReportRecorder
-    from ht_bringup.runs.outputs import prepare_folder
+    from ht_io.decisions import DECISIONS, writing_decisions
+    from ht_io.outputs import prepare_folder
+    from ht_io.report.page import REPORT, write_report
+    from ht_io.report.recorder import ReportRecorder
 
     prepare_folder(folder)
     recorder = ReportRecorder(replay.mission) if with_report else None
@@ -119,8 +119,8 @@ def _play(replay: "Replay", observers: "list[Observer]") -> bool:
 
 
 def _write(replay: "Replay", folder: Path) -> None:
-    from ht_bringup.drawing.picture import draw_picture
-    from ht_bringup.runs.outputs import FORMAT_VERSION, PICTURE, replacing, write_outputs
+    from ht_io.drawing.picture import draw_picture
+    from ht_io.outputs import FORMAT_VERSION, PICTURE, replacing, write_outputs
 
     summary, cpu = replay.summary(), replay.trace.statistics()["cpu_ms"]
     write_outputs(folder, summary, replay.trace)

@@ -39,11 +39,11 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int:
-    from ht_bringup.report.page import REPORT, write_report
-    from ht_bringup.report.recorder import ReportRecorder
-    from ht_bringup.runs.outputs import prepare_folder
-    from ht_bringup.runs.trace import Observer, Trace
     from ht_bringup.runs.verdict import judge
+    from ht_io.outputs import prepare_folder
+    from ht_io.report.page import REPORT, write_report
+    from ht_io.report.recorder import ReportRecorder
+    from ht_io.trace import Observer, Trace
     from ht_planner.planner import Planner
     from ht_sim.scenario import read_scenario
     from ht_sim.simulator import Simulator
@@ -63,7 +63,7 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
         if recorder := arguments.report and ReportRecorder(mission, simulator.world):
             observers.append(recorder)
         if arguments.record:
-            from ht_bringup.replay.bag_writer import BAG, recording
+            from ht_io.recordings.bag_writer import BAG, recording
 
             observers.append(open_during_run.enter_context(recording(folder / BAG, mission, simulator)))
         try:
@@ -91,8 +91,8 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
 
 def write_results(run: "Run", folder: Path) -> None:
     """Print the verdict, and write the data files and the picture."""
-    from ht_bringup.drawing.picture import draw_picture
-    from ht_bringup.runs.outputs import PICTURE, write_outputs
+    from ht_io.drawing.picture import draw_picture
+    from ht_io.outputs import PICTURE, write_outputs
 
     word = run.referee.word
     entered = " ".join(["..."] * (len(word) > _LETTERS_SHOWN) + word[-_LETTERS_SHOWN:]) or "no region"

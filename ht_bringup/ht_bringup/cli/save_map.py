@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     require_ros()
-    from ht_bringup.maps.saving import prepare_map_file, save_map
     from ht_bringup.ros.map_listener import fetch_obstacles
+    from ht_io.maps.saving import prepare_map_file, save_map
 
     prepare_map_file(arguments.out)
     print(save_map(arguments.out, fetch_obstacles(arguments.namespace)))

@@ -14,9 +14,9 @@ from ht_common.errors import InputError
 from ht_common.localizer import PlacedScan
 from ht_common.ros import topics
 from ht_common.ros.conversions import velocity_type
+from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.parameters import Parameters, flat_fields
 from ht_common.ros.peers import Heartbeats
-from ht_common.ros.senses import PoseInput, ScanInput
 from ht_common.ros.velocity import velocity_mismatch
 from ht_common.settings import CONTROL_PERIOD
 from ht_common.validation import unknown_name

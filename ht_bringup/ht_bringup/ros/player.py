@@ -7,8 +7,6 @@ from typing import Any
 from pydantic import Field
 from rclpy.node import Node
 
-from ht_bringup.replay.reader import open_recording
-from ht_bringup.replay.recording import Choices
 from ht_common.geometry import Pose
 from ht_common.localizer import PlacedScan
 from ht_common.ros import topics
@@ -18,6 +16,8 @@ from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_node
 from ht_common.settings import Section
 from ht_common.transforms import Transform
+from ht_io.recordings.reader import open_recording
+from ht_io.recordings.recording import Choices
 
 _LONGEST_GAP = 10.0  # s; a longer silence in the recording is skipped
 

@@ -9,7 +9,6 @@ from rclpy.logging import LoggingSeverity
 from ht_bringup.ros.client import MissionClient
 from ht_bringup.ros.stack import Stack, running_stack
 from ht_bringup.runs.runner import is_over
-from ht_bringup.runs.trace import Observer, Step, Trace
 from ht_bringup.runs.verdict import Run, judge
 from ht_common.errors import InputError
 from ht_common.mission import Mission
@@ -19,6 +18,7 @@ from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import to_text
 from ht_common.ros.peers import ObstacleInput
 from ht_common.route import Route
+from ht_io.trace import Observer, Step, Trace
 from ht_sim.node import SimulatorNode
 from ht_sim.simulator import Simulator
 

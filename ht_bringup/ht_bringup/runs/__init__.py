@@ -1,1 +1,1 @@
-"""Running a mission in the simulator, and what a run or a replay leaves behind."""
+"""Running a mission in the simulator or against a recording."""

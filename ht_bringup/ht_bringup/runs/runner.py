@@ -4,13 +4,13 @@ import time
 from collections.abc import Iterable
 from typing import Protocol
 
-from ht_bringup.runs.trace import Observer, Step, Trace
 from ht_bringup.runs.verdict import Run, judge
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.mission import Mission
 from ht_common.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
+from ht_io.trace import Observer, Step, Trace
 from ht_sim.simulator import Simulator
 
 _LONGEST_STOP = 10.0  # seconds that the robot is given to come to rest

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ht_bringup.runs.trace import Trace
 from ht_common.mission import Mission
+from ht_io.trace import Trace
 from ht_sim.referee import Referee
 from ht_sim.simulator import Simulator
 

@@ -1,10 +1,25 @@
 """Settings of ht_planner."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
 from ht_common.settings.base import Section
+
+
+class Method(NamedTuple):
+    """Which of the paper's parts a value of ``planner.method`` uses."""
+
+    waypoints: bool  # the harmonic tree; without it, one field leads all the way
+    oriented: bool  # fields arrive with a heading
+    reorders: bool  # the order of visits follows the map
+
+
+_METHODS = {
+    "harmonic_tree": Method(waypoints=True, oriented=True, reorders=True),
+    "oriented_field": Method(waypoints=False, oriented=True, reorders=True),
+    "navigation_function": Method(waypoints=False, oriented=False, reorders=False),
+}
 
 
 class PlannerSettings(Section):
@@ -21,3 +36,7 @@ class PlannerSettings(Section):
         le=86_400.0,
         description="How long to wait and look again when a region is out of reach, before failing, s",
     )
+
+    @property
+    def uses(self) -> Method:
+        return _METHODS[self.method]

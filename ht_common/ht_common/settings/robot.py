@@ -24,3 +24,9 @@ class Robot(Section):
     def margin(self) -> float:
         """The least gap, in metres, that the field keeps between the robot and anything else."""
         return max(0.015, 0.08 * self.radius)
+
+    def stopping_distance(
+        self, speed: float, reaction: float = 2 * CONTROL_PERIOD, effort: float = 1.0
+    ) -> float:
+        """Metres to rest from ``speed``, braking after ``reaction`` seconds at ``effort`` of the limit."""
+        return speed * reaction + speed**2 / (2 * effort * self.max_accel)

@@ -16,14 +16,14 @@ Edge = tuple[int, int]  # the next state, and the acceptance marks as bits
 OTHER = 0  # the letter of every region that the clause does not name, and of standing in none
 
 
-class Outlook(NamedTuple):
+class Heuristic(NamedTuple):
     """Lower bounds on what is left to do."""
 
     entries: float  # regions still to enter; infinite if the goal is out of reach
     landmarks: frozenset[str] = frozenset()  # regions that every way to the goal enters
 
 
-HOPELESS = Outlook(math.inf)
+HOPELESS = Heuristic(math.inf)
 
 
 class Automaton:
@@ -55,7 +55,7 @@ class Automaton:
         self.resting: Memo[int, States] = Memo(lambda letter: self._accepting_loops([letter])[1])
         self.harmful: Memo[States, frozenset[int]] = Memo(self._harmful)
         self.fatal: Memo[States, frozenset[int]] = Memo(self._fatal)
-        self.outlooks = Memo(self._outlooks)  # [goal, usable letters][states]
+        self.heuristics = Memo(self._heuristics)  # [goal, usable letters][states]
 
     def letter(self, region: str | None) -> int:
         return self._letter_of.get(region or "", OTHER)
@@ -150,10 +150,10 @@ class Automaton:
             waiting += found
         return frozenset(i for i in self.letters if not any(self.edges[state][i] for state in reached))
 
-    def _outlooks(self, aim: tuple[States, frozenset[int]]) -> Memo[States, Outlook]:
-        """The outlook from any states, for reaching ``goal`` by the ``usable`` letters."""
+    def _heuristics(self, aim: tuple[States, frozenset[int]]) -> Memo[States, Heuristic]:
+        """The heuristic from any states, for reaching ``goal`` by the ``usable`` letters."""
         goal, usable = aim
-        known = dict.fromkeys(goal, Outlook(0))
+        known = dict.fromkeys(goal, Heuristic(0))
         arrivals: dict[int, list[tuple[int, int]]] = {}
         for state, letter, to, _ in self.transitions():
             if letter in usable and state not in goal:
@@ -162,23 +162,23 @@ class Automaton:
         for to in waiting:  # breadth first, and again wherever a bound loosens
             for state, letter in arrivals.get(to, ()):
                 entered = self.regions[letter - 1 : letter] if letter != OTHER else ()
-                offer = Outlook(known[to].entries + 1, known[to].landmarks.union(entered))
+                offer = Heuristic(known[to].entries + 1, known[to].landmarks.union(entered))
                 if (merged := _either([known.get(state, HOPELESS), offer])) != known.get(state):
                     known[state] = merged
                     waiting.append(state)
         return Memo(lambda states: _either(known.get(state, HOPELESS) for state in states))
 
 
-def together(outlooks: Iterable[Outlook]) -> Outlook:
-    """The outlook for clauses that must all be met. Its ``entries`` is then a guide, not a bound."""
-    entries, landmarks = zip(Outlook(0), *outlooks, strict=True)
-    return Outlook(sum(entries), reduce(or_, landmarks))
+def together(heuristics: Iterable[Heuristic]) -> Heuristic:
+    """The heuristic for clauses that must all be met. Its ``entries`` is then a guide, not a bound."""
+    entries, landmarks = zip(Heuristic(0), *heuristics, strict=True)
+    return Heuristic(sum(entries), reduce(or_, landmarks))
 
 
-def _either(outlooks: Iterable[Outlook]) -> Outlook:
-    hopeful = [outlook for outlook in outlooks if outlook.entries < math.inf]
+def _either(heuristics: Iterable[Heuristic]) -> Heuristic:
+    hopeful = [heuristic for heuristic in heuristics if heuristic.entries < math.inf]
     if not hopeful:
         return HOPELESS
-    return Outlook(
+    return Heuristic(
         min(each.entries for each in hopeful), frozenset.intersection(*(each.landmarks for each in hopeful))
     )

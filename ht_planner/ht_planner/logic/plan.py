@@ -1,4 +1,4 @@
-"""A prefix of regions to enter, and for a patrol a cycle to repeat after it."""
+"""A prefix of regions to enter, and for a patrol a cycle to repeat after it (`eq:plan`)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ht_planner.motion import Stop
 
 
-class Leg(NamedTuple):
+class PlanStep(NamedTuple):
     """The way to one stop of a plan."""
 
     region: str
@@ -23,7 +23,7 @@ class Plan:
     cost: float = 0.0  # of the prefix; infinite while one of its legs has no way
     cycle_cost: float = 0.0
     optimal: bool = True  # False if the search was cut short, so that a cheaper plan may exist
-    legs: tuple[Leg, ...] = ()  # those of the prefix, then those of the cycle
+    legs: tuple[PlanStep, ...] = ()  # those of the prefix, then those of the cycle
 
     def __str__(self) -> str:
         steps = [f"go to {', then '.join(self.prefix)} ({self.cost:.1f} m)"] if self.prefix else []

@@ -1,4 +1,4 @@
-"""The clauses' automata side by side, as the three puzzles from which plans are made."""
+"""The clauses' automata side by side, as the three search problems from which plans are made."""
 
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -7,7 +7,7 @@ from operator import getitem
 
 import networkx as nx
 
-from ht_planner.logic.automaton import HOPELESS, Automaton, Outlook, States, together
+from ht_planner.logic.automaton import HOPELESS, Automaton, Heuristic, States, together
 from ht_planner.logic.memo import Memo
 from ht_planner.logic.navigation_map import Place
 
@@ -69,10 +69,10 @@ class Product:
     def avoid(self, joint: Iterable[States]) -> frozenset[str]:
         return frozenset().union(*map(getitem, self._harmful, joint))
 
-    def outlook_for(self, goals: Iterable[States | None]) -> Callable[[Iterable[States]], Outlook]:
-        """The outlook for bringing each clause to its goal states. None asks nothing of a clause."""
+    def heuristic_for(self, goals: Iterable[States | None]) -> Callable[[Iterable[States]], Heuristic]:
+        """The heuristic for bringing each clause to its goal states. None asks nothing of a clause."""
         tables = [
-            a.outlooks[
+            a.heuristics[
                 frozenset(range(len(a.edges))) if goal is None else goal,
                 frozenset(map(a.letter, self.usable)),
             ]
@@ -113,28 +113,28 @@ class Finish:
         goals = {i: a.resting[a.letter(home)] for i, a in self._asked}
         self.starts = [product.start]
         self.avoid = product.avoid
-        self._outlook = product.outlook_for(map(goals.get, range(len(product.automata))))
-        self._outlooks = Memo(self._outlook_with_home)
+        self._heuristic = product.heuristic_for(map(goals.get, range(len(product.automata))))
+        self._heuristics = Memo(self._heuristic_with_home)
 
     def after(self, state: Joint, region: str) -> Iterable[Joint]:
         following = self._product.after(state, region)
         return () if following is None else (following,)
 
-    def outlook(self, state: Joint) -> Outlook:
-        return self._outlooks[state]
+    def heuristic(self, state: Joint) -> Heuristic:
+        return self._heuristics[state]
 
     def solved(self, state: Joint, place: Place) -> bool:
         return (
             place is not None
             and self._home in (None, place)
-            and self._outlooks[state].entries == 0
+            and self._heuristics[state].entries == 0
             and all(automaton.accepts_rest(state[i], place) for i, automaton in self._asked)
             and self._provided(state)
         )
 
-    def _outlook_with_home(self, state: Joint) -> Outlook:
-        entries, landmarks = self._outlook(state)
-        return Outlook(entries, landmarks | {self._home} if self._home else landmarks)
+    def _heuristic_with_home(self, state: Joint) -> Heuristic:
+        entries, landmarks = self._heuristic(state)
+        return Heuristic(entries, landmarks | {self._home} if self._home else landmarks)
 
 
 _singleton: Memo[int, States] = Memo(lambda state: frozenset([state]))
@@ -145,8 +145,8 @@ class Join:
 
     def __init__(self, product: Product, is_goal: Callable[[Run, Place], bool]) -> None:
         self._product, self._is_goal = product, is_goal
-        outlook = product.outlook_for(automaton.recurrent for automaton in product.automata)
-        self._outlooks: Memo[Run, Outlook] = Memo(lambda run: outlook(map(_singleton.__getitem__, run)))
+        heuristic = product.heuristic_for(automaton.recurrent for automaton in product.automata)
+        self._heuristics: Memo[Run, Heuristic] = Memo(lambda run: heuristic(map(_singleton.__getitem__, run)))
 
     @property
     def starts(self) -> Iterable[Run]:
@@ -158,11 +158,11 @@ class Join:
     def avoid(self, state: Run) -> frozenset[str]:
         return self._product.avoid(map(_singleton.__getitem__, state))
 
-    def outlook(self, state: Run) -> Outlook:
-        return self._outlooks[state]
+    def heuristic(self, state: Run) -> Heuristic:
+        return self._heuristics[state]
 
     def solved(self, state: Run, place: Place) -> bool:
-        return self._outlooks[state].entries == 0 and self._is_goal(state, place)
+        return self._heuristics[state].entries == 0 and self._is_goal(state, place)
 
 
 class Lap:
@@ -174,8 +174,8 @@ class Lap:
     def __init__(self, product: Product, run: Run, region: str, closed: bool = True) -> None:
         self._product, self._run, self._region = product, run if closed else None, region
         self.starts = [(run, tuple(automaton.marks for automaton in product.automata))]
-        self._return = product.outlook_for(_singleton[state] if closed else None for state in run)
-        self._outlooks = Memo(self._outlook)
+        self._return = product.heuristic_for(_singleton[state] if closed else None for state in run)
+        self._heuristics = Memo(self._heuristic)
 
     def after(self, state: tuple[Run, Owed], region: str) -> Iterable[tuple[Run, Owed]]:
         run, owed = state
@@ -188,19 +188,19 @@ class Lap:
     def avoid(self, state: tuple[Run, Owed]) -> frozenset[str]:
         return self._product.avoid(map(_singleton.__getitem__, state[0]))
 
-    def outlook(self, state: tuple[Run, Owed]) -> Outlook:
-        return self._outlooks[state]
+    def heuristic(self, state: tuple[Run, Owed]) -> Heuristic:
+        return self._heuristics[state]
 
     def solved(self, state: tuple[Run, Owed], place: Place) -> bool:
         return place == self._region and self._run in (None, state[0]) and not any(state[1])
 
-    def _outlook(self, state: tuple[Run, Owed]) -> Outlook:
+    def _heuristic(self, state: tuple[Run, Owed]) -> Heuristic:
         run, owed = state
         entries, landmarks = self._return(map(_singleton.__getitem__, run))
         givers = [region for i, mark, region in self._givers if owed[i] & mark]
         if not self._product.usable.issuperset(givers):
             return HOPELESS
-        return Outlook(entries + sum(map(int.bit_count, owed)), landmarks.union(givers, [self._region]))
+        return Heuristic(entries + sum(map(int.bit_count, owed)), landmarks.union(givers, [self._region]))
 
     @cached_property
     def _givers(self) -> list[tuple[int, int, str]]:

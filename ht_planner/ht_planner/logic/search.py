@@ -1,4 +1,4 @@
-"""The cheapest way through the product of the navigation map and a puzzle, built as it is searched."""
+"""The cheapest way through the product of the navigation map and a problem, built as it is searched."""
 
 import heapq
 import math
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from ht_planner.logic.automaton import Outlook
+from ht_planner.logic.automaton import Heuristic
 from ht_planner.logic.navigation_map import NavigationMap, Place
 from ht_planner.motion import Stop
 
@@ -17,7 +17,7 @@ _EDGE_WORK = 10  # costing one edge of the map, in units of one move tried
 _TIE = 1e-9
 
 
-class Puzzle(Protocol[State]):
+class SearchProblem(Protocol[State]):
     """The automaton's side of a search."""
 
     @property
@@ -32,7 +32,7 @@ class Puzzle(Protocol[State]):
     def solved(self, state: State, place: Place) -> bool:
         """Whether a path may end here, having last entered ``place``."""
 
-    def outlook(self, state: State) -> Outlook: ...
+    def heuristic(self, state: State) -> Heuristic: ...
 
 
 @dataclass(slots=True)
@@ -84,16 +84,16 @@ class Origin(NamedTuple):
 
 
 class Search(Generic[State]):
-    """Ways to solve one puzzle from one origin."""
+    """Ways to solve one problem from one origin."""
 
-    def __init__(self, puzzle: Puzzle[State], costs: NavigationMap, origin: Origin) -> None:
-        self._puzzle, self._costs, self._origin = puzzle, costs, origin
+    def __init__(self, problem: SearchProblem[State], costs: NavigationMap, origin: Origin) -> None:
+        self._problem, self._costs, self._origin = problem, costs, origin
 
     def solutions(
         self, budget: Budget, bound: float = math.inf, hasty: bool = False
     ) -> Iterator[Path[State]]:
         """Solutions under ``bound``, cheapest first (A*); or, if ``hasty``, nearest the goal first."""
-        puzzle, costs, order = self._puzzle, self._costs, count()
+        problem, costs, order = self._problem, self._costs, count()
         best: dict[tuple[State, Place], list[Path[State]]] = {}
         queue: list[tuple[float, float, int, bool, Path[State]]] = []
 
@@ -101,7 +101,7 @@ class Search(Generic[State]):
             rivals = best.setdefault((path.state, path.place), [])
             if any(self._dominates(rival, path) for rival in rivals):
                 return
-            entries, landmarks = puzzle.outlook(path.state)
+            entries, landmarks = problem.heuristic(path.state)
             if entries == math.inf:
                 return
             rivals.append(path)
@@ -157,24 +157,24 @@ class Search(Generic[State]):
         return path.cost + self._costs.turn(path.heading, path.opening)
 
     def stops(self, path: Path[State]) -> tuple[Stop, ...]:
-        avoided = (self._puzzle.avoid(node.state) for node in path.trail())
+        avoided = (self._problem.avoid(node.state) for node in path.trail())
         return tuple(
             Stop(region, avoid - {region}) for region, avoid in zip(path.regions, avoided, strict=False)
         )
 
     def _starts(self) -> Iterator[Path[State]]:
         return (
-            Path(state, self._origin.place, heading=self._origin.heading) for state in self._puzzle.starts
+            Path(state, self._origin.place, heading=self._origin.heading) for state in self._problem.starts
         )
 
     def _is_solved(self, path: Path[State]) -> bool:
-        return self._puzzle.solved(path.state, path.place if path.previous else self._origin.standing)
+        return self._problem.solved(path.state, path.place if path.previous else self._origin.standing)
 
     def _extend(self, path: Path[State], regions: Iterable[str]) -> Iterator[Path[State]]:
-        puzzle, costs, avoid = self._puzzle, self._costs, self._puzzle.avoid(path.state)
+        problem, costs, avoid = self._problem, self._costs, self._problem.avoid(path.state)
         for region in regions:
-            for state in puzzle.after(path.state, region):
-                useful = state != path.state or puzzle.solved(state, region)
+            for state in problem.after(path.state, region):
+                useful = state != path.state or problem.solved(state, region)
                 if useful and (leg := costs.leg(path.place, region, avoid)):
                     cost = path.cost + costs.turn(path.heading, leg.departure) + leg.cost
                     opening = leg.departure if self._origin.lap and not path.previous else path.opening

@@ -49,10 +49,10 @@ class Synthesis:
         old_cycle = [stop.region for stop in old.cycle] if old else []
         for asked in _urgent_clauses(tasks):
             product = Product(automata, joint, self.costs.regions, self.unreachable)
-            puzzle = Finish(
+            problem = Finish(
                 product, asked=asked, provided=cache(lambda j: satisfiable(automata, j, self.costs.regions))
             )
-            search = Search(puzzle, self.costs, origin)
+            search = Search(problem, self.costs, origin)
             with suppress(OutOfWork):
                 budget = Budget(FIND_WORK)
                 direct = next(search.solutions(budget, hasty=True), None)

@@ -11,8 +11,14 @@ from ht_common.geometry import Floats, Ints, nearest_on_segment
 
 MAX_BENDS = 4
 
+_STEEPNESS = 5  # the weight of x⁶: a metre at the least clearance costs as much as 7 in the open
+# These are shares of the least clearance.
+_DIP = 0.02  # by which a line out of the margin may seem to go deeper in, from the raster's error
+_TIGHT_STEP, _FINEST_STEP = 0.5, 0.12  # between a line's samples where the cost varies
+_CLIMB_PRECISION = 0.01
 
-class Space(NamedTuple):
+
+class ClearanceGrid(NamedTuple):
     """The free space as kernels read it. Clearances are metres from the robot's centre."""
 
     nearest: NDArray[np.float32]  # (nx, ny, 2): from each node to the nearest outline; 0 if none is near
@@ -36,7 +42,7 @@ def borrows(compiled: Function) -> Function:
 
 @borrows
 @kernel
-def clearance(space: Space, x: float, y: float) -> float:
+def clearance(space: ClearanceGrid, x: float, y: float) -> float:
     """Distance to the nearest outline, up to ``space.far``.
 
     Storing nearest points rather than distances keeps the ridge down the middle of a narrow gap,
@@ -69,7 +75,7 @@ def clearance(space: Space, x: float, y: float) -> float:
 
 
 @kernel
-def clearances(space: Space, points: Floats) -> Floats:
+def clearances(space: ClearanceGrid, points: Floats) -> Floats:
     """:func:`clearance` for rows that begin with x and y."""
     rooms = np.empty(len(points))
     for i in range(len(points)):
@@ -79,7 +85,7 @@ def clearances(space: Space, points: Floats) -> Floats:
 
 @borrows
 @kernel
-def line_cost(space: Space, ax: float, ay: float, bx: float, by: float) -> float:
+def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) -> float:
     """∫ (1 + x² + 5x⁶) ds from a to b, where x runs from 0 at comfortable clearance to 1 at the least.
 
     A blocked line costs inf. A line may start with too little clearance, if it never has less than
@@ -96,13 +102,15 @@ def line_cost(space: Space, ax: float, ay: float, bx: float, by: float) -> float
         if room >= least:
             floor = least
         elif along == 0.0:
-            floor = room - 0.02 * least
+            floor = room - _DIP * least
         tight = (max(comfort - room, 0.0) / (comfort - least)) ** 2
-        tight += 5 * tight**3
+        tight += _STEEPNESS * tight**3
         extra += step * (before + tight) / 2
         if along >= length:
             break
-        step = min(max(room - comfort, min(room - least, 0.5 * least), 0.12 * least), length - along)
+        step = min(
+            max(room - comfort, min(room - least, _TIGHT_STEP * least), _FINEST_STEP * least), length - along
+        )
         along, before = along + step + 1e-12, tight
     return length + extra if room >= least else np.inf
 
@@ -110,7 +118,7 @@ def line_cost(space: Space, ax: float, ay: float, bx: float, by: float) -> float
 @borrows
 @kernel
 def climb(
-    space: Space, x: float, y: float, ux: float, uy: float, low: float, high: float, step: float
+    space: ClearanceGrid, x: float, y: float, ux: float, uy: float, low: float, high: float, step: float
 ) -> tuple[float, float]:
     """Slide along the unit vector u, between ``low`` and ``high``, to comfort or to the middle of the gap.
 
@@ -118,7 +126,7 @@ def climb(
     """
     along, room = 0.0, -np.inf
     middle, side = 0.0, 0
-    while room < space.comfort and step > 0.01 * space.least:
+    while room < space.comfort and step > _CLIMB_PRECISION * space.least:
         trial = min(max(middle + side * step, low), high)
         found = clearance(space, x + trial * ux, y + trial * uy)
         if found > room:
@@ -131,7 +139,9 @@ def climb(
 
 @borrows
 @kernel
-def bend(space: Space, ax: float, ay: float, bx: float, by: float, span: float, corners: Floats) -> float:
+def bend(
+    space: ClearanceGrid, ax: float, ay: float, bx: float, by: float, span: float, corners: Floats
+) -> float:
     """The cost from a to b, bent round what is in the way by up to ``span``; inf if that fails.
 
     ``corners``, of shape (MAX_BENDS + 2, 2), receives the points after a, then a NaN. Its far end
@@ -166,7 +176,7 @@ def bend(space: Space, ax: float, ay: float, bx: float, by: float, span: float, 
 
 
 @kernel
-def mend(space: Space, points: Floats, span: float) -> Floats:
+def mend(space: ClearanceGrid, points: Floats, span: float) -> Floats:
     """The polyline without its blocked corners, and bent where its lines are; empty if that fails."""
     mended = np.empty(((MAX_BENDS + 1) * len(points), 2))
     corners = np.empty((MAX_BENDS + 2, 2))

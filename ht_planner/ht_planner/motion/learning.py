@@ -54,7 +54,7 @@ class TurnWeights:
         self.value = (float(w1), float(w2))
 
 
-class Odometer:
+class LegTimer:
     """Watches the robot's poses: its speed, and the time that it takes from one waypoint to the next."""
 
     def __init__(self, robot: Robot) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 
 from ht_common.geometry import Floats, Point
 from ht_planner.motion.clearance import clearance, clearances, mend
-from ht_planner.motion.free_space import FreeSpace
-from ht_planner.motion.prices import LINES_ONLY, Prices, path_cost
+from ht_planner.motion.clearance_map import ClearanceMap
+from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
 from ht_planner.motion.roadmap import Roadmap
-from ht_planner.motion.taut import relax, shortcut
+from ht_planner.motion.smoothing import relax, shortcut
 from ht_planner.motion.tree import grow_tree
 
 _WAYS = 3  # how many different ways round the obstacles a tree is grown from
@@ -41,16 +41,16 @@ class Leg(NamedTuple):
 class LegPlanner:
     """Plans in the free space as it is at the call. ``ends`` has rows (x, y, the cost of ending there)."""
 
-    def __init__(self, free: FreeSpace) -> None:
+    def __init__(self, free: ClearanceMap) -> None:
         self._free = free
         self._roadmap = Roadmap(free)
 
-    def warm_up(self, prices: Prices) -> None:
+    def warm_up(self, weights: EdgeWeights) -> None:
         """Run every kernel once, so that none compiles or loads after the robot moves."""
         ends = np.zeros((1, 3))
         self._roadmap.ways((0.0, 0.0), ends[:0])
-        self.revise(np.zeros((2, 2)), ends, prices)
-        self._polish(self._tighten(np.zeros((2, 2)), prices), ends, prices)
+        self.revise(np.zeros((2, 2)), ends, weights)
+        self._polish(self._tighten(np.zeros((2, 2)), weights), ends, weights)
         self.usable(ends)
         clearance(self._free.space, 0.0, 0.0)
 
@@ -58,26 +58,26 @@ class LegPlanner:
         """The ends that are clear."""
         return ends[clearances(self._free.space, ends) >= self._free.space.least]
 
-    def sketch(self, start: Point, ends: Floats, prices: Prices) -> Leg | None:
+    def sketch(self, start: Point, ends: Floats, weights: EdgeWeights) -> Leg | None:
         """A quick leg, within a few percent of the best."""
-        if straight := self._straight(start, ends, prices):
+        if straight := self._straight(start, ends, weights):
             return straight
         for way in self._roadmap.ways(start, ends):
-            return self._priced(self._tighten(way, prices), ends, prices)
+            return self._costed(self._tighten(way, weights), ends, weights)
         return None
 
-    def plan(self, start: Point, ends: Floats, prices: Prices) -> Leg | None:
+    def plan(self, start: Point, ends: Floats, weights: EdgeWeights) -> Leg | None:
         """The best leg that a tree over several ways holds."""
-        if straight := self._straight(start, ends, prices):
+        if straight := self._straight(start, ends, weights):
             return straight
-        ways = [self._tighten(way, prices) for way in self._roadmap.ways(start, ends, _WAYS)]
+        ways = [self._tighten(way, weights) for way in self._roadmap.ways(start, ends, _WAYS)]
         if not ways:
             return None
-        path, branches = grow_tree(self._free.space, prices, ways, ends)
-        leg = self._polish(path if len(path) else ways[0], ends, prices)
+        path, branches = grow_tree(self._free.space, weights, ways, ends)
+        leg = self._polish(path if len(path) else ways[0], ends, weights)
         return leg._replace(branches=branches)
 
-    def revise(self, points: Floats, ends: Floats, prices: Prices) -> Leg | None:
+    def revise(self, points: Floats, ends: Floats, weights: EdgeWeights) -> Leg | None:
         """The best leg near an old one: trimmed of blocked waypoints, and regrown between the rest."""
         space = self._free.space
         if not len(ends):
@@ -85,14 +85,14 @@ class LegPlanner:
         points = points.copy()
         points[-1] = ends[np.argmin(np.linalg.norm(ends[:, :2] - points[-1], axis=1)), :2]
         way = mend(space, points, 2 * space.comfort)
-        return self._polish(self._tighten(way, prices), ends, prices) if len(way) else None
+        return self._polish(self._tighten(way, weights), ends, weights) if len(way) else None
 
-    def cost(self, points: Floats, ends: Floats, prices: Prices) -> float:
+    def cost(self, points: Floats, ends: Floats, weights: EdgeWeights) -> float:
         """The cost of a polyline to one of the ends; inf if it is blocked."""
         ending = ends[(ends[:, :2] == points[-1]).all(axis=1), 2].min(initial=math.inf)
-        return path_cost(self._free.space, prices, points) + float(ending)
+        return path_cost(self._free.space, weights, points) + float(ending)
 
-    def _straight(self, start: Point, ends: Floats, prices: Prices) -> Leg | None:
+    def _straight(self, start: Point, ends: Floats, weights: EdgeWeights) -> Leg | None:
         """The line to the nearest end, if it has so much room that no search could do better."""
         if not len(ends):
             return None
@@ -101,21 +101,21 @@ class LegPlanner:
         line, space = np.array([start, ends[nearest, :2]]), self._free.space
         if path_cost(space, LINES_ONLY, line) > distances[nearest] + space.least / 4:
             return None
-        return Leg(line, path_cost(space, prices, line) + float(ends[nearest, 2]), line[None])
+        return Leg(line, path_cost(space, weights, line) + float(ends[nearest, 2]), line[None])
 
-    def _priced(self, points: Floats, ends: Floats, prices: Prices) -> Leg:
-        return Leg(points, self.cost(points, ends, prices))
+    def _costed(self, points: Floats, ends: Floats, weights: EdgeWeights) -> Leg:
+        return Leg(points, self.cost(points, ends, weights))
 
-    def _tighten(self, way: Floats, prices: Prices) -> Floats:
+    def _tighten(self, way: Floats, weights: EdgeWeights) -> Floats:
         space = self._free.space
-        way = shortcut(space, prices, way)
-        relax(space, prices, way, space.least, space.least / 2)
-        return shortcut(space, prices, way)
+        way = shortcut(space, weights, way)
+        relax(space, weights, way, space.least, space.least / 2)
+        return shortcut(space, weights, way)
 
-    def _polish(self, way: Floats, ends: Floats, prices: Prices) -> Leg:
+    def _polish(self, way: Floats, ends: Floats, weights: EdgeWeights) -> Leg:
         space = self._free.space
-        relax(space, prices, way, space.least, space.least / 8)
-        path, branches = grow_tree(space, prices, [way], ends)
+        relax(space, weights, way, space.least, space.least / 8)
+        path, branches = grow_tree(space, weights, [way], ends)
         path = path if len(path) else way
-        relax(space, prices, path, space.least / 2, space.least / 16)
-        return self._priced(path, ends, prices)._replace(branches=branches)
+        relax(space, weights, path, space.least / 2, space.least / 16)
+        return self._costed(path, ends, weights)._replace(branches=branches)

@@ -12,9 +12,18 @@ from numpy.typing import NDArray
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints, Point
-from ht_planner.motion.clearance import MAX_BENDS, Space, bend, borrows, clearance, climb, line_cost, mend
-from ht_planner.motion.free_space import Flags, FreeSpace
-from ht_planner.motion.frontier import EMPTY, pop, push
+from ht_planner.motion.clearance import (
+    MAX_BENDS,
+    ClearanceGrid,
+    bend,
+    borrows,
+    clearance,
+    climb,
+    line_cost,
+    mend,
+)
+from ht_planner.motion.clearance_map import ClearanceMap, Flags
+from ht_planner.motion.heap import EMPTY, pop, push
 
 Costs = NDArray[np.float32]
 
@@ -24,9 +33,9 @@ _TOLL = 1.2  # the factor on the cost of tiles beside a way already found, to fi
 
 
 class Roadmap:
-    """The graph, kept in step with a :class:`FreeSpace`."""
+    """The graph, kept in step with a :class:`ClearanceMap`."""
 
-    def __init__(self, free: FreeSpace) -> None:
+    def __init__(self, free: ClearanceMap) -> None:
         self._free = free
         columns, rows = free.tiles
         # Tile (i, j) owns vertices 4·(i·rows + j) + 0…3: two on its left border, two on its lower one.
@@ -69,7 +78,7 @@ def _vertex(i: int, j: int, rows: int, port: int) -> int:
 
 
 @kernel
-def _regrow(space: Space, tile: float, stale: Flags, vertices: Floats, edges: Costs) -> None:
+def _regrow(space: ClearanceGrid, tile: float, stale: Flags, vertices: Floats, edges: Costs) -> None:
     columns, rows = stale.shape
     scores = np.full(_BORDER_SAMPLES + 2, -np.inf)
     corners = np.empty((MAX_BENDS + 2, 2))
@@ -112,7 +121,7 @@ def _regrow(space: Space, tile: float, stale: Flags, vertices: Floats, edges: Co
 
 @kernel
 def _link(
-    space: Space, tile: float, tiles: Flags, vertices: Floats, points: Floats, spread: int
+    space: ClearanceGrid, tile: float, tiles: Flags, vertices: Floats, points: Floats, spread: int
 ) -> tuple[Ints, Floats, Ints]:
     """The vertices within ``spread`` tiles that the points reach, at what least cost, and from which."""
     columns, rows = tiles.shape

@@ -7,11 +7,13 @@ import shapely
 
 from ht_common.geometry import Floats, Point
 from ht_common.region import Region
-from ht_common.settings import CONTROL_PERIOD, Robot
+from ht_common.settings import Robot
 
 # The cost of each metre short of the wanted depth. Above 1, so that going deeper pays, and below
 # the cost of a tight metre, so that it does not pay to press against a wall.
 _SHORTFALL = 1.8
+_DEEPEST, _INNERMOST_RING = 0.7, 0.8  # of the inradius; any deeper leaves no choice of where to end
+_SHALLOWEST = 0.025  # metres; about the error of a pose
 _MAX_POINTS = 400  # in one ring or grid
 _WELL_OUTSIDE = 0.15  # metres
 
@@ -28,11 +30,11 @@ def entry_points(region: Region, robot: Robot) -> Floats:
     centre. Shallower rings and a grid serve when obstacles cover those places.
     """
     inradius = depth(region, region.center)
-    braking = robot.max_speed * (robot.max_speed / (2 * robot.max_accel) + 2 * CONTROL_PERIOD)
-    wanted = inradius if region.heading is not None else min(0.7 * inradius, max(robot.radius, braking))
-    shallowest = min(0.025, wanted / 3)
+    braking = robot.stopping_distance(robot.max_speed)
+    wanted = inradius if region.heading is not None else min(_DEEPEST * inradius, max(robot.radius, braking))
+    shallowest = min(_SHALLOWEST, wanted / 3)
     rings = [np.array([[*region.center, 0.0]]), _grid(region, robot.radius, wanted)]
-    for inset in np.linspace(min(wanted, 0.8 * inradius), shallowest, 4):
+    for inset in np.linspace(min(wanted, _INNERMOST_RING * inradius), shallowest, 4):
         spacing = min(robot.radius, inradius / 2)
         rings.append(_ring(region.polygon.buffer(-inset), spacing, _SHORTFALL * (wanted - inset)))
     rows = np.concatenate(rings)

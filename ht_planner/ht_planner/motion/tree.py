@@ -1,4 +1,4 @@
-"""The harmonic tree of a leg: a visibility graph of oriented vertices, searched by A*."""
+"""The harmonic tree of a leg (`eq:tree`): a visibility graph of oriented vertices, searched by A*."""
 
 import math
 from collections.abc import Sequence
@@ -8,28 +8,30 @@ import numpy as np
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints
-from ht_planner.motion.clearance import Space
-from ht_planner.motion.frontier import EMPTY, pop, push
-from ht_planner.motion.prices import Prices, corner_cost, edge_cost, turn
+from ht_planner.motion.clearance import ClearanceGrid
+from ht_planner.motion.edge_costs import EdgeWeights, corner_cost, edge_cost, turn
+from ht_planner.motion.heap import EMPTY, pop, push
 
 _VICINITY = 12  # each vertex looks at this many that are next nearer to the goal, and at its own way's next
 
 
-class Tree(NamedTuple):
+class HarmonicTree(NamedTuple):
     """What a search found."""
 
     path: Floats  # (n, 2): the cheapest polyline; empty if there is none
     branches: Floats  # (m, 2, 2): the edges by which the search reached each vertex
 
 
-def grow_tree(space: Space, prices: Prices, ways: Sequence[Floats], ends: Floats) -> Tree:
+def grow_tree(
+    space: ClearanceGrid, weights: EdgeWeights, ways: Sequence[Floats], ends: Floats
+) -> HarmonicTree:
     """Search over the corners of ``ways``, which share their start, and over variants of those corners.
 
     ``ends`` has rows (x, y, the cost of ending there), and each way ends at one of them.
     """
     rows = [np.array([[*ways[0][0], -np.inf, np.inf, -1.0]])]
     for way in ways:
-        rows.append(_vertices(way, ends, prices.spacing, sum(map(len, rows))))
+        rows.append(_vertices(way, ends, weights.spacing, sum(map(len, rows))))
     table = np.concatenate(rows)
     order = np.argsort(table[:, 2], kind="stable")
     place = np.argsort(order)
@@ -39,9 +41,9 @@ def grow_tree(space: Space, prices: Prices, ways: Sequence[Floats], ends: Floats
     successors[:, _VICINITY] = np.where(follows < 0, -1, place[follows])
     successors[0, _VICINITY:] = place[np.cumsum([len(part) for part in rows[:-1]])]
     successors[successors >= len(table)] = -1
-    path, parents = _search(space, prices, np.ascontiguousarray(points), end_costs, successors)
+    path, parents = _search(space, weights, np.ascontiguousarray(points), end_costs, successors)
     reached = np.flatnonzero(parents >= 0)
-    return Tree(points[path], np.stack((points[parents[reached]], points[reached]), axis=1))
+    return HarmonicTree(points[path], np.stack((points[parents[reached]], points[reached]), axis=1))
 
 
 @kernel
@@ -98,7 +100,7 @@ def _vertices(way: Floats, ends: Floats, spacing: float, offset: int) -> Floats:
 
 @kernel
 def _search(
-    space: Space, prices: Prices, points: Floats, end_costs: Floats, successors: Ints
+    space: ClearanceGrid, weights: EdgeWeights, points: Floats, end_costs: Floats, successors: Ints
 ) -> tuple[Ints, Ints]:
     """A* from vertex 0. A state is a vertex with the heading of an edge into it, named by that edge.
 
@@ -115,7 +117,7 @@ def _search(
     heap, size = np.empty(((count * width + 1) * width, 2)), EMPTY
     settled = np.zeros(count * width, np.bool_)
     best, last = np.inf, -1
-    state, vertex, cost, heading = -1, 0, 0.0, prices.departure
+    state, vertex, cost, heading = -1, 0, 0.0, weights.departure
     while best >= 0.0:
         x, y = points[vertex, 0], points[vertex, 1]
         from_start = math.sqrt((x - points[0, 0]) ** 2 + (y - points[0, 1]) ** 2)
@@ -126,11 +128,11 @@ def _search(
             if math.isnan(lines[edge]):
                 bx, by = points[other, 0], points[other, 1]
                 lines[edge], headings[edge] = (
-                    edge_cost(space, prices, x, y, bx, by),
+                    edge_cost(space, weights, x, y, bx, by),
                     math.atan2(by - y, bx - x),
                 )
             if cost + lines[edge] < costs[edge]:
-                through = cost + lines[edge] + corner_cost(prices, heading, headings[edge], from_start)
+                through = cost + lines[edge] + corner_cost(weights, heading, headings[edge], from_start)
                 if through < costs[edge]:
                     costs[edge], previous[edge] = through, state
                     size = push(heap, size, through + ahead[other], edge)
@@ -143,7 +145,7 @@ def _search(
         settled[state] = True
         if parents[vertex] < 0:
             parents[vertex] = state // width
-        total = cost + end_costs[vertex] + prices.w2 * turn(heading, prices.arrival)
+        total = cost + end_costs[vertex] + weights.w2 * turn(heading, weights.arrival)
         if total < best:
             best, last = total, state
     path = np.zeros(count + 1, np.int64)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ht_common.ros import markers
 from ht_common.route import Route
-from ht_planner.ros.commission import Commission
+from ht_planner.ros.loaded_mission import LoadedMission
 
 _MOST_EDGES = 1000
 _GREY = (0.6, 0.6, 0.6, 0.7)
@@ -21,20 +21,20 @@ class Drawing:
         self._region_count = 0
         self._route: Route | None = None
 
-    def update(self, commission: Commission, route: Route, stamp: Any) -> None:
+    def update(self, loaded: LoadedMission, route: Route, stamp: Any) -> None:
         if not self._canvas.is_watched():
             return
         drawing, keep_out = [], {region.name for region in route.keep_out}
-        if self._canvas.is_blank or self._regions_drawn != (commission, keep_out):
-            drawing += self._regions(commission, keep_out)
+        if self._canvas.is_blank or self._regions_drawn != (loaded, keep_out):
+            drawing += self._regions(loaded, keep_out)
         if self._canvas.is_blank or route is not self._route:
-            drawing.append(markers.segments("tree", commission.planner.tree[:_MOST_EDGES], _GREY))
-        self._regions_drawn, self._route = (commission, keep_out), route
+            drawing.append(markers.segments("tree", loaded.planner.tree[:_MOST_EDGES], _GREY))
+        self._regions_drawn, self._route = (loaded, keep_out), route
         self._canvas.show(drawing, stamp)
 
-    def _regions(self, commission: Commission, keep_out: set[str]) -> list[Any]:
-        regions = commission.mission.regions.values()
-        drawing = [markers.loop("workspace", 0, commission.mission.workspace.outline(), _GREY)]
+    def _regions(self, loaded: LoadedMission, keep_out: set[str]) -> list[Any]:
+        regions = loaded.mission.regions.values()
+        drawing = [markers.loop("workspace", 0, loaded.mission.workspace.outline(), _GREY)]
         for key, region in enumerate(regions):
             colour = _RED if region.name in keep_out else _GREEN
             drawing.append(markers.loop("regions", 2 * key, region.polygon.exterior.coords[:-1], colour))

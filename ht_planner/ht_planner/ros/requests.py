@@ -15,7 +15,7 @@ from ht_common.errors import InputError
 from ht_common.mission import Mission
 from ht_common.ros.missions import from_text
 from ht_planner.planner import Planner
-from ht_planner.ros.commission import Commission, refusal
+from ht_planner.ros.loaded_mission import LoadedMission, refusal
 
 _INACTIVE = "the planner node is not active"
 
@@ -23,7 +23,7 @@ _INACTIVE = "the planner node is not active"
 class Host(Protocol):
     """What the requests need of the planner node."""
 
-    commission: Commission
+    loaded: LoadedMission
 
     @property
     def active(self) -> bool: ...
@@ -50,7 +50,7 @@ class Requests:
 
     def obey_cancel(self) -> None:
         if self._goal and self._goal.is_cancel_requested:
-            self._host.commission.planner.cancel_task(None)
+            self._host.loaded.planner.cancel_task(None)
 
     def report(self, status: Any) -> None:
         """Pass a new status on to the goal, if there is one, and end the goal with the mission."""
@@ -83,10 +83,10 @@ class Requests:
         request, host = goal.request, self._host
         if not host.active:
             return Failure(code=Failure.NOT_READY, message=_INACTIVE)
-        if not request.mission and not host.commission.id:
+        if not request.mission and not host.loaded.id:
             return Failure(code=Failure.NOT_READY, message="there is no mission yet to take regions from")
         try:
-            mission = from_text(request.mission) if request.mission else host.commission.given
+            mission = from_text(request.mission) if request.mission else host.loaded.given
             host.start(bytes(goal.goal_id.uuid).hex(), replace(mission, task=request.task or mission.task))
         except InputError as error:
             return refusal(error)
@@ -94,11 +94,11 @@ class Requests:
 
     def _change(self, change: Callable[[Planner], object]) -> Any:
         """Make a change to the present mission, and say how that went."""
-        if not self._host.active or not self._host.commission.id:
+        if not self._host.active or not self._host.loaded.id:
             message = "there is no mission" if self._host.active else _INACTIVE
             return Failure(code=Failure.NOT_READY, message=message)
         try:
-            change(self._host.commission.planner)
+            change(self._host.loaded.planner)
         except InputError as error:
             return refusal(error)
         return Failure()

@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
+from ht_common.covering import WallCovering, frame_of
 from ht_common.geometry import Floats, Point, Pose
-from ht_common.occupancy_map import Cells, OccupancyMap
+from ht_common.occupancy_map import OccupancyMap
 from ht_common.squircle import Squircle
 
 TOLERANCE = 0.002  # metres between an outline and the true shape
@@ -60,53 +61,22 @@ def walls_round(workspace: Squircle) -> Iterator[Box]:
 
 
 def of_map(grid: OccupancyMap, start: Point) -> Iterator[Box]:
-    """Boxes of solid cells that cover every cell next to the free space round ``start``.
+    """Boxes that cover every cell next to the free space round ``start``, and none of that space.
 
     The robot can neither see nor touch any other cell. What lies beyond the image is solid.
     """
     free = np.pad(grid.free, 1)
     rooms, _ = ndimage.label(free, _TOUCHING)
     column, row = (grid.origin.to_local(np.array([start]))[0] // grid.resolution + 1).astype(int)
-    exposed = ndimage.binary_dilation(rooms == rooms[row, column]) & ~free
-    for bottom, top, left, right in _cover(exposed, ~free):
-        x, y = grid.to_world(np.array([[(left + right) / 2, (bottom + top) / 2]]) - 1)[0].tolist()
-        size = ((right - left) * grid.resolution, (top - bottom) * grid.resolution)
-        yield Box(Pose(x, y, grid.origin.theta), size)
+    covering = WallCovering(rooms != rooms[row, column], grid.resolution)
+    open_space = shapely.buffer(covering.free, -1e-6, join_style="mitre")
+    shapely.prepare(open_space)
+    for box in covering.boxes(lambda box: not open_space.intersects(box)):
+        frame, size = frame_of(box)
+        yield Box(grid.origin.compose(frame), size)
 
 
 def _outline(shape: Squircle) -> Floats:
     """Anticlockwise, and without the tiny edges whose ends Gazebo would merge."""
     ring = shapely.LinearRing(shape.outline(0.0, TOLERANCE)).simplify(TOLERANCE / 10)
     return np.array(ring.coords)[:-1]
-
-
-def _cover(wanted: Cells, allowed: Cells) -> Iterator[tuple[int, int, int, int]]:
-    """Few rectangles of ``allowed`` cells that hold all ``wanted`` ones, as (bottom, top, left, right)."""
-    wanted = wanted.copy()
-    for row, column in np.argwhere(wanted).tolist():
-        if not wanted[row, column]:
-            continue
-        lying = _grown(allowed, row, column)
-        left, right, bottom, top = _grown(allowed.T, column, row)
-        bottom, top, left, right = max(
-            lying,
-            (bottom, top, left, right),
-            key=lambda r: np.count_nonzero(wanted[r[0] : r[1], r[2] : r[3]]),
-        )
-        rows, columns = np.nonzero(wanted[bottom:top, left:right])
-        wanted[bottom:top, left:right] = False
-        yield bottom + rows.min(), bottom + rows.max() + 1, left + columns.min(), left + columns.max() + 1
-
-
-def _grown(allowed: Cells, row: int, column: int) -> tuple[int, int, int, int]:
-    """A cell, grown first along its row and then upwards, as far as ``allowed``."""
-    left, right = column - _run(allowed[row, column::-1]) + 1, column + _run(allowed[row, column:])
-    top = row + 1
-    while top < len(allowed) and allowed[top, left:right].all():
-        top += 1
-    return row, top, left, right
-
-
-def _run(cells: Cells) -> int:
-    """How many cells at the front are true, given that the first is."""
-    return int(np.argmin(cells)) or len(cells)

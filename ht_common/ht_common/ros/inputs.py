@@ -1,0 +1,137 @@
+"""The robot's pose and scans as they come over ROS, and what is wrong when they do not."""
+
+import math
+from collections import deque
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from ht_common.geometry import Pose
+from ht_common.jumps import is_impossible
+from ht_common.localizer import Localizer, PlacedScan
+from ht_common.messages import scan_time, to_scan, to_seconds, to_transform
+from ht_common.ros import topics
+from ht_common.ros.freshness import OTHER_CLOCK, Freshness
+from ht_common.ros.inbox import Inbox
+from ht_common.ros.topics import Topic
+from ht_common.settings import Robot
+from ht_common.settings.nodes import PoseSettings
+from ht_common.transforms import TransformError
+
+_ODOMETRY = Topic(Odometry, "odom", QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT))
+_POSE_TYPES = {
+    f"geometry_msgs/msg/{kind.__name__}": kind for kind in (PoseStamped, PoseWithCovarianceStamped)
+}
+
+
+class PoseInput:
+    """After :meth:`update`, either ``pose`` is fresh or ``problem`` says why there is none."""
+
+    def __init__(self, node: Any, settings: PoseSettings) -> None:
+        self._node, self._settings = node, settings
+        self._tf, self._tf_static = Inbox(node, topics.TF), Inbox(node, topics.TF_STATIC)
+        self._odometry = Inbox(node, _ODOMETRY) if settings.pose_source != "tf" else None
+        self._fixes: Inbox | None = None
+        self._motion, self._correction = Freshness("pose"), Freshness(f"{settings.global_frame} transform")
+        self.localizer = Localizer(settings)
+        self.pose: Pose | None = None
+        self.age = 0.0  # of the pose, s
+        self._last_two: deque[tuple[float, Pose]] = deque(maxlen=2)
+        self.problem = ""
+
+    def update(self, now: float) -> None:
+        self._receive()
+        self.pose = None
+        try:
+            self.problem = self._staleness(now)
+            if not self.problem:
+                stamp = min(self.localizer.latest(), now)
+                self.pose, self.age = self.localizer.pose(stamp), now - stamp
+                self._last_two.append((stamp, self.pose))
+        except TransformError as error:
+            self.problem = str(error)
+
+    def has_jumped(self, robot: Robot) -> bool:
+        """Whether the last update moved the pose by far more than the robot can drive, as SLAM may."""
+        if self.pose is None or len(self._last_two) < 2:
+            return False
+        (then, before), (now, after) = self._last_two
+        return is_impossible(robot, before, after, abs(now - then))
+
+    def _staleness(self, now: float) -> str:
+        settings, localizer = self._settings, self.localizer
+        self._motion.note(now if math.isinf(latest := localizer.latest()) else latest, now)
+        self._correction.note(now if math.isinf(latest := localizer.latest_correction()) else latest, now)
+        # Localisers stamp their transforms ahead on purpose.
+        return self._motion.problem(now, settings.pose_timeout, lead=2.0) or self._correction.problem(
+            now, settings.localization_timeout, lead=OTHER_CLOCK
+        )
+
+    def _receive(self) -> None:
+        for inbox in (self._tf_static, self._tf):
+            for each in (each for message in inbox.take_all() for each in message.transforms):
+                stamp = to_seconds(each.header.stamp) if inbox is self._tf else None
+                transform = to_transform(each.transform.translation, each.transform.rotation)
+                self.localizer.transforms.add(each.header.frame_id, each.child_frame_id, transform, stamp)
+        for each in self._odometry.take_all() if self._odometry else ():
+            pose = to_transform(each.pose.pose.position, each.pose.pose.orientation)
+            self.localizer.add_odometry(each.header.frame_id or "odom", pose, to_seconds(each.header.stamp))
+        if self._settings.pose_source == "pose" and self._fixes is None:
+            self._fixes = self._subscribe_to_fixes()
+        for each in self._fixes.take_all() if self._fixes else ():
+            fix = getattr(each.pose, "pose", each.pose)
+            self.localizer.add_fix(to_transform(fix.position, fix.orientation), to_seconds(each.header.stamp))
+
+    def _subscribe_to_fixes(self) -> Inbox | None:
+        """Localisers differ in type and in whether they latch, so match the one that is there."""
+        for publisher in self._node.get_publishers_info_by_topic("pose"):
+            if kind := _POSE_TYPES.get(publisher.topic_type):
+                offered = publisher.qos_profile
+                qos = QoSProfile(depth=50, reliability=offered.reliability, durability=offered.durability)
+                return Inbox(self._node, Topic(kind, "pose", qos))
+        return None
+
+
+class ScanInput:
+    """Holds each scan until the pose at its time is known."""
+
+    def __init__(self, node: Any, localizer: Localizer) -> None:
+        self._inbox, self._localizer = Inbox(node, topics.SCAN), localizer
+        self._stamps = Freshness(f"scan on {self._inbox.name}")
+        self._waiting: deque[Any] = deque(maxlen=50)
+        self._unplaced = ""
+
+    def take(self, now: float) -> PlacedScan | None:
+        """The newest scan that can be placed, if it is new. Older ones are dropped."""
+        for message in self._inbox.take_all():
+            self._stamps.note(scan_time(message), now)
+            self._waiting.append(message)
+        for newer, message in enumerate(reversed(self._waiting)):
+            if placed := self._place(message, now):
+                while len(self._waiting) > newer:
+                    self._waiting.popleft()
+                return placed
+        return None
+
+    def clear(self) -> None:
+        self._waiting.clear()
+
+    def problem(self, now: float, timeout: float) -> str:
+        return self._stamps.problem(now, timeout, lead=timeout) or self._unplaced
+
+    def _place(self, message: Any, now: float) -> PlacedScan | None:
+        t = scan_time(message)
+        if abs(now - t) > OTHER_CLOCK:
+            return None
+        try:
+            mount = self._localizer.mount(message.header.frame_id)
+        except TransformError as error:
+            self._unplaced = f"the lidar's place on the robot is unknown: {error}"
+            return None
+        self._unplaced = ""
+        try:
+            return PlacedScan(t, self._localizer.pose(t), to_scan(message, mount))
+        except TransformError:
+            return None

@@ -1,0 +1,116 @@
+"""The regions as places to travel between: where each can be entered, and what each way costs."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ht_common.geometry import Floats, Point, Pose, wrap_angle
+from ht_common.mission import Mission
+from ht_common.obstacles import ObstacleMap
+from ht_common.region import Region
+from ht_planner.motion.clearance_map import ClearanceMap
+from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
+from ht_planner.motion.learning import TurnWeights
+from ht_planner.motion.legs import Leg, LegPlanner, Travel
+from ht_planner.motion.targets import entry_points, exit_points
+
+_MAX_CACHED = 10_000
+
+
+class TravelCosts:
+    """The free space with its regions. Ways are costed when asked for, and again after any change."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.regions = dict(mission.regions)
+        self.free = ClearanceMap(mission.workspace, mission.robot)
+        self.legs = LegPlanner(self.free)
+        self.weights = TurnWeights()
+        self.version = 0
+        self._robot = mission.robot
+        self._ends: dict[tuple[str, bool], Floats] = {}
+        self._entered_at: dict[str, Floats] = {}  # where the robot would get in, from where it last asked
+        self._edges: dict[tuple[Pose | str, str, frozenset[str]], Travel | None] = {}
+
+    def update(self, obstacles: ObstacleMap) -> bool:
+        """Take in a new map. Returns whether any shape changed."""
+        if changed := self.free.update(obstacles):
+            self.forget_costs()
+        return changed
+
+    def forget_costs(self) -> None:
+        self.version += 1
+        self._edges.clear()
+
+    def set_region(self, region: Region) -> None:
+        """Add or replace a region."""
+        name = region.name
+        self._ends = {key: ends for key, ends in self._ends.items() if key[0] != name}
+        self._entered_at.pop(name, None)
+        self.regions.pop(name, None)
+        self.regions[name] = region
+        self.forget_costs()
+
+    def avoid(self, names: Iterable[str], start: Point, goal: str) -> tuple[Region, ...]:
+        """Keep out of these regions from now on, but for the goal and any that hold the start."""
+        named = (self.regions.get(name) for name in sorted(names) if name != goal)
+        regions = tuple(region for region in named if region and not region.contains(start))
+        self.free.keep_out(regions)
+        return regions
+
+    def ends(self, name: str, leaving: bool = False) -> Floats:
+        """The clear points at which a leg into a region, or out of it, may end."""
+        if (name, leaving) not in self._ends:
+            points = exit_points if leaving else entry_points
+            self._ends[name, leaving] = points(self.regions[name], self._robot)
+        return self.legs.usable(self._ends[name, leaving])
+
+    def edge_weights(self, departure: float | None, arrival: float | None, speed: float = 0.0) -> EdgeWeights:
+        """The costs of turning, for a robot that sets out at ``speed``."""
+        robot = self._robot
+        return EdgeWeights(
+            *self.weights.value,
+            math.nan if departure is None else float(departure),
+            math.nan if arrival is None else float(arrival),
+            # Turning round takes a stop and a start, which lose v/a seconds.
+            speed / robot.max_accel * robot.max_speed / math.pi,
+            2 * self.free.space.comfort,
+        )
+
+    def travel(self, source: Pose | str, goal: str, avoid: frozenset[str]) -> Travel | None:
+        """The way from a pose or a region into ``goal``; if it starts there, out and in again."""
+        if len(self._edges) > _MAX_CACHED:
+            self._edges.clear()
+        if (key := (source, goal, avoid)) not in self._edges:
+            self._edges[key] = self._travel(*key)
+        return self._edges[key]
+
+    def _travel(self, source: Pose | str, goal: str, avoid: frozenset[str]) -> Travel | None:
+        start = self._anchor(source) if isinstance(source, str) else source.position
+        if start is None:
+            return None
+        heading = None if isinstance(source, str) else source.theta
+        region = self.regions[goal]
+        self.avoid(avoid, start, goal)
+        legs: list[Leg] = []
+        for leaving in (True, False) if region.contains(start) else (False,):
+            weights = self.edge_weights(heading, None if leaving else region.heading)
+            if (leg := self.legs.sketch(start, self.ends(goal, leaving), weights)) is None:
+                return None
+            legs.append(leg)
+            start, heading = (float(leg.points[-1, 0]), float(leg.points[-1, 1])), leg.headings[-1]
+        if not isinstance(source, str):
+            self._entered_at[goal] = legs[-1].points[-1]
+        arrival = legs[-1].headings[-1] if region.heading is None else wrap_angle(region.heading)
+        return Travel(sum(leg.cost for leg in legs), float(legs[0].headings[0]), float(arrival))
+
+    def _anchor(self, name: str) -> Point | None:
+        """Where ways from a region begin: deep in it, on the robot's side of any wall through it."""
+        self.free.keep_out(())
+        ends = self.ends(name)
+        entry = self._entered_at.get(name)
+        if entry is not None:
+            for end in ends[:, :2]:
+                if path_cost(self.free.space, LINES_ONLY, np.array([entry, end])) < math.inf:
+                    return (float(end[0]), float(end[1]))
+        return (float(ends[0, 0]), float(ends[0, 1])) if len(ends) else None
