@@ -11,6 +11,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/RunMission.action
   msg/ActiveMission.msg
   msg/Failure.msg
+  msg/Field.msg
   msg/Heartbeat.msg
   msg/MissionStatus.msg
   msg/Obstacles.msg

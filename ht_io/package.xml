@@ -7,7 +7,6 @@
   <license>Apache-2.0</license>
 
   <exec_depend>ht_common</exec_depend>
-  <exec_depend>ht_controller</exec_depend>
   <exec_depend>ht_planner</exec_depend>
   <exec_depend>ht_potentials</exec_depend>
   <exec_depend>ht_sim</exec_depend>

@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 
 from ht_common.geometry import Floats
 from ht_potentials import Field, Potentials, Squircle
-from ht_potentials.steering import map_points
+from ht_potentials.pullback import map_points
 from ht_potentials.transforms import POINT, SPHERE, STAR
 
 WORKSPACE = Squircle((3, 2), (6, 4), kappa=0.999)

@@ -15,6 +15,7 @@ from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_common.squircle import Squircle
 from ht_controller.controller import Controller, State
 from ht_potentials import Potentials
+from ht_potentials.keeper import FieldKeeper
 
 ROBOT = Robot(radius=0.1)
 SCAN = Scan(np.full(360, 3.0), -math.pi, math.tau / 360, 0.05, 3.5)
@@ -42,19 +43,21 @@ def world(count: int, density: float, seed: int = 0) -> tuple[Squircle, list[Squ
 def control_steps(count: int) -> list[float]:
     """Seconds for each step of five drives along the zigzag, each with a new 360-beam scan."""
     workspace, shapes = world(count, density=0.8)
-    controller = Controller(workspace, ROBOT, ControllerSettings())
-    controller.set_obstacles(ObstacleMap.of(shapes))
+    controller, keeper = Controller(ROBOT, ControllerSettings()), FieldKeeper(workspace, ROBOT)
+    obstacles = ObstacleMap.of(shapes)
     bearings = np.arctan2(*np.diff(CORNERS, axis=0).T[::-1]).tolist()
     waypoints = tuple(
         Waypoint(*corner, bearing) for corner, bearing in zip(CORNERS[1:], bearings, strict=True)
     )
     seconds: list[float] = []
-    for _ in range(5):
-        controller.set_route(Route(origin=CORNERS[0], waypoints=waypoints))
+    for version in range(1, 6):
+        route = Route(version, CORNERS[0], waypoints)
         pose, state = Pose(*CORNERS[0]), State.DRIVING
         while state != State.ARRIVED:
             t, before = len(seconds) * CONTROL_PERIOD, time.thread_time()
             controller.observe(t, pose, SCAN)
+            progress = controller.feedback.progress_on(version)
+            controller.set_field(route, keeper.update(route, obstacles, pose.position, progress))
             v, w, state = controller.step(t, pose)
             seconds.append(time.thread_time() - before)
             if state == State.UNREACHABLE:

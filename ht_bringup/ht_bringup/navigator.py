@@ -5,11 +5,14 @@ import math
 import time
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
+from ht_common.lidar.scan_filter import ScanFilter
+from ht_common.lidar.timing import PoseHistory, SweepClock, deskew
 from ht_common.mission import Mission
 from ht_common.mission_file import load_mission
 from ht_common.route import Route
@@ -19,6 +22,9 @@ from ht_io.outputs import write_shapes
 from ht_perception.perception import Perception
 from ht_planner import Failure, Status
 from ht_planner.planner import Planner
+from ht_potentials.keeper import FieldKeeper
+
+_PARTS = ("perception", "planner", "potentials", "controller")
 
 
 class Navigator:
@@ -36,12 +42,23 @@ class Navigator:
         self.perception = Perception(
             robot, settings.perception, mission.known_obstacles, mission.regions.values(), mission.workspace
         )
-        self.controller = Controller(mission.workspace, robot, settings.controller)
+        self.keeper = FieldKeeper(mission.workspace, robot)
+        self.controller = Controller(robot, settings.controller)
+        self._poses, self._sweep_clock = PoseHistory(robot), SweepClock(settings.lidar)
+        self._scan_filter = ScanFilter(robot, settings.lidar)
+        self.scan: Scan | None = None  # the last step's, corrected
         self.obstacles = self.perception.obstacles
         self.route = Route()
         self.command = Command()
-        self.timings = {"perception": 0.0, "planner": 0.0, "controller": 0.0}  # CPU seconds of the last step
+        self.timings = dict.fromkeys(_PARTS, 0.0)  # CPU seconds of the last step
         _collect_start_up_garbage()
+
+    def findings(self) -> dict[str, object]:
+        """What has been learned of the base and the lidar, for summary.json."""
+        return {
+            "base": self.controller.learned(),
+            "lidar": [*self._sweep_clock.notes(), *self._scan_filter.notes()],
+        }
 
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Navigator":
@@ -51,30 +68,41 @@ class Navigator:
     def step(self, t: float, pose: Sequence[float] | None, scan: Scan | None = None) -> tuple[float, float]:
         """The forward speed (m/s) and turn rate (rad/s) to hold until the next step.
 
-        ``t`` is in seconds and ``pose`` is (x, y, θ). ``scan`` was taken at that pose, or is None
-        when no new one has come. Without a finite pose or a recent usable scan, both are zero.
+        ``t`` is in seconds and ``pose`` is (x, y, θ). ``scan`` is None when no new one has come. One
+        with no ``stamp`` was taken at that pose. Without a finite pose or a recent usable scan, both are
+        zero.
         """
         if not math.isfinite(t):
             raise InputError(f"must be finite, not {t}", "step", "t")
         here = _usable(pose)
-        started = time.thread_time()
-        if here is not None and scan is not None:
-            self.obstacles = self.perception.update(t, here, scan)
-        perceived = time.thread_time()
+        marks = [time.thread_time()]
+        self.scan = None if here is None else self._perceive(t, here, scan)
+        marks.append(time.thread_time())
         if here is not None:
-            self.route = self.planner.step(t, here, self.obstacles)
-        planned = time.thread_time()
-        if here is not None and scan is not None:
-            self.controller.observe(t, here, scan)
-        self.controller.set_obstacles(self.obstacles)
-        self.controller.set_route(self.route)
+            self.route = self.planner.step(t, here, self.obstacles, self.controller.feedback)
+        marks.append(time.thread_time())
+        if here is not None:
+            progress = self.controller.feedback.progress_on(self.route.version)
+            self.controller.set_field(
+                self.route, self.keeper.update(self.route, self.obstacles, here.position, progress)
+            )
+        marks.append(time.thread_time())
         self.command = self.controller.step(t, here)
-        self.timings = {
-            "perception": perceived - started,
-            "planner": planned - perceived,
-            "controller": time.thread_time() - planned,
-        }
+        marks.append(time.thread_time())
+        self.timings = {part: end - start for part, (start, end) in zip(_PARTS, pairwise(marks), strict=True)}
         return self.command.v, self.command.w
+
+    def _perceive(self, t: float, pose: Pose, scan: Scan | None) -> Scan | None:
+        self._poses.add(t, pose)
+        if scan is None:
+            return None
+        if scan.stamp is not None and math.isfinite(scan.stamp):
+            times = self._sweep_clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
+            t, scan = min(times.end, t), deskew(scan, times, pose, self._poses.at)
+        scan = self._scan_filter.apply(pose, scan)
+        self.obstacles = self.perception.update(t, pose, scan)
+        self.controller.observe(t, pose, scan)
+        return scan
 
     @property
     def status(self) -> Status:
@@ -84,7 +112,10 @@ class Navigator:
     @property
     def reason(self) -> str:
         """What the robot is doing, or why the mission ended."""
-        return self.planner.reason
+        feedback = self.controller.feedback
+        reason = self.planner.reason_given(feedback)
+        is_news = self.status == Status.RUNNING and (feedback.hindrance or not self._scan_filter.has_moved)
+        return "; ".join([reason, *(self._scan_filter.notes() if is_news else ())])
 
     @property
     def failure(self) -> Failure | None:

@@ -14,8 +14,10 @@ from ht_common.settings import Robot
 _SAFETY_SHARE, _OUTLINE_SHARE = 0.25, 0.6  # of the robot's margin
 _RASTER_ERROR = 0.003  # m by which the planner's raster may overstate a clearance
 _LEAST_COMFORT = 0.005  # m; keeps the cost's ramp from being a step
-_COMFORT_PER_RADIUS = 0.55
+_COMFORT_PER_RADIUS = 0.9
 _COMFORT_PER_SPEED = 0.09  # s; tracking errors grow with speed
+_BERTH_PER_RADIUS, _BERTH_PER_SPEED = 0.93, 0.14  # a little past comfort; wider makes paths wind
+_LEAST_ARRIVAL = 0.05  # m; no pose is surer
 _KEEP_OUT_SPARE = 0.015  # m, for the error of the pose
 
 
@@ -27,8 +29,10 @@ class Clearances(NamedTuple):
     field: float  # and at most this far
     route: float  # a line with less is blocked
     comfort: float  # a line with more is no better
+    berth: float  # beyond the outlines: the width of the collars in which the field turns aside
     keep_out_outline: float
     keep_out_route: float
+    arrival: float  # from a waypoint; the planner accepts this, and the controller comes well within it
 
     @classmethod
     def of(cls, robot: Robot) -> "Clearances":
@@ -43,6 +47,8 @@ class Clearances(NamedTuple):
             + _LEAST_COMFORT
             + _COMFORT_PER_RADIUS * radius
             + _COMFORT_PER_SPEED * robot.max_speed,
+            berth=_BERTH_PER_RADIUS * radius + _BERTH_PER_SPEED * robot.max_speed,
             keep_out_outline=_OUTLINE_SHARE * margin,
             keep_out_route=2 * margin + _KEEP_OUT_SPARE,
+            arrival=max(_LEAST_ARRIVAL, radius / 2),
         )

@@ -1,7 +1,6 @@
 """The decorator for hot loops: compiled by numba once, then loaded from the user's cache."""
 
 import hashlib
-import inspect
 import os
 import re
 import sys
@@ -35,17 +34,51 @@ def _import_numba() -> Any:
 
 
 numba = _import_numba()
+_caching: Any = import_module("numba.core.caching")
 
 
 def kernel(function: Function) -> Function:
     """Compile ``function`` on its first call. Division by zero gives inf or NaN, as in numpy."""
-    config = numba.config
-    users_choice = config.CACHE_DIR
-    config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent, users_choice))
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        config.CACHE_DIR = users_choice
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = _Cache(function)
+    return cast(Function, compiled)
+
+
+class _Locator(_caching._CacheLocator):  # type: ignore[misc]
+    """Finds compiled code by the sources' content.
+
+    numba's own goes by their path, of which ROS has several.
+    """
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file, self._line = file, function.__code__.co_firstlineno
+        self._folder = _cache_folder(Path(file).parent, numba.config.CACHE_DIR)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":
+        locator = cls(function, file)
+        try:
+            locator.ensure_cache_path()
+        except OSError:
+            return None
+        return locator
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._folder.name
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _CacheImpl(_caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator, *_caching.CompileResultCacheImpl._locator_classes)
+
+
+class _Cache(_caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = _CacheImpl
 
 
 @cache
@@ -53,7 +86,7 @@ def _cache_folder(package: Path, users_choice: str) -> Path:
     # numba notices a change to a kernel's own file but not to the kernels that it calls, so the
     # folder is named after all the kernel files that it can call: its neighbours' and ours.
     digest = hashlib.sha256()
-    for path in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+    for path in [*sorted(package.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]:
         if b"@kernel" in (source := path.read_bytes()):
             digest.update(source)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)

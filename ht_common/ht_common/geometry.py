@@ -33,6 +33,11 @@ class Pose(NamedTuple):
             wrap_angle(self.theta + local.theta),
         )
 
+    def inverse(self) -> "Pose":
+        """The pose that this one composes with to give none."""
+        cos, sin = math.cos(self.theta), math.sin(self.theta)
+        return Pose(-cos * self.x - sin * self.y, sin * self.x - cos * self.y, -self.theta)
+
     def to_world(self, points: Floats) -> Floats:
         """Points of shape (n, 2), from this pose's frame to the one that it is given in."""
         return np.asarray(points @ self._rotation().T + self.position)

@@ -1,13 +1,16 @@
 """The robot's pose from TF, odometry or a pose topic, with no need of ROS."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ht_common.geometry import Pose
+from ht_common.lidar.timing import SweepTimes, deskew
 from ht_common.scan import Scan
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import NotYetError, Transform, TransformBuffer, TransformError
 
+_ROUNDING = 1e-4  # s; a sweep's length has single precision, and must not seem to outlast the latest pose
 _BASE = "the base"  # the one moving frame of the buffers that topics fill
 
 
@@ -17,6 +20,22 @@ class PlacedScan(NamedTuple):
     t: float
     pose: Pose
     scan: Scan
+
+
+def place(scan: Scan, times: SweepTimes, pose_at: Callable[[float], Pose]) -> PlacedScan:
+    """At the end of its sweep, with each beam at its own time."""
+    if times.first == times.last:
+        return PlacedScan(times.end, pose_at(times.end), scan)
+    end = times.end - _ROUNDING
+    pose = pose_at(end)
+
+    def during(t: float) -> Pose:
+        try:
+            return pose if t >= end else pose_at(t)
+        except TransformError:  # the first sweep may begin before the first pose
+            return pose
+
+    return PlacedScan(end, pose, deskew(scan, times, pose, during))
 
 
 class Localizer:

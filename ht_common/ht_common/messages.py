@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ht_common.lidar.timing import SweepClock, SweepTimes
 from ht_common.scan import Scan
 from ht_common.transforms import Transform
 
@@ -27,7 +28,5 @@ def to_scan(message: Any, mount: Transform) -> Scan:
     )
 
 
-def scan_time(message: Any) -> float:
-    """The middle of the sweep; the stamp is that of its first beam."""
-    sweep = message.time_increment * (len(message.ranges) - 1)
-    return to_seconds(message.header.stamp) + (sweep / 2 if 0.0 < sweep < 1.0 else 0.0)
+def sweep_times(message: Any, clock: SweepClock, arrived: float) -> SweepTimes:
+    return clock.times(to_seconds(message.header.stamp), message.time_increment, len(message.ranges), arrived)

@@ -13,13 +13,14 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import deserialize_message, serialize_message
 
 from ht_common import InputError, Pose, Scan, Squircle, messages
+from ht_common.lidar.timing import SweepClock
 from ht_common.mission_file import parse_mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.ros import conversions, missions
 from ht_common.ros.freshness import Freshness
 from ht_common.route import Route, Waypoint
-from ht_common.settings import ControllerSettings, Robot
+from ht_common.settings import ControllerSettings, LidarSettings, Robot
 from ht_common.settings.nodes import NodeSettings
 from ht_common.transforms import Transform
 
@@ -85,7 +86,8 @@ def test_a_scan_keeps_its_special_ranges_and_gets_its_mount():
     for ours, theirs in zip(scan.beams(Pose(1, 2, 3)), back.beams(Pose(1, 2, 3)), strict=True):
         assert np.allclose(ours, theirs)
     message.time_increment = 0.05
-    assert (message.angle_max, messages.scan_time(message)) == pytest.approx((1.0, 12.6))
+    times = messages.sweep_times(message, SweepClock(LidarSettings()), 12.7)
+    assert (message.angle_max, *times) == pytest.approx((1.0, 12.5, 12.7))
 
 
 @pytest.mark.parametrize("stamp", [None, HEADER])

@@ -1,25 +1,31 @@
-"""Turns the field of the present leg into velocity commands."""
+"""Turns the field that steers into velocity commands."""
 
 import math
 from collections import Counter
 from enum import StrEnum
 from typing import NamedTuple
 
+from ht_common.clearances import Clearances
+from ht_common.feedback import Feedback
 from ht_common.geometry import Pose, wrap_angle
-from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route, Waypoint
-from ht_common.scan import Scan
+from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
-from ht_common.squircle import Squircle
 from ht_controller import tracking
-from ht_controller.descent import DescentLimiter
-from ht_controller.following import follow
-from ht_controller.route_tracker import RouteTracker
-from ht_controller.safety import BrakingCheck
+from ht_controller.estimator import Estimator
+from ht_controller.limits import Velocity, feasible
+from ht_controller.safety import SafetyLayer
+from ht_controller.surroundings import Surroundings
 from ht_controller.view import FirstLook
-from ht_potentials.field import Field
+from ht_potentials.keeper import compile_steering
+from ht_potentials.route_field import RouteField
 
-_ALIGNED = 0.01  # rad
+_ALIGNED, _MISALIGNED = (
+    0.01,
+    0.03,
+)  # rad; a turn to a heading ends within the first, and resumes past the second
+_TURN_GAIN = 4.0  # 1/s, on the spot
+_ARRIVED, _DRIFTED = 0.3, 0.9  # of the distance at which the planner accepts an arrival
 
 
 class State(StrEnum):
@@ -30,9 +36,9 @@ class State(StrEnum):
     LOOKING = "looking"  # on the spot, at what the lidar has not shown before the first move
     ARRIVED = "arrived"
     IDLE = "idle"  # no route
-    SLOWED = "slowed"  # by the braking check
-    BLOCKED = "blocked"  # stopped by the braking check
-    UNREACHABLE = "unreachable"  # the waypoint is shut off, until the planner finds another way
+    SLOWED = "slowed"  # or turned aside, by the safety layer
+    BLOCKED = "blocked"  # stopped by the safety layer
+    UNREACHABLE = "unreachable"  # no field leads along the route
     STALE = "stale"  # no fresh scan, or no pose
 
 
@@ -43,91 +49,156 @@ class Command(NamedTuple):
 
 
 class Controller:
-    """Drives a route by its harmonic fields, within the robot's limits. Never waits for anything."""
+    """Follows the latest field that it was given, within the robot's limits. Never waits for anything."""
 
-    def __init__(self, workspace: Squircle, robot: Robot, settings: ControllerSettings) -> None:
+    def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
+        compile_steering()
         self._robot, self._settings = robot, settings
-        self._guide = RouteTracker(workspace, robot)
-        self._descent = DescentLimiter(robot)
         self._first_look = FirstLook(robot)
-        self._preview = 2 * CONTROL_PERIOD + max(settings.latency, CONTROL_PERIOD)  # 1/k_ω, well damped
+        self.estimator = Estimator(robot, settings.latency)
         self.counts: Counter[str] = Counter()
+        self._route, self._progress, self._bearing_progress = Route(), 0.0, 0.0
+        self._given: RouteField | None = None
+        self.field: RouteField | None = None  # the one that steered at the last step
         self.reset()
 
     def reset(self) -> None:
         """Forget all that depends on the clock."""
-        self._check = BrakingCheck(self._robot, self._settings)
+        self.estimator.reset()
+        self._surroundings = Surroundings(self._robot)
+        self._safety = SafetyLayer(self._robot, self.estimator, self._surroundings)
         self._command, self._time = Command(), math.nan
+        self._needs_turn, self._blank_at = False, -math.inf
+        self.feedback = Feedback()
 
-    @property
-    def field(self) -> Field | None:
-        return self._guide.stretch.field if self._guide.stretch else None
+    def learned(self) -> dict[str, float]:
+        """What is known of the base, in seconds, ratios, m/s and rad/s."""
+        model, (speed, turn_rate) = self.estimator.identification.model, self.estimator.deadband.least
+        names = ("delay", "lag", "speed_gain", "turn_gain", "min_speed", "min_turn_rate")
+        return {
+            name: round(float(value), 3)
+            for name, value in zip(names, (*model[:4], speed, turn_rate), strict=True)
+        }
 
-    def set_obstacles(self, obstacles: ObstacleMap) -> None:
-        self._guide.set_obstacles(obstacles)
-
-    def set_route(self, route: Route) -> None:
-        self._guide.set_route(route)
+    def set_field(self, route: Route, field: RouteField | None) -> None:
+        """``field`` leads along ``route``, or is None if nothing does."""
+        if route is not self._route:
+            self._route, self._progress, self._bearing_progress = route, 0.0, 0.0
+        self._given = field
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> None:
         """Take in a scan made at time ``t`` from ``pose``."""
-        if self._check.observe(t, pose, scan):
-            self._first_look.observe(pose, self._check.view)
+        if self._surroundings.observe(t, pose, scan):
+            self._first_look.observe(pose, self._surroundings.view)
+            self._needs_turn = isinstance(scan, CorrectedScan) and scan.needs_turn
+        else:
+            self._blank_at = t
 
     def step(self, t: float, pose: Pose | None) -> Command:
         """The command for the coming period. ``pose`` is None when there is no fresh one."""
         elapsed = t - self._time
         period = min(elapsed, 2 * CONTROL_PERIOD) if elapsed >= 0.0 else CONTROL_PERIOD
         self._time = t
-        if pose is None or not self._check.is_fresh(t):
+        self.estimator.observe(t, pose)
+        self.field = None
+        if pose is None or not self._is_fresh(self._surroundings.seen_at):
             self._command = Command(state=State.STALE)  # at once: the base brakes as hard as it can
         else:
-            self._command = self._checked(pose, self._limited(self._wanted(pose), period), period)
+            self._command = self._made_safe(self._wanted(self.estimator.predicted()), period)
+        self.estimator.note_command(self._command.v, self._command.w)
         self.counts[self._command.state.value] += 1
+        hindrance, waiting = self._hindrance(pose is not None)
+        place = (pose and pose.position, self._route.version, self._progress)
+        self.feedback = Feedback(self.estimator.at_rest, hindrance, waiting, *place)
         return self._command
 
+    def _is_fresh(self, t: float) -> bool:
+        return abs(self._time - t) <= self._settings.timeout
+
     def _wanted(self, pose: Pose) -> Command:
-        guide = self._guide
-        if not guide.waypoints_left:
+        robot = self._robot
+        if not self._route.waypoints:
             return Command(state=State.IDLE)
-        if guide.waypoints_left == 1 and self._is_at(pose, guide.goal):
-            return self._align(pose, guide.goal)
-        guide.advance(pose.position)
-        if guide.stretch is None:
+        if self._needs_turn:
+            return self._turn(math.pi / 4, State.LOOKING)
+        if self._given is None:
             return Command(state=State.UNREACHABLE)
-        could_reach = min(self._command.v + self._robot.max_accel * CONTROL_PERIOD, self._descent.speed)
-        steer = follow(self._robot, self._preview, guide.stretch, guide.blend, pose, could_reach)
-        if not guide.straight:
-            self._descent.note(guide.stretch.field, pose.position, steer.potential)
-        if (turn := self._first_look.turn_needed(pose, steer.heading)) is not None:
+        field = self.field = self._advanced(self._given, pose)
+        goal, on_last_goal = self._route.waypoints[-1], len(field.goals) == 1
+        if on_last_goal and field.complete and self._is_at(pose, goal):
+            return self._align(pose, goal)
+        if on_last_goal and not field.complete and math.dist(pose.position, field.goal) < robot.radius:
+            return Command(state=State.UNREACHABLE)
+        model = self.estimator.identification.cautious
+        fastest = min(self._command.v + robot.max_accel * CONTROL_PERIOD, robot.max_speed)
+        curve = field.curve(pose.position, tracking.horizon(robot, fastest))
+        if (
+            turn := self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.radius))
+        ) is not None:
             return self._turn(turn, State.LOOKING)
-        return Command(steer.speed * self._first_look.has_seen_ahead(pose), steer.turn_rate, State.DRIVING)
+        v, w = tracking.track(robot, curve, pose, fastest, model.delay + model.lag, goal.stop and curve.ends)
+        return Command(v * self._first_look.has_seen_ahead(pose), w / model.turn_gain, State.DRIVING)
+
+    def _advanced(self, field: RouteField, pose: Pose) -> RouteField:
+        field = field.advanced(self._progress, pose.position)
+        self._progress = max(self._progress, field.progress)
+        if self._settings.field == "none":
+            field = field.as_plain_bearing(self._route, self._robot.radius)
+            field = field.advanced(self._bearing_progress, pose.position)
+            self._bearing_progress = field.progress
+        return field
 
     def _is_at(self, pose: Pose, goal: Waypoint) -> bool:
-        near = min(goal.reach, self._robot.margin)
-        if self._command.state in (State.TURNING, State.ARRIVED):
-            near = min(goal.reach, 5 * self._robot.margin)  # a noisy pose must not set it off again
-        return math.dist(pose.position, goal.position) <= near
-
-    def _align(self, pose: Pose, goal: Waypoint) -> Command:
-        error = wrap_angle(goal.heading - pose.theta) if goal.stop and goal.heading is not None else 0.0
-        return Command(state=State.ARRIVED) if abs(error) <= _ALIGNED else self._turn(error, State.TURNING)
-
-    def _turn(self, angle: float, state: State) -> Command:
-        return Command(0.0, tracking.turn_rate(self._robot, self._preview, angle, 0.0), state)
-
-    def _limited(self, wanted: Command, period: float) -> Command:
-        robot, last = self._robot, self._command
-        turn_rate = tracking.approach(0.0, wanted.w, robot.max_turn_rate)
-        return Command(
-            tracking.approach(last.v, wanted.v, robot.max_accel * period),
-            tracking.approach(last.w, turn_rate, robot.max_turn_accel * period),
-            wanted.state,
+        accepted = min(goal.reach, Clearances.of(self._robot).arrival)
+        smallest_move = float(self.estimator.deadband.least[0]) * CONTROL_PERIOD
+        there = self._command.state in (
+            State.TURNING,
+            State.ARRIVED,
+        )  # a noisy pose must not set it off again
+        return math.dist(pose.position, goal.position) <= max(
+            (_DRIFTED if there else _ARRIVED) * accepted, smallest_move
         )
 
-    def _checked(self, pose: Pose, command: Command, period: float) -> Command:
-        safe = self._check.safe_speed(pose, command.v, command.w, self._command.v)
-        if safe >= command.v:
-            return command
-        speed = tracking.approach(self._command.v, safe, self._robot.max_accel * period)
-        return Command(speed, command.w, State.SLOWED if safe > 0.0 else State.BLOCKED)
+    def _align(self, pose: Pose, goal: Waypoint) -> Command:
+        if not goal.stop or goal.heading is None:
+            return Command(state=State.ARRIVED)
+        error, least = wrap_angle(goal.heading - pose.theta), float(self.estimator.deadband.least[1])
+        if abs(tracking.turn_rate(self._robot, error, _TURN_GAIN)) < least:
+            # The base cannot turn that slowly, so it is given pulses, by where each would leave it.
+            error = wrap_angle(goal.heading - self.estimator.resting_heading())
+        allowed = _MISALIGNED if self._command.state == State.ARRIVED else _ALIGNED
+        if abs(error) <= max(allowed, min(least * CONTROL_PERIOD / 2, _MISALIGNED)):
+            return Command(state=State.ARRIVED)
+        return self._turn(error, State.TURNING)
+
+    def _turn(self, angle: float, state: State) -> Command:
+        rate = abs(tracking.turn_rate(self._robot, angle, _TURN_GAIN))
+        return Command(0.0, math.copysign(max(rate, float(self.estimator.deadband.least[1])), angle), state)
+
+    def _made_safe(self, wanted: Command, period: float) -> Command:
+        last: Velocity = self._command[:2]
+        least_speed, least_turn_rate = self.estimator.deadband.least.tolist()
+        command = feasible(self._robot, (least_speed, least_turn_rate), last, wanted[:2], period)
+        field = self.field if wanted.state == State.DRIVING else None
+        potential = (lambda points: field.sample(points).value) if field else None
+        safe = self._safety.check(last, command, period, potential)
+        return Command(*safe, wanted.state if safe == command else State.SLOWED if safe[0] else State.BLOCKED)
+
+    def _hindrance(self, has_pose: bool) -> tuple[str, bool]:
+        """Why the robot stands, and whether that is only for want of input."""
+        if self._command.state != State.STALE:
+            return "" if self._command.v else _HINDRANCES.get(self._command.state, ""), False
+        if has_pose and self._is_fresh(self._blank_at):
+            return _BLANK_SCANS, False
+        return "no recent scan" if has_pose else "no pose", True
+
+
+_BLANK_SCANS = (
+    "the scans say nothing: every range is 0, NaN or on the robot; "
+    "if that means no return, set lidar.invalid_is_empty"
+)
+_HINDRANCES = {
+    State.BLOCKED: "something is in the way, or the lidar cannot see ahead",
+    State.UNREACHABLE: "the route is shut",
+    State.LOOKING: "turning to see what is beside the robot",
+}

@@ -16,13 +16,15 @@ from ht_common.ros.conversions import header, to_route, velocity_message, veloci
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
-from ht_common.ros.peers import Heartbeats, MissionInput, ObstacleInput
+from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_node
 from ht_common.ros.velocity import velocity_mismatch
 from ht_common.route import Route
-from ht_common.settings import ControllerSettings
+from ht_common.settings import ControllerSettings, LidarSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_controller.controller import Command, Controller, State
+from ht_potentials.ros.conversions import to_field
+from ht_potentials.route_field import RouteField
 
 _WATCHED = ("perception", "potentials", "planner")
 _ZEROS_FOR = 1.0  # s; after that cmd_vel is left to others, such as a joystick
@@ -36,11 +38,12 @@ class ControllerParameters(PoseSettings):
     node_timeout: float = Field(
         default=0.35, ge=0.2, le=10.0, description="Stop when another node has been silent this long, s"
     )
+    lidar: LidarSettings = LidarSettings()
     controller: ControllerSettings = ControllerSettings()
 
 
 class ControllerNode(ManagedNode[ControllerParameters]):
-    """Builds each leg's field itself, so it never waits for another node."""
+    """Samples the latest field that the potentials node has published, and never waits for a newer one."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("controller", ControllerParameters, **options)
@@ -52,8 +55,10 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._command = Command()
         self._pose = PoseInput(self, self.settings)
         self._scans = ScanInput(self, self._pose.localizer)
-        self._obstacles, self._heartbeats = ObstacleInput(self), Heartbeats(self)
-        self._routes = Inbox(self, topics.ROUTE)
+        self._heartbeats = Heartbeats(self)
+        self._routes, self._fields = Inbox(self, topics.ROUTE), Inbox(self, topics.FIELD)
+        self._field: RouteField | None = None
+        self._route_stamp: object = None
         self._route_message, self._route = topics.ROUTE.type(), Route()
         self._velocity = self.create_publisher(
             velocity_type(self.settings.enable_stamped_cmd_vel), "cmd_vel", 1
@@ -72,7 +77,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
     def tick(self, now: float) -> Report:
         self._follow_the_planner(now)
         self._pose.update(now)
-        if placed := self._scans.take(now):
+        if placed := self._scans.take(now, self._mission):
             self._controller.observe(*placed)
         self._heartbeats.update(now)
         if self._pose.has_jumped(self._mission.robot):
@@ -83,8 +88,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
             or self._heartbeats.problem(_WATCHED, self.mission_id, now, self.settings.node_timeout)
             or ("the pose has jumped" if now - self._jumped_at < _SETTLING else "")
         )
-        self._controller.set_obstacles(self._obstacles.current())
-        self._controller.set_route(self._route)
+        self._controller.set_field(self._route, self._field)
         self._command = command = self._controller.step(now, None if problem else self._present_pose())
         if self._route_message.running or command.v or command.w:
             self._needed_at = now
@@ -92,9 +96,14 @@ class ControllerNode(ManagedNode[ControllerParameters]):
             self._publish(command, now)
         if now - self._drawn_at >= _DRAWING_PERIOD and self._canvas.is_watched():
             self._draw(now)
+        feedback = self._controller.feedback
         if command.state == State.STALE and not problem:
-            problem = "the scans say nothing, or the pose at their time comes too late"
-        return Report(command.state.value, problem)
+            problem = (
+                "the pose at the scans' time comes too late"
+                if feedback.waiting_for_input
+                else feedback.hindrance
+            )
+        return Report(command.state.value, problem, feedback)
 
     def halt(self) -> None:
         self._publish(Command(), self.now())
@@ -105,7 +114,14 @@ class ControllerNode(ManagedNode[ControllerParameters]):
 
     def figures(self) -> dict[str, object]:
         steps = {f"steps {state}": count for state, count in self._controller.counts.items()}
-        return {"v": round(self._command.v, 3), "w": round(self._command.w, 3), **steps}
+        learned = {f"base {name}": value for name, value in self._controller.learned().items()}
+        return {
+            "v": round(self._command.v, 3),
+            "w": round(self._command.w, 3),
+            **steps,
+            **learned,
+            "lidar": "; ".join(self._scans.notes()),
+        }
 
     def _follow_the_planner(self, now: float) -> None:
         mission = self._missions.current(self.settings)
@@ -119,9 +135,19 @@ class ControllerNode(ManagedNode[ControllerParameters]):
             self.mission_id, self._route, self.since = message.id, Route(), now
         if (route := self._routes.take_latest()) is not None:
             self._route_message = route
-            # A route starts where the robot was then. The planner sees ``since`` and sends a new one.
-            if route.mission_id == self.mission_id and to_seconds(route.header.stamp) >= self.since:
-                self._route = to_route(route, mission.regions)
+            if not route.waypoints:  # stopping needs no field
+                self._route = Route()
+        if (field := self._fields.take_latest()) is not None and self._is_current(field.route):
+            identity = (field.route.version, to_seconds(field.route.header.stamp))
+            if identity != self._route_stamp or not self._route.waypoints:
+                self._route, self._route_stamp = to_route(field.route, mission.regions), identity
+            self._field = to_field(field)
+
+    def _is_current(self, route: Any) -> bool:
+        """A route starts where the robot was then. The planner sees ``since`` and sends a new one."""
+        planned_at, latest = to_seconds(route.header.stamp), self._route_message
+        stopped = not latest.waypoints and to_seconds(latest.header.stamp) > planned_at
+        return bool(route.mission_id == self.mission_id and planned_at >= self.since and not stopped)
 
     def _present_pose(self) -> Pose | None:
         """The latest pose, carried forward by the last command for as long as it is late."""
@@ -147,7 +173,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
 
 
 def _arguments(mission: Mission) -> tuple[Any, ...]:
-    return mission.workspace, mission.robot, mission.settings.controller
+    return mission.robot, mission.settings.controller
 
 
 def main() -> int:

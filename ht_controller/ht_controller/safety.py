@@ -1,84 +1,122 @@
-"""The braking check against the latest scan. It can slow or stop the robot, but never steers."""
+"""The predictive safety layer: a command goes out only if the robot could still stop safely after it."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from ht_common.clearances import Clearances
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose
-from ht_common.scan import Scan
-from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
-from ht_controller.view import View
+from ht_common.settings import CONTROL_PERIOD, Robot
+from ht_controller.base_model import BaseModel, Motion, command_at, respond
+from ht_controller.estimator import Estimator
+from ht_controller.limits import Velocity, feasible
+from ht_controller.surroundings import Surroundings
 
-_SPEEDS_TRIED = 8
+_STEP = 0.05  # s
+_MOST_STEPS = 400
+_RESTING = 0.01  # m/s
+_SPEED_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)  # of the way from the hardest braking to the wanted speed
+_TURN_SHARES = (0.0, -0.5, 0.5, -1.0, 1.0)  # of a period's change of the turn rate
+_NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
+_ERROR_PER_METRE, _LARGEST_ERROR = (
+    0.12,
+    0.035,
+)  # of a prediction, m: the model's, and a correction of the pose
+_NOSE = 0.5  # radii ahead of the resting place at which an alternative's potential is read
 
 
-class BrakingCheck:
-    """Allows a speed only if the robot could stop from it, short of every return and within the scan."""
+class SafetyLayer:
+    """Rolls commands forward through the learned model of the base, against the returns round the robot."""
 
-    def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
-        self._robot = robot
-        self._timeout = settings.timeout
-        self._reaction = CONTROL_PERIOD + settings.latency
-        self._seen_at = -math.inf
-        self._points = np.empty((0, 2))
-        self.view = View()
-        _touches(self._points, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
+    def __init__(self, robot: Robot, estimator: Estimator, surroundings: Surroundings) -> None:
+        self._robot, self._estimator, self._surroundings = robot, estimator, surroundings
+        self._clearance = Clearances.of(robot).safety
+        self._stop((0.0, 0.0))  # compiles
 
-    def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
-        """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
-        beams = scan.beams(pose, self._robot.radius)
-        if not (beams.free.any() and math.isfinite(beams.angles[-1])):
-            return False
-        self._seen_at, self._points = t, np.ascontiguousarray(beams.points)
-        self.view = View(
-            origin=(float(beams.origin[0]), float(beams.origin[1])),
-            middle=float(beams.angles[0] + beams.angles[-1]) / 2,
-            half_width=abs(scan.angle_increment) * (len(beams.angles) + 1) / 2,
-            range=scan.range_max,
-        )
-        return True
+    def check(
+        self, last: Velocity, command: Velocity, period: float, potential: Callable[[Floats], Floats] | None
+    ) -> Velocity:
+        """``command`` if it is safe; else the safe one within reach of ``last`` that ends lowest; else brake.
 
-    def is_fresh(self, t: float) -> bool:
-        return abs(t - self._seen_at) <= self._timeout
+        After Ögren and Leonard's convergent dynamic window.
+        """
+        if self._stop(command)[0] <= 0.0 or not (command[0] or last[0]):
+            return command
+        robot, least = self._robot, tuple(self._estimator.deadband.least.tolist())
+        slowest, change = max(last[0] - robot.max_accel * period, 0.0), robot.max_turn_accel * period
+        wanted = [
+            (slowest + share * (command[0] - slowest), command[1] + turn * change)
+            for share in _SPEED_SHARES
+            for turn in (_TURN_SHARES if last[0] else (0.0,))
+        ]
+        options = list(dict.fromkeys(feasible(robot, least, last, each, period) for each in wanted))
+        intrusions, ends = zip(*map(self._stop, options), strict=True)
+        safe = [i for i, intrusion in enumerate(intrusions) if intrusion <= 0.0]
+        if not safe or potential is None:  # the slowest, and of those the least intruding
+            return min(zip(intrusions, options, strict=True), key=lambda each: (each[1][0], each[0]))[1]
+        noses = np.array([ends[i].compose(Pose(_NOSE * robot.radius)).position for i in safe])
+        return options[safe[int(np.argmin(potential(noses)))]]
 
-    def safe_speed(self, pose: Pose, wanted: float, turn_rate: float, present: float) -> float:
-        """The highest speed up to ``wanted`` that passes, for a robot now moving at ``present``."""
-        for step in range(_SPEEDS_TRIED):
-            speed = wanted * (1.0 - step / _SPEEDS_TRIED)
-            if speed <= 0.0 or self._can_stop(pose, speed, turn_rate, max(speed, present)):
-                return speed
-        return 0.0
-
-    def _can_stop(self, pose: Pose, speed: float, turn_rate: float, fastest: float) -> bool:
-        robot = self._robot
-        length = robot.stopping_distance(speed, self._reaction) + (fastest - speed) / 2 * self._reaction
-        # The turn rate winds down while the robot brakes.
-        turn = turn_rate * (
-            self._reaction + min(abs(turn_rate) / robot.max_turn_accel, speed / robot.max_accel) / 2
-        )
-        view = self.view
-        in_range = math.dist(view.origin, pose.position) + length + robot.radius <= view.range
-        if not (in_range and view.covers(pose.theta) and view.covers(pose.theta + turn / 2)):
-            return False
-        return not _touches(self._points, *pose, length, turn, Clearances.of(robot).safety)
+    def _stop(self, command: Velocity) -> tuple[float, Pose]:
+        """How far the robot would intrude on its clearance, by one period of ``command`` and then a stop."""
+        estimator, surroundings, best = self._estimator, self._surroundings, (math.inf, Pose())
+        model, view = estimator.identification.cautious, surroundings.view
+        for straighten in (False, True):
+            path = _stopping_path(
+                model, estimator.motion, estimator.commands, estimator.t, *command, straighten
+            )
+            end = Pose(*path[-1, :3].tolist())
+            intrusion = _intrusion(
+                path, surroundings.points, self._clearance + _NOISE_SHARE * surroundings.noise
+            )
+            moves = command[0] > 0.0
+            unseen = math.dist(
+                view.origin, end.position
+            ) + self._robot.radius > view.range or not view.covers(path[0, 2])
+            best = min(best, (intrusion + (moves and unseen) * self._robot.radius, end))
+            if best[0] <= 0.0:
+                break
+        return best
 
 
 @kernel
-def _touches(
-    points: Floats, x: float, y: float, heading: float, length: float, turn: float, radius: float
-) -> bool:
-    """Whether a disc that drives an arc comes within ``radius`` of a point, and nearer than it is now."""
-    steps = 1 + int(8.0 * length / radius)
+def _stopping_path(
+    model: BaseModel, motion: Motion, commands: Floats, t: float, v: float, w: float, straighten: bool
+) -> Floats:
+    """Rows of (x, y, θ, v): the commands on their way, (v, w), and then braking on its arc or out of it."""
+    path = np.empty((_MOST_STEPS, 4))
+    for step in range(_MOST_STEPS):
+        path[step, 0], path[step, 1], path[step, 2], path[step, 3] = (
+            motion.x,
+            motion.y,
+            motion.theta,
+            motion.v,
+        )
+        since = (step + 0.5) * _STEP - model.delay
+        if since < 0.0:
+            speed, turn = command_at(commands, t + since)
+        else:
+            braked = math.floor(since / CONTROL_PERIOD) * CONTROL_PERIOD
+            speed = max(v - model.max_accel * braked, 0.0)
+            share = 0.0 if straighten or v <= 0.0 else speed / v
+            turn = math.copysign(max(abs(w) * share, abs(w) - model.max_turn_accel * braked), w)
+            if speed == 0.0 and abs(motion.v) < _RESTING:
+                return path[: step + 1]
+        motion = respond(model, motion, speed, turn, _STEP)
+    return path
+
+
+@kernel
+def _intrusion(path: Floats, points: Floats, clearance: float) -> float:
+    """The most by which the path comes too near a point. One that is too near already may only recede."""
+    driven = _STEP * np.cumsum(np.abs(path[:, 3]))
+    needed = clearance + np.minimum(_ERROR_PER_METRE * driven, _LARGEST_ERROR)
+    worst, reach = 0.0, needed[-1] + driven[-1]
     for i in range(len(points)):
-        dx, dy = points[i, 0] - x, points[i, 1] - y
-        now = dx * dx + dy * dy
-        if now > (length + radius) ** 2:
-            continue
-        for step in range(steps):
-            direction = heading + turn * (step + 0.5) / steps
-            dx, dy = dx - length / steps * math.cos(direction), dy - length / steps * math.sin(direction)
-            if dx * dx + dy * dy < min(radius * radius, now):
-                return True
-    return False
+        now = math.sqrt((points[i, 0] - path[0, 0]) ** 2 + (points[i, 1] - path[0, 1]) ** 2)
+        for step in range(1, len(path) if now < reach else 0):
+            distance = math.sqrt((points[i, 0] - path[step, 0]) ** 2 + (points[i, 1] - path[step, 1]) ** 2)
+            worst = max(worst, min(needed[step], now) - distance - 1e-9)
+    return worst

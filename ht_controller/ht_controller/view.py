@@ -1,26 +1,44 @@
 """What the lidar's sweep covers, and what it has yet to show beside the robot."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ht_common.geometry import Point, Pose, wrap_angle
+from ht_common.scan import CorrectedScan
 from ht_common.settings import Robot
 
 _FLANK = math.radians(85.0)  # a disc that sets off sweeps the ring round it to about here
 
 
 class View(NamedTuple):
-    """The sector that one scan swept."""
+    """The directions in which one scan looked, and how far."""
 
     origin: Point = (0.0, 0.0)
-    middle: float = 0.0
-    half_width: float = 0.0
     range: float = 0.0
+    first: float = 0.0  # the direction of the first beam
+    step: float = 1.0
+    looked: Sequence[bool] = ()
+
+    @classmethod
+    def of(cls, pose: Pose, scan: CorrectedScan) -> "View":
+        x, y, yaw = pose.compose(Pose(*scan.mount))
+        side = -1.0 if scan.upside_down else 1.0
+        looked = np.ones(len(scan.angles), np.bool_) if scan.masked is None else ~scan.masked
+        return cls(
+            (x, y),
+            scan.range_max,
+            yaw + side * scan.angle_min,
+            side * scan.angle_increment or 1.0,
+            looked.tolist(),
+        )
 
     def covers(self, direction: float) -> bool:
-        return abs(wrap_angle(direction - self.middle)) <= self.half_width
+        turn = ((direction - self.first) * math.copysign(1.0, self.step) + abs(self.step)) % math.tau
+        beam = int(turn / abs(self.step) - 0.5)
+        return beam <= len(self.looked) and any(self.looked[max(beam - 1, 0) : beam + 1])
 
 
 class FirstLook:

@@ -14,6 +14,7 @@ from ht_common.region import Region
 from ht_common.route import Route, Waypoint
 from ht_common.settings import ControllerSettings, Robot
 from ht_controller.controller import Controller
+from ht_potentials.keeper import FieldKeeper
 
 WORKSPACE = Squircle((0, 0), (12, 12))
 ROBOT = Robot(radius=0.15)
@@ -40,13 +41,14 @@ def route_through(*points, heading=None, **extra):
     return Route(1, points[0], tuple(waypoints), **extra)
 
 
-def drive(route, shapes=(), robot=ROBOT, facing=0.0, wall_x=100.0, steps=600):
-    controller = Controller(WORKSPACE, robot, ControllerSettings())
-    controller.set_obstacles(ObstacleMap.of(shapes))
-    controller.set_route(route)
+def drive(route, shapes=(), robot=ROBOT, facing=0.0, wall_x=100.0, steps=600, **settings):
+    controller, keeper = Controller(robot, ControllerSettings(**settings)), FieldKeeper(WORKSPACE, robot)
+    obstacles = ObstacleMap.of(shapes)
     poses, commands = [Pose(*route.origin, facing)], []
     for step in range(steps):
         controller.observe(step / 10, poses[-1], scan_of_wall(poses[-1], wall_x))
+        field = keeper.update(route, obstacles, poses[-1].position, controller.feedback.progress)
+        controller.set_field(route, field)
         v, w, state = command = controller.step(step / 10, poses[-1])
         commands.append(command)
         poses.append(poses[-1].compose(Pose(v / 10 * math.cos(w / 20), v / 10 * math.sin(w / 20), w / 10)))
@@ -85,7 +87,7 @@ def test_facing_away_it_turns_before_it_drives():
     assert run.poses[:, 0].min() > -1e-9
 
 
-def test_a_corner_is_blended_in_the_open_but_not_round_an_obstacle():
+def test_a_corner_is_rounded_in_the_open_but_not_round_an_obstacle():
     route, inner = route_through((0, 0), (2, 0), (2, 2)), Squircle((1.27, 0.73), (1, 1), kappa=1.0)
     free, tight = drive(route), drive(route, [inner])
     assert free.commands[10:-15, 0].min() > 0.9 * ROBOT.max_speed
@@ -102,6 +104,15 @@ def test_the_field_steers_round_what_the_route_ignores():
     assert not any(rug.contains(point) for point in run.poses[:, :2])
 
 
+def test_the_field_gives_a_berth_that_the_plain_bearing_does_not():
+    post, route = Squircle((1.5, 0.3), (0.2, 0.2), kappa=0), route_through((0, 0), (3, 0))
+    gaps = [
+        post.distance(drive(route, [post], field=field).poses[:, :2]).min() for field in ("harmonic", "none")
+    ]
+    assert gaps[1] == pytest.approx(0.2, abs=0.005)
+    assert gaps[0] > 0.26
+
+
 def test_a_waypoint_with_a_reach_is_not_cut():
     route = Route(1, (0, 0), (Waypoint(2, 0, 0.0, reach=0.05), Waypoint(1, 1.5)))
     assert np.hypot(*(drive(route).poses[:, :2] - (2, 0)).T).min() <= 0.05
@@ -115,7 +126,7 @@ def test_from_inside_the_margin_it_moves_out_and_goes_on():
 
 
 @pytest.mark.parametrize("speed", [0.5, 2.0])
-def test_the_braking_check_stops_short_of_a_wall_that_is_not_on_the_map(speed):
+def test_the_safety_layer_stops_short_of_a_wall_that_is_not_on_the_map(speed):
     run = drive(
         route_through((0, 0), (5, 0)), robot=Robot(radius=0.15, max_speed=speed), wall_x=4.0, steps=150
     )
@@ -129,8 +140,9 @@ def test_a_shut_way_stops_the_robot():
 
 
 def test_old_blind_or_missing_input_stops_the_robot_until_it_is_back():
-    controller, pose = Controller(WORKSPACE, ROBOT, ControllerSettings()), Pose()
-    controller.set_route(route_through((0, 0), (3, 0)))
+    controller, pose = Controller(ROBOT, ControllerSettings()), Pose()
+    route = route_through((0, 0), (3, 0))
+    controller.set_field(route, FieldKeeper(WORKSPACE, ROBOT).update(route, ObstacleMap(), (0.0, 0.0), 0.0))
     assert controller.step(0.0, pose) == (0, 0, "stale")
     controller.observe(0.1, pose, scan_of_wall(pose, 5.0))
     assert controller.step(0.1, pose).v > 0

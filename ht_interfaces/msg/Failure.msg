@@ -14,6 +14,7 @@ uint8 UNREACHABLE = 20
 uint8 VIOLATED = 21
 uint8 CANCELLED = 22
 uint8 PREEMPTED = 23  # another mission took its place
+uint8 STUCK = 24      # there is a way, but the robot has long made no progress along it
 
 uint8 code
 string message

@@ -5,3 +5,10 @@ string mission_id              # the mission that the node is set up for
 builtin_interfaces/Time since  # when it last started afresh
 string state
 string problem                 # why it cannot do its work; empty if it can
+# The controller's feedback
+bool at_rest
+string hindrance
+bool waiting_for_input
+float64[] position
+uint64 route_version
+float64 progress

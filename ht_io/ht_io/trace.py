@@ -14,7 +14,7 @@ from ht_common.geometry import Floats, Pose
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route, Waypoint
 from ht_common.scan import Scan
-from ht_potentials.field import Field
+from ht_potentials.route_field import RouteField
 
 _MOST_SNAPSHOTS = 24
 
@@ -30,12 +30,13 @@ class Step:
     scan: Scan | None = None  # if a new one came
     obstacles: ObstacleMap | None = None
     route: Route | None = None
-    field: Field | None = None  # the one that steered
+    field: RouteField | None = None  # the one that steered
     state: str = ""  # the controller's
     status: str = "running"
     reason: str = ""
     tasks: tuple[str, ...] = ()
     plan: str = ""  # in words
+    raw_scan: Scan | None = None  # ``scan`` as the lidar gave it, where that differs
     cpu: Mapping[str, float] = dataclass_field(default_factory=dict)  # seconds, by part
 
 
@@ -50,6 +51,7 @@ class Trace:
         self.obstacles = ObstacleMap()
         self.routes: list[tuple[int, Route]] = []  # each with the index of its first step
         self.snapshots: list[Step] = []  # spread evenly along the way
+        self.findings: Mapping[str, object] = {}  # what navigation has learned of the robot
         self.states: list[str] = []
         self.cpu: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._numbers = array("d")
@@ -96,6 +98,7 @@ class Trace:
             "obstacles": len(self.obstacles.shapes),
             "routes": len(self.routes),
             "controller_states": dict(Counter(filter(None, self.states))),
+            **self.findings,
             "cpu_ms": {part: _spread(1000 * np.array(seconds)) for part, seconds in self.cpu.items()},
         }
 

@@ -23,7 +23,7 @@ from ht_perception.surfels import (
     Y,
     slack,
 )
-from ht_perception.sweep import Sweep
+from ht_perception.sweep import Sweep, locate
 
 SEEN, DAMAGED = 1, 2  # the news of a piece
 _MOST_EVIDENCE = 5.0  # a hit adds 1 and a miss takes 1
@@ -38,6 +38,21 @@ _WALL_ASPECT, _WALL_HALF_LENGTH = 3, 0.15  # a piece this slender and long (m) h
 _WELL_KNOWN = 4.0  # the weight from which a surfel's own error is small beside a return's
 _NEAR_MISS = 0.5  # the evidence taken by a beam that passes close by a thin thing, not through it
 _BRACKETED = 0.8  # the interpolation weight that shows returns on both sides of a surfel, or one on it
+
+
+@kernel
+def silence_blinded(table: Floats, sweep: Sweep, scales: PerceptionScales) -> None:
+    """A beam that meets a known surface inside the lidar's blind ring clears nothing behind it."""
+    count, reach = len(sweep.free), sweep.blind + scales.gate
+    for i in range(len(table) if sweep.blind > scales.body else 0):
+        if (table[i, X] - sweep.x) ** 2 + (table[i, Y] - sweep.y) ** 2 > 4 * reach * reach:
+            continue
+        place, dx, dy = locate(sweep, table[i, X], table[i, Y])
+        distance = max(math.sqrt(dx * dx + dy * dy), scales.spacing)
+        spread = 2 * scales.spacing / (distance * sweep.step) if distance < reach and place < count else -1.0
+        for beam in range(math.ceil(place - spread), math.floor(place + spread) + 1):
+            if not sweep.hit[beam % count]:
+                sweep.free[beam % count] = 0.0
 
 
 @kernel
@@ -63,8 +78,8 @@ def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Perce
         dx, dy = table[i, X] - sweep.x, table[i, Y] - sweep.y
         if dx * dx + dy * dy > scales.horizon * scales.horizon:
             continue
+        place, dx, dy = locate(sweep, table[i, X], table[i, Y])
         distance = max(math.sqrt(dx * dx + dy * dy), scales.spacing)
-        place = ((math.atan2(dy, dx) - sweep.start + sweep.step / 2) % math.tau) / sweep.step - 0.5
         nearest = math.floor(place + 0.5)
         if nearest >= len(sweep.free):
             continue
@@ -98,7 +113,7 @@ def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Perce
             if outside > slack(table[i, WEIGHT], scales.tolerance):
                 table[i, OWNER] = NOBODY
                 news[owner] |= DAMAGED
-        elif empty:
+        elif empty and distance > sweep.blind + gate:
             width = shapes[owner, HALF_U] * squareness + shapes[owner, HALF_V] / 2
             aside = abs(place - nearest) * pitch
             if pitch <= max(_THINNEST, width):
@@ -187,8 +202,8 @@ def newcomers(sweep: Sweep, window: GridWindow, scales: PerceptionScales) -> Flo
             continue
         rows[count, X], rows[count, Y] = x, y
         rows[count, FACE_X], rows[count, FACE_Y] = (
-            (sweep.x - x) / sweep.free[beam],
-            (sweep.y - y) / sweep.free[beam],
+            -math.cos(sweep.angles[beam]),
+            -math.sin(sweep.angles[beam]),
         )
         rows[count, WEIGHT], rows[count, EVIDENCE], rows[count, OWNER] = 1.0, 1.0, NOBODY
         behind_x, behind_y = x - scales.cell * rows[count, FACE_X], y - scales.cell * rows[count, FACE_Y]

@@ -1,21 +1,39 @@
 """From surfels to squircles: fit one where one will do, and decompose where it will not."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 
 from ht_common.geometry import Floats, Ints
-from ht_perception.acceptance import is_acceptable
+from ht_perception.acceptance import is_acceptable, is_object
 from ht_perception.box_fit import deepened, fit_box
 from ht_perception.clustering import bisect, clusters
 from ht_perception.free_grid import FreeGrid
-from ht_perception.round_fit import fit_circle, fit_squircle, misfit
+from ht_perception.round_fit import (
+    deepest,
+    fit_circle,
+    fit_squircle,
+    is_convex,
+    misfit,
+    overreach,
+    starting_shapes,
+)
 from ht_perception.scales import PerceptionScales
-from ht_perception.shape import HALF_U, HALF_V
-from ht_perception.surfels import FACE_X, FACE_Y, Surfels
+from ht_perception.shape import HALF_U, HALF_V, KAPPA
+from ht_perception.surfels import Surfels
 
 _LONGEST = 12.0  # m; bounds the work of one fit
 _CLEARLY_BETTER = 0.7  # the share of the misfit that a rounder shape must get down to
+_CLOSER = 0.9
+_FEWEST_FOR_SQUIRCLE = 12  # surfels, for six unknowns
+_MOST_SLENDER, _BOXY = 3.5, 0.95
 _CALL_COST = 40  # the work of a fit, apart from its surfels
 _KEEP = 1.4  # an old shape is held to this multiple of the tolerance, so that noise does not unseat it
+
+
+def _is_needle(shape: Floats) -> bool:
+    """Distances from the tip of a slender ellipse come out too small, so it would let returns go."""
+    shorter, longer = sorted(shape[HALF_U : HALF_V + 1])
+    return bool(longer > _MOST_SLENDER * shorter and shape[KAPPA] < _BOXY)
 
 
 class Fitter:
@@ -31,8 +49,10 @@ class Fitter:
         """Whether the shape is near enough to the robot for the free space round it to be at hand."""
         return self._free_grid.holds(shape)
 
-    def still_holds(self, shape: Floats) -> bool:
+    def still_holds(self, shape: Floats, members: Ints) -> bool:
         self.work += _CALL_COST // 4 + int(shape[HALF_U] / self.scales.cell)
+        if is_object(shape) and not self._follows(shape, self._surfels.index.table[members], _KEEP):
+            return False
         return self._accepts(shape, _KEEP)
 
     def fit(self, members: Ints) -> Floats | None:
@@ -47,14 +67,20 @@ class Fitter:
         if 2 * box[HALF_U] > _LONGEST:
             return None
         best = self._deepest(box, points)
-        if len(members) < 4 or box[HALF_V] < max(scales.tolerance / 2, box[HALF_U] / 8):
+        if len(members) < 4 or box[HALF_V] < max(scales.tolerance / 2, box[HALF_U] / 12):
             return best
-        error = float("inf") if best is None else misfit(box, points)
-        for shape in self._rounder(points, box):
-            if (rounder_error := misfit(shape, points)) < _CLEARLY_BETTER * error and self._accepts(shape):
-                best, error = shape, rounder_error
-            if error < scales.tolerance / 4:
-                break
+        error = misfit(box, points)
+        # Surfels that no box holds may take a round shape that is merely as close, but never a loose one.
+        to_beat = _CLEARLY_BETTER * error if best is not None else min(_CLOSER * error, scales.leeway)
+        for shape in filterfalse(_is_needle, self._rounder(points, box)):
+            if (
+                (error := misfit(shape, points)) < to_beat
+                and self._follows(shape, points)
+                and self._accepts(shape)
+            ):
+                best, to_beat = shape, _CLEARLY_BETTER * error
+                if error < scales.tolerance / 3:
+                    break
         return best
 
     def decompose(self, members: Ints) -> list[tuple[Ints, Floats]]:
@@ -84,12 +110,17 @@ class Fitter:
         circle = fit_circle(points, tolerance)
         if circle[HALF_U] < 2 * box[HALF_U]:
             yield circle
-        # Six unknowns are only determined once the surfels have been seen from most sides.
-        if len(points) >= 12 and abs(complex(*points[:, FACE_X : FACE_Y + 1].sum(axis=0))) < 0.6 * len(
-            points
-        ):
-            self.work += 4 * _CALL_COST
-            yield fit_squircle(points, box, tolerance)
+        if len(points) < _FEWEST_FOR_SQUIRCLE or not is_convex(points, self.scales.gate):
+            return
+        for start in starting_shapes(points, box):
+            self.work += 2 * _CALL_COST
+            yield fit_squircle(points, start, tolerance)
+
+    def _follows(self, shape: Floats, points: Floats, lenience: float = 1.0) -> bool:
+        """Whether no surfel lies deep inside, and the shape is no larger than they give reason for."""
+        if overreach(shape, points) > self.scales.guess / 2:
+            return False
+        return deepest(shape, points, self.scales.tolerance) <= lenience * self.scales.leeway / 2
 
     def _accepts(self, shape: Floats, lenience: float = 1.0) -> bool:
         scales = self.scales

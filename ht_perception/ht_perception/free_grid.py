@@ -93,15 +93,20 @@ def is_free(window: GridWindow, x: float, y: float) -> bool:
 @kernel
 def _trace(window: GridWindow, sweep: Sweep, margin: float, body: float) -> None:
     cells, free = window.cells, sweep.free
-    column, row = (sweep.x - window.x) * window.per_metre, (sweep.y - window.y) * window.per_metre
     for beam in range(len(free)):
         length = free[beam]
         for other in range(max(beam - 1, 0), min(beam + 2, len(free))):
             if free[other] > 0.0:
                 length = min(length, max(free[other], free[beam] - _GRAZING_STOP))
-        cos, sin = math.cos(sweep.start + beam * sweep.step), math.sin(sweep.start + beam * sweep.step)
-        for step in range(int((length - margin) * window.per_metre + 1.0)):
-            cells[int(column + step * cos), int(row + step * sin)] = True
+        column = (sweep.origins[beam, 0] - window.x) * window.per_metre
+        row = (sweep.origins[beam, 1] - window.y) * window.per_metre
+        cos, sin = math.cos(sweep.angles[beam]), math.sin(sweep.angles[beam])
+        # Only a return from beyond the blind ring shows that the ring is empty.
+        first = 0 if sweep.hit[beam] else int(sweep.blind * window.per_metre)
+        for step in range(first, int((length - margin) * window.per_metre + 1.0)):
+            i, j = int(column + step * cos), int(row + step * sin)
+            if 0 <= i < len(cells) and 0 <= j < len(cells):
+                cells[i, j] = True
     column, row = (sweep.body_x - window.x) * window.per_metre, (sweep.body_y - window.y) * window.per_metre
     radius = body * window.per_metre
     for i in range(max(int(column - radius), 0), min(int(column + radius) + 1, len(cells))):

@@ -12,19 +12,20 @@ from ht_common.region import Region
 from ht_common.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
+from ht_perception.acceptance import is_object
 from ht_perception.box_fit import deepened
 from ht_perception.clustering import bisect
-from ht_perception.evidence import newcomers, recheck, weigh
+from ht_perception.evidence import newcomers, recheck, silence_blinded, weigh
 from ht_perception.fitter import Fitter
 from ht_perception.free_grid import FreeGrid
 from ht_perception.ownership import members_of
 from ht_perception.pieces import Pieces
 from ht_perception.refiner import Refiner
-from ht_perception.round_fit import fit_circle, fit_squircle, misfit
+from ht_perception.round_fit import deepest, fit_circle, fit_squircle, is_convex, misfit, overreach
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import to_row, within
 from ht_perception.surfels import EVIDENCE, WEIGHT, Surfels
-from ht_perception.sweep import ScanFilter, Sweep
+from ht_perception.sweep import Sweep, SweepMaker
 
 _REMEMBERED_WEIGHT, _REMEMBERED_EVIDENCE = 4.0, 3.0
 _PROBATION = 20  # scans
@@ -35,15 +36,16 @@ class Mapper:
     """Scans change surfels and free space; pieces follow. ``pieces.publish()`` gives what changed."""
 
     def __init__(self, scales: PerceptionScales, regions: Iterable[Region], first_id: int) -> None:
-        self._scales = scales
+        self._given = self._scales = scales
         self._free_grid = FreeGrid(scales, regions)
         self.surfels = Surfels(scales)
         self.pieces = Pieces(first_id)
         self._fitter = Fitter(self.surfels, self._free_grid, scales)
         self._refiner = Refiner(self.surfels, self.pieces, self._fitter, scales)
-        self._scatter = 0.0
+        self._scatter, self._scatter_samples = 0.0, 2
 
     def add(self, sweep: Sweep) -> None:
+        silence_blinded(self.surfels.table, sweep, self._scales)
         self._free_grid.add(sweep)
         self._forget_strays()
         self._forget_doubles(sweep)
@@ -59,8 +61,9 @@ class Mapper:
             self.surfels.reindex()
             self._refiner.cover()
         if not math.isnan(scatter):
-            self._scatter += (scatter - self._scatter) / _SCATTER_SCANS
-            self._fitter.scales = self._scales.for_scatter(self._scatter)
+            self._scatter_samples += 1
+            self._scatter += (scatter - self._scatter) / min(self._scatter_samples, _SCATTER_SCANS)
+            self._fitter.scales = self._refiner.scales = self._scales = self._given.for_scatter(self._scatter)
 
     def agreement(self, sweep: Sweep) -> float:
         """The share of the sweep's returns that fall on or close to the pieces."""
@@ -116,9 +119,13 @@ def warm_up() -> None:
     scales = PerceptionScales.of(Robot(), PerceptionSettings())
     mapper = Mapper(scales, (), 0)
     scan = Scan(np.ones(90), 0.0, 0.02, 0.0, 2.0)
-    sweep = ScanFilter(0.0, scales, [Squircle((5, 5), (1, 1))], None).sweep(Pose(), scan)
+    sweep = SweepMaker(0.0, scales, [Squircle((5, 5), (1, 1))], None).sweep(Pose(), scan)
     assert sweep is not None
     mapper.add(sweep)
     points = mapper.surfels.table.copy()
     misfit(fit_squircle(points, deepened(fit_circle(points, 0.01), points, 1.0), 0.01), points)
     bisect(points, 0.01)
+    is_convex(points, 0.01)
+    deepest(mapper.pieces.shapes[0], points, 0.01)
+    overreach(mapper.pieces.shapes[0], points)
+    is_object(mapper.pieces.shapes[0])

@@ -13,7 +13,7 @@ from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import MissionInput
 from ht_common.ros.process import run_node
-from ht_common.settings import PerceptionSettings
+from ht_common.settings import LidarSettings, PerceptionSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.squircle import Squircle
 from ht_perception.perception import Perception
@@ -24,6 +24,7 @@ _COLOUR = (0.9, 0.45, 0.1, 1.0)
 
 
 class PerceptionParameters(PoseSettings):
+    lidar: LidarSettings = LidarSettings()
     perception: PerceptionSettings = PerceptionSettings()
 
 
@@ -56,7 +57,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         if (mission := self._missions.current(self.settings)) is not self._mission:
             self._take_up(mission)
         self._pose.update(now)
-        if placed := self._scans.take(now):
+        if placed := self._scans.take(now, self._mission):
             self._perception.update(*placed)
         obstacles = self._perception.obstacles
         if obstacles is not self._published:

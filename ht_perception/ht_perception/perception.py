@@ -12,7 +12,7 @@ from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
 from ht_perception.mapper import Mapper, warm_up
 from ht_perception.scales import PerceptionScales
-from ht_perception.sweep import ScanFilter, Sweep
+from ht_perception.sweep import Sweep, SweepMaker
 
 _LONGEST_OUTLINE = 50_000.0  # m, of all the shapes that are taken on at once
 
@@ -36,7 +36,7 @@ class Perception:
         self._scales = PerceptionScales.of(robot, settings)
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
-        self._filter = ScanFilter(robot.radius, self._scales, self._fixed, workspace)
+        self._sweeps = SweepMaker(robot.radius, self._scales, self._fixed, workspace)
         self._jumps = JumpDetector()
         self._obstacles = ObstacleMap.of(known)
         self._mapper = self._mapper_of(self._obstacles.shapes if settings.forget_known else {}, len(known))
@@ -49,7 +49,7 @@ class Perception:
     def update(self, t: float, pose: Sequence[float], scan: Scan) -> ObstacleMap:
         """Take in a scan made at ``pose`` (x, y, θ). Returns the same map unless something changed."""
         pose = Pose(*map(float, pose))
-        sweep = self._filter.sweep(pose, scan)
+        sweep = self._sweeps.sweep(pose, scan)
         if sweep is None:
             return self._obstacles
         if self._has_jumped(t, pose, scan, sweep):
@@ -81,7 +81,7 @@ class Perception:
     def _has_jumped(self, t: float, pose: Pose, scan: Scan, sweep: Sweep) -> bool:
         """Whether the frame moved under the map: the scan fits it at the expected pose, not at this one."""
         expected = self._jumps.expected_instead(t, pose)
-        if expected is None or (unmoved := self._filter.sweep(expected, scan)) is None:
+        if expected is None or (unmoved := self._sweeps.sweep(expected, scan)) is None:
             return False
         return self._mapper.agreement(unmoved) > max(0.8, self._mapper.agreement(sweep) + 0.15)
 

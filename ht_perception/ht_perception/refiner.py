@@ -3,6 +3,7 @@
 import numpy as np
 
 from ht_common.geometry import Floats, Ints
+from ht_perception.acceptance import LARGEST_OBJECT
 from ht_perception.evidence import DAMAGED
 from ht_perception.fitter import Fitter
 from ht_perception.ownership import members_of, neighbours_of, other_covers
@@ -15,7 +16,7 @@ _BUDGET = 4000  # of Fitter.work in one scan; only covering new surfels may go p
 _CHECK_EVERY = 4  # sightings
 _REVIEW_AT = (5, 20, 80)  # sightings; and at each multiple of the last
 _MOST_PARTNERS = 6
-_LARGEST_GROUP = 12
+_LARGEST_GROUP = 20
 
 
 class Refiner:
@@ -25,7 +26,7 @@ class Refiner:
         self._surfels = surfels
         self._pieces = pieces
         self._fitter = fitter
-        self._scales = scales
+        self.scales = scales
         # Dictionaries serve as queues without repeats.
         self._to_check: dict[int, None] = {}
         self._to_merge: dict[int, None] = {}
@@ -71,7 +72,7 @@ class Refiner:
         orphans = np.flatnonzero(self._surfels.table[:, OWNER] == NOBODY)
         if not len(orphans):
             return {}
-        covers = other_covers(self._surfels.index, self._pieces.shapes, orphans, self._scales, False)
+        covers = other_covers(self._surfels.index, self._pieces.shapes, orphans, self.scales, False)
         self._surfels.table[orphans, OWNER] = covers
         orphans = orphans[covers == NOBODY]
         return dict.fromkeys(self._add(*part) for part in self._fitter.decompose(orphans))
@@ -79,7 +80,7 @@ class Refiner:
     def _check(self, slot: int) -> None:
         """Refit a piece that claims too much, in parts if need be. The largest keeps the id."""
         members = self._members(slot)
-        if len(members) and self._fitter.still_holds(self._pieces.shapes[slot]):
+        if len(members) and self._fitter.still_holds(self._pieces.shapes[slot], members):
             return
         if self._dissolve(slot, members):
             return
@@ -97,30 +98,38 @@ class Refiner:
         for _ in range(_MOST_PARTNERS):
             other = next((other for other in self._neighbours(slot) if other not in tried), None)
             if other is None:
-                return
+                break
             tried.add(other)
             theirs = self._members(other)
             if self._dissolve(other, theirs):
                 members = self._members(slot)
             elif (joined := self._join({slot: members, other: theirs})) is not None:
                 slot, members = joined, np.concatenate((members, theirs))
+        if len(tried) > 1:
+            self._join_chain(slot)
 
     def _review(self, slot: int) -> None:
         """With more seen: one shape for the whole object, a closer fit, or a merge that failed before."""
-        group = [slot]
-        for piece in group:
-            group += [other for other in self._neighbours(piece) if other not in group]
-            if len(group) > _LARGEST_GROUP:
-                break
-        whole = 2 < len(group) <= _LARGEST_GROUP
-        if whole and self._join({piece: self._members(piece) for piece in group}) is not None:
+        if self._join_chain(slot):
             return
         members = self._members(slot)
         if len(members) and (shape := self._fit(members)) is not None:
             points = self._surfels.table[members]
-            if misfit(shape, points) < misfit(self._pieces.shapes[slot], points) - self._scales.tolerance / 4:
+            if misfit(shape, points) < misfit(self._pieces.shapes[slot], points) - self.scales.tolerance / 4:
                 self._pieces.reshape(slot, shape)
         self._merge(slot)
+
+    def _join_chain(self, slot: int) -> bool:
+        """Try one shape for all that touch: an arc's chords fit together, but not in pairs."""
+        group = [slot]
+        for piece in group:
+            group += [other for other in self._neighbours(piece) if other not in group]
+            if (
+                len(group) > _LARGEST_GROUP
+                or np.ptp(self._pieces.shapes[group, :2], axis=0).max() > LARGEST_OBJECT
+            ):
+                return False
+        return len(group) > 2 and self._join({piece: self._members(piece) for piece in group}) is not None
 
     def _join(self, group: dict[int, Ints]) -> int | None:
         """Replace the pieces by one, if one fits. It takes the id of the largest that has one."""
@@ -136,7 +145,7 @@ class Refiner:
 
     def _dissolve(self, slot: int, members: Ints) -> bool:
         """Remove the piece if others cover all its surfels."""
-        covers = other_covers(self._surfels.index, self._pieces.shapes, members, self._scales, True)
+        covers = other_covers(self._surfels.index, self._pieces.shapes, members, self.scales, True)
         if len(covers) and covers[-1] == NOBODY:
             return False
         self._surfels.table[members, OWNER] = covers
@@ -154,8 +163,8 @@ class Refiner:
         return slot
 
     def _members(self, slot: int) -> Ints:
-        return members_of(self._surfels.index, self._pieces.shapes, slot, self._scales)
+        return members_of(self._surfels.index, self._pieces.shapes, slot, self.scales)
 
     def _neighbours(self, slot: int) -> list[int]:
-        reach = 1.7 * self._scales.probe
+        reach = 1.7 * self.scales.probe
         return list(neighbours_of(self._surfels.index, self._pieces.shapes[slot], reach).tolist())

@@ -1,16 +1,20 @@
 """Circles and general squircles that fit a set of surfels, by least squares on distances in metres."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats
 from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, KAPPA, SIN, make_row, signed_distance
-from ht_perception.surfels import WEIGHT, X, Y, slack
+from ht_perception.surfels import FACE_X, FACE_Y, WEIGHT, X, Y, slack
 
 _UNKNOWNS = 6  # centre, half-axes, rotation and κ
-_ITERATIONS = 12
+_ITERATIONS = 25
+_ONE_SIDED = 0.35  # the length of the mean facing; 0.64 for half a circle
+_INFERRED = 1.7  # of what is seen of an ellipse; a lidar close by sees well under half
+_DIRECTIONS = 48
 _MOST_POINTS = 60  # a larger set is thinned out while iterating
 
 
@@ -22,6 +26,31 @@ def misfit(shape: Floats, points: Floats) -> float:
         total += points[i, WEIGHT] * signed_distance(shape, points[i, X], points[i, Y]) ** 2
         weights += points[i, WEIGHT]
     return math.sqrt(total / weights)
+
+
+@kernel
+def deepest(shape: Floats, points: Floats, tolerance: float) -> float:
+    """How much farther inside the outline a surfel lies than its noise explains, at most."""
+    depth = 0.0
+    for i in range(len(points)):
+        inside = -signed_distance(shape, points[i, X], points[i, Y])
+        depth = max(depth, inside - slack(points[i, WEIGHT], tolerance))
+    return depth
+
+
+@kernel
+def overreach(shape: Floats, points: Floats) -> float:
+    """Metres by which the shape is longer than can be inferred from the surfels, along either axis.
+
+    An arc's curvature tells of as much again behind it. A straight side tells nothing of where it ends.
+    """
+    along = shape[COS] * points[:, X] + shape[SIN] * points[:, Y]
+    across = shape[COS] * points[:, Y] - shape[SIN] * points[:, X]
+    factor = 1.0 + _INFERRED * math.sqrt(1.0 - shape[KAPPA] ** 2)
+    if shape[KAPPA] == 0.0 and shape[HALF_U] == shape[HALF_V]:
+        return 0.0  # any third of a circle fixes it
+    spans = along.max() - along.min(), across.max() - across.min()
+    return float(max(2 * shape[HALF_U] - factor * spans[0], 2 * shape[HALF_V] - factor * spans[1]))
 
 
 @kernel
@@ -43,9 +72,36 @@ def fit_circle(points: Floats, tolerance: float) -> Floats:
     return _grown_to_cover(make_row(mean_x + x, mean_y + y, radius, radius, 0.0, 0.0), points, tolerance)
 
 
+def starting_shapes(points: Floats, box: Floats) -> Iterator[Floats]:
+    """The surfels' box; and, if they face one way, that box doubled away from the lidar."""
+    yield box
+    face_x, face_y = points[:, FACE_X : FACE_Y + 1].mean(axis=0)
+    if math.hypot(face_x, face_y) > _ONE_SIDED:
+        cos, sin = box[COS], box[SIN]
+        along, across = cos * face_x + sin * face_y, cos * face_y - sin * face_x
+        half, (x, y), facing = (
+            (HALF_U, (cos, sin), along) if abs(along) > abs(across) else (HALF_V, (-sin, cos), across)
+        )
+        doubled, shift = box.copy(), math.copysign(box[half], -facing)
+        doubled[CX], doubled[CY], doubled[half] = box[CX] + shift * x, box[CY] + shift * y, 2 * box[half]
+        yield doubled
+
+
+@kernel
+def is_convex(points: Floats, noise: float) -> bool:
+    """A quick test before a costly fit: nearly every surfel is the outermost in some direction."""
+    depths = np.full(len(points), np.inf)
+    for k in range(_DIRECTIONS):
+        heights = points[:, X] * math.cos(k * math.tau / _DIRECTIONS) + points[:, Y] * math.sin(
+            k * math.tau / _DIRECTIONS
+        )
+        depths = np.minimum(depths, heights.max() - heights)
+    return bool(np.count_nonzero(depths > 2 * noise) <= len(points) // 20)
+
+
 @kernel
 def fit_squircle(points: Floats, box: Floats, tolerance: float) -> Floats:
-    """Levenberg–Marquardt over centre, size, rotation and κ, started from the surfels' box."""
+    """Levenberg–Marquardt over centre, size, rotation and κ, started from ``box``."""
     few = points[:: len(points) // _MOST_POINTS + 1].copy()
     shape, damping = box.copy(), 1e-2
     shape[KAPPA] = 0.7
@@ -56,7 +112,7 @@ def fit_squircle(points: Floats, box: Floats, tolerance: float) -> Floats:
         if not trial_error < error:
             damping *= 10.0
             continue
-        settled = trial_error > 0.98 * error
+        settled = trial_error > 0.99 * error
         shape, error, damping = trial, trial_error, damping / 5
         if settled:
             break

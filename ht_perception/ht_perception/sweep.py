@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose
-from ht_common.scan import Scan
+from ht_common.scan import CorrectedScan, Scan
 from ht_common.squircle import Squircle
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import CX, CY, HALF_U, HALF_V, to_rows, within
@@ -16,15 +17,19 @@ from ht_perception.shape import CX, CY, HALF_U, HALF_V, to_rows, within
 _BEYOND_WORKSPACE = 0.3  # m; returns farther out than this cannot matter to the robot
 _FARTHEST_POSE = 1e8  # m from the origin; UTM coordinates stay well inside
 _FINEST_STEP = 1e-5  # rad
+_MOST_ITERATIONS = 5
 
 
 class Sweep(NamedTuple):
-    """Beams from (x, y), at the angles ``start``, ``start + step`` and so on."""
+    """Beams in anticlockwise order, each from where the lidar was at its time."""
 
-    x: float
+    x: float  # the lidar, in the middle of the sweep
     y: float
-    start: float
-    step: float
+    origins: Floats  # of shape (n, 2)
+    angles: Floats  # rising
+    step: float  # between them, on average
+    moving: bool  # whether origins or steps differ
+    blind: float  # m from the lidar within which it sees nothing
     free: Floats  # metres seen to be empty; 0 where the beam says nothing
     ends: Floats  # of shape (n, 2)
     hit: NDArray[np.bool_]
@@ -34,7 +39,7 @@ class Sweep(NamedTuple):
     body_y: float
 
 
-class ScanFilter:
+class SweepMaker:
     """Returns on known obstacles, or well outside the workspace, are not mapped."""
 
     def __init__(
@@ -59,8 +64,11 @@ class ScanFilter:
             return None
         order = slice(None, None, -1 if (scan.angle_increment < 0) != scan.upside_down else 1)
         angles, free = beams.angles[order], np.minimum(beams.free[order], horizon)
-        hit = beams.hit[order] & (free < horizon)
-        ends = np.column_stack((free * np.cos(angles), free * np.sin(angles))) + beams.origin
+        origins, hit = np.ascontiguousarray(beams.origins[order]), beams.hit[order] & (free < horizon)
+        moving = isinstance(scan, CorrectedScan) and scan.motion is not None and len(angles) > 1
+        if moving and (step := float(angles[-1] - angles[0]) / (len(angles) - 1)) < _FINEST_STEP:
+            return None  # the robot turned as fast as the lidar, the other way
+        ends = np.column_stack((free * np.cos(angles), free * np.sin(angles))) + origins
         x, y = beams.origin.tolist()
         mapped = hit.copy()
         if len(self._workspace):
@@ -68,4 +76,24 @@ class ScanFilter:
         if len(known := self._known):
             away = np.hypot(known[:, CX] - x, known[:, CY] - y) - known[:, HALF_U] - known[:, HALF_V]
             mapped[hit] &= ~within(known[away < free.max()], ends[hit], self._scales.cover)[1]
-        return Sweep(x, y, float(angles[0]), step, free, ends, hit, mapped, ~mapped, pose.x, pose.y)
+        blind = scan.blind if isinstance(scan, CorrectedScan) else max(scan.range_min, 0.0)
+        geometry = (x, y, origins, np.ascontiguousarray(angles), step, moving, blind)
+        return Sweep(*geometry, free, ends, hit, mapped, ~mapped, pose.x, pose.y)
+
+
+@kernel
+def locate(sweep: Sweep, x: float, y: float) -> tuple[float, float, float]:
+    """The fractional number of the beam that points at (x, y), and the vector from its origin to there.
+
+    The number rounds to the beam count or more if no beam does.
+    """
+    dx, dy, count = x - sweep.x, y - sweep.y, len(sweep.angles)
+    place = ((math.atan2(dy, dx) - sweep.angles[0] + sweep.step / 2) % math.tau) / sweep.step - 0.5
+    for _ in range(_MOST_ITERATIONS if sweep.moving else 0):
+        beam = min(max(math.floor(place + 0.5), 0), count - 1)
+        dx, dy = x - sweep.origins[beam, 0], y - sweep.origins[beam, 1]
+        aside = ((math.atan2(dy, dx) - sweep.angles[beam] + math.pi) % math.tau - math.pi) / sweep.step
+        place = beam + aside
+        if abs(aside) <= 1.0:
+            break
+    return place if place >= -0.5 else float(count), dx, dy

@@ -179,3 +179,25 @@ def test_far_from_the_origin_works_alike():
     scene.drive([Pose()] * 25, error=(5e5, -4e6, 0))
     assert len(scene.found) <= 5
     assert scene.clearance((5e5, -4e6)) == pytest.approx(2.0, abs=0.02)
+
+
+@pytest.mark.parametrize("aspect, kappa", [(1.0, 0.0), (0.6, 0.0), (0.7, 0.85)])
+def test_a_lone_round_object_seen_by_half_is_one_squircle(aspect, kappa):
+    whole = 0
+    for seed in range(10):
+        width = 0.4 + 0.1 * seed
+        table = Squircle((0, 0), (width, aspect * width), 0.7 * seed, kappa)
+        scene = Scene([table], seed=seed)
+        scene.drive(line((-0.7, -1.6, 0), (0.7, -1.6, 0), 30))
+        whole += len(scene.found) == 1
+        assert max(table.distance(shape.outline()).max() for shape in scene.found) < 0.15
+    assert whole >= 9
+
+
+def test_an_inferred_back_gives_way_when_it_is_seen_not_to_be_there():
+    arc = [disc(0.5 * math.cos(a), 0.5 * math.sin(a), 0.03) for a in np.linspace(-math.pi, 0, 60)]
+    scene = Scene(arc)
+    scene.drive(line((-0.7, -1.6, 0), (0.7, -1.6, 0), 30))
+    assert scene.clearance((0, 0.2)) < 0
+    scene.drive(line((1.5, -1.6, 0), (1.5, 1.5, 0), 40))
+    assert scene.clearance((0, 0.2)) > 0.3

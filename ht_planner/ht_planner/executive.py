@@ -116,6 +116,8 @@ class Executive:
             self._recovery.drive(elapsed, position)
             return Decision(f"going to {where}", route)
         if route is None:
+            if self._recovery.inspect_gap(elapsed, position, _GOAL, avoid):
+                return Decision(f"looking at a gap: no way to {where}", self._recovery.to_gap)
             self._recovery.stand(elapsed)
             if not self._recovery.exhausted:
                 return Decision(f"waiting: no way to {where}")
@@ -145,9 +147,11 @@ class Executive:
         return self._wait(stop, position, elapsed)
 
     def _wait(self, stop: Stop, position: Point, elapsed: float) -> Decision:
-        goal = self._mission.regions[stop.region].center
-        route = self._recovery.wait(elapsed, position, goal, stop.avoid | self._task_set.harmful())
+        goal, avoid = self._mission.regions[stop.region].center, stop.avoid | self._task_set.harmful()
         cause = no_way_to(stop.region, stop.avoid)
+        if self._recovery.inspect_gap(elapsed, position, stop.region, avoid):
+            return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
+        route = self._recovery.wait(elapsed, position, goal, avoid)
         if self._recovery.exhausted:
             return _failed(
                 Failure.UNREACHABLE, f"{cause}, after waiting {self._mission.settings.planner.patience:g} s"

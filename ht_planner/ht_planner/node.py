@@ -89,16 +89,16 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         loaded = self.loaded
         self.mission_id = loaded.id
         hindrance = self._heartbeats.problem(("controller", "perception"), loaded.id, now, _SILENCE)
-        obstacles = self._obstacles.current()
+        obstacles, feedback = self._obstacles.current(), self._heartbeats.feedback(now, _SILENCE)
         if loaded.id and self._pose.pose and (loaded.started or not hindrance):
             controller = self._heartbeats.latest["controller"]
             if loaded.started and to_seconds(controller.since) > self._routed_at:
                 loaded.planner.replan()
                 self._sent.pop(topics.ROUTE.name, None)
-            self._route = loaded.planner.step(now, self._pose.pose, obstacles)
+            self._route = loaded.planner.step(now, self._pose.pose, obstacles, feedback)
             loaded.started = True
         self._publish_plan(now)
-        self._report_status(self._pose.problem or hindrance)
+        self._report_status(self._pose.problem or hindrance or feedback.hindrance)
         self._drawing.update(loaded, self._route, self.stamp(now))
         return Report(loaded.planner.reason if loaded.id else "no mission", self._pose.problem)
 

@@ -22,6 +22,7 @@ class Failure(StrEnum):
     TOO_COMPLEX = "too_complex"  # past a stated limit
     UNREACHABLE = "unreachable"  # obstacles, or regions to keep out of, bar every way to do it
     VIOLATED = "violated"  # the robot entered a region after which the task cannot be met
+    STUCK = "stuck"  # there is a way, but the robot has long made no progress along it
     CANCELLED = "cancelled"
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ht_common.errors import InputError
+from ht_common.feedback import Feedback
 from ht_common.geometry import Floats, Pose
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
@@ -17,6 +18,7 @@ from ht_planner.logic.tasks import Task
 from ht_planner.logic.word import WordReader
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.outcome import Failure, Status, TaskError
+from ht_planner.stall import StallWatch
 
 _LONGEST_PERIOD = 5.0  # seconds; a longer gap between steps is a jump of the clock
 
@@ -41,6 +43,7 @@ class Planner:
         self._reader = WordReader(mission.regions)
         self._motion = MotionPlanner(mission)
         self._executive = Executive(mission, self._task_set, self._reader, self._motion)
+        self._stall = StallWatch(mission)
         self._route = Route()
         self._t: float | None = None
         if self._task_set.tasks:
@@ -66,16 +69,25 @@ class Planner:
         """The edges of the present leg's harmonic tree, of shape (n, 2, 2)."""
         return self._motion.tree
 
-    def step(self, t: float, pose: Sequence[float], obstacles: ObstacleMap) -> Route:
+    def step(
+        self, t: float, pose: Sequence[float], obstacles: ObstacleMap, feedback: Feedback | None = None
+    ) -> Route:
         """The route to follow: the same object for as long as it serves, and empty to stand still."""
         pose = Pose(*map(float, pose))
         elapsed = 0.0 if self._t is None else min(max(t - self._t, 0.0), _LONGEST_PERIOD)
         self._t = t
-        self._motion.update(t, pose, obstacles)
+        self._motion.update(t, pose, obstacles, feedback is None or feedback.at_rest)
         self._read(pose, elapsed)
         route = self._decide(t, pose, elapsed) if self.status is Status.RUNNING and not self.paused else None
+        if route and feedback and self._is_stuck(elapsed, pose, feedback):
+            route = None
         self._route = route or self._motion.route(()) or Route()
         return self._route
+
+    def reason_given(self, feedback: Feedback) -> str:
+        """``reason``, with why the robot stands if it should be driving."""
+        hindered = feedback.hindrance and self.status is Status.RUNNING and not self.paused
+        return f"stopped: {feedback.hindrance} ({self.reason})" if hindered else self.reason
 
     def add_task(self, formula: str, urgent: bool = False) -> int:
         """Demand ``formula`` too, from now on, and return its id. The newest urgent task is served first."""
@@ -190,7 +202,8 @@ class Planner:
         entered = reader.move_to(pose.position, longest_step)
         self.progress_version += bool(entered) or inside != len(reader.inside)
         for name in entered:
-            changed = self._task_set.enter(name)
+            if changed := self._task_set.enter(name):
+                self._stall.reset()
             if self.status is Status.RUNNING:
                 self._executive.entered(name, changed, starting)
 
@@ -204,6 +217,14 @@ class Planner:
             self._end(decision.status, decision.failure)
         return decision.route
 
+    def _is_stuck(self, elapsed: float, pose: Pose, feedback: Feedback) -> bool:
+        if self._stall.note(elapsed, pose.position, feedback):
+            self._motion.replan()
+        if verdict := self._stall.verdict:
+            self.reason = f"{verdict} ({self.reason})"
+            self._end(Status.FAILED, Failure.STUCK)
+        return bool(verdict)
+
     def _still_in_force(self) -> dict[int, Task]:
         return self._task_set.prohibitions() if self.status is Status.FAILED else self._task_set.by_id
 
@@ -211,6 +232,7 @@ class Planner:
         """The tasks have changed."""
         self.status, self.failure, self.reason = Status.RUNNING, None, "paused" if self.paused else "planning"
         self._executive.reconsider()
+        self._stall.reset()
         self.progress_version += 1
 
     def _end(self, status: Status, failure: Failure | None) -> None:

@@ -1,4 +1,4 @@
-"""What the robot does while its next stop is out of reach: wait, look again, and at last give up."""
+"""While the next stop is out of reach: look closely at gaps, wait, look again, and at last give up."""
 
 import math
 
@@ -7,9 +7,13 @@ from ht_common.mission import Mission
 from ht_common.region import Region
 from ht_common.route import Route
 from ht_planner.motion import MotionPlanner, Stop
+from ht_planner.motion.travel_costs import Gap
 
 _VIEWPOINT = '"viewpoint"'  # no region of a mission has a quote in its name
 _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes by itself
+_GAP_DELAY = 0.5  # s with no way, before gaps are sought
+_LOOK = 2.0  # s in front of a gap
+_MOST_GAPS = 8  # for one stop
 _VIEW = 8  # robot radii within which one look is taken to serve
 
 
@@ -27,25 +31,52 @@ class Recovery:
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None
-        self._waited = 0.0
+        self._waited = self._looked = 0.0
+        self._gap: Gap | None = None
+        self._inspected: list[Point] = []
+        self._may_find_gaps = True
+        self.to_gap: Route | None = None
 
     @property
     def exhausted(self) -> bool:
-        return self._waited > self._patience
+        return self._waited > self._patience and not self._may_find_gaps
 
     def reset(self) -> None:
         self._viewpoints, self._looking_from, self._waited = [], None, 0.0
+        self._gap, self._inspected, self._may_find_gaps = None, [], True
 
     def drive(self, elapsed: float, position: Point) -> None:
         """A step with a way open. Patience returns slowly, so a way that comes and goes can still end it."""
         self._waited = max(0.0, self._waited - elapsed / 2)
         self._viewpoints, self._looking_from = [], None
+        self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
         cell = 2 * self._radius
         self._track[round(position[0] / cell), round(position[1] / cell)] = position
 
     def stand(self, elapsed: float) -> None:
         """A step with none."""
         self._waited += elapsed
+
+    def inspect_gap(self, elapsed: float, position: Point, region: str, avoid: frozenset[str]) -> bool:
+        """Whether there is a gap to look at closely, which ``to_gap`` then leads to.
+
+        That costs no patience.
+        """
+        if self._gap is None and self._may_find_gaps and self._waited >= _GAP_DELAY:
+            self._gap = self._motion.gap_towards(region, avoid, self._inspected)
+            self._may_find_gaps = self._gap is not None and len(self._inspected) < _MOST_GAPS
+            if self._gap:
+                self._motion.set_region(Region.disc(_VIEWPOINT, self._gap.viewpoint, self._radius / 2))
+                self._looked = 0.0
+        if self._gap is None:
+            return False
+        there = math.dist(position, self._gap.viewpoint) < self._radius
+        self.to_gap = self._motion.route([Stop(_VIEWPOINT, avoid)])
+        self._looked += elapsed * (there or self.to_gap is None)
+        if self._looked > _LOOK:
+            self._inspected.append(self._gap.middle)
+            self._gap = None
+        return True
 
     def wait(self, elapsed: float, position: Point, goal: Point, avoid: frozenset[str]) -> Route | None:
         """The same, but looking again: the route to a viewpoint, or None to stand still."""

@@ -168,5 +168,5 @@ def test_a_path_costs_its_length_and_its_weighted_turns():
     space, corner = ClearanceMap(ROOM, ROBOT).space, np.array([[1.0, 1.0], [4.0, 1.0], [4.0, 5.0]])
     weights = EdgeWeights(w1=0.3, w2=0.7, departure=-0.5, arrival=math.pi, inertia=0.0, spacing=0.0)
     assert path_cost(space, weights, corner) == pytest.approx(
-        7 + 0.3 * (0.5 + math.pi / 2) + 0.7 * math.pi / 2
+        7 + 0.3 * (0.5 + math.pi / 4) + 0.7 * (math.pi / 4 + math.pi / 2)
     )

@@ -148,14 +148,17 @@ def test_to_enter_a_region_again_the_robot_leaves_it_first():
     assert 0.5 < planner.travel("a", "a").cost < 1.5
 
 
-def test_a_robot_that_has_drifted_towards_an_obstacle_gets_a_new_route():
-    planner, beside = planner_for(A), ObstacleMap.of([Squircle((4, 2.2), (1, 1), kappa=1.0)])
-    planner.update(0.0, START, beside)
+def test_a_refined_outline_is_left_to_the_field_but_a_real_obstacle_is_not():
+    def block(top):
+        return ObstacleMap.of([Squircle((4, top - 0.5), (1, 1), kappa=1.0)])
+
+    planner = planner_for(A)
+    planner.update(0.0, START, block(2.0))
     straight = planner.route([Stop("a")])
-    planner.update(0.1, Pose(2.5, 2.8, 0.0), beside)
-    route = planner.route([Stop("a")])
-    assert route is not straight
-    assert line_of(route).distance(shapely.Point(3.5, 2.7)) > ROBOT.radius + 0.05
+    planner.update(0.1, START, block(2.98 - ROBOT.radius))
+    assert planner.route([Stop("a")]) is straight
+    planner.update(0.2, START, block(3.2))
+    assert line_of(planner.route([Stop("a")])).distance(shapely.Point(4, 3.2)) > ROBOT.radius + 0.05
 
 
 def test_a_slow_turn_makes_turning_dearer_on_every_edge():

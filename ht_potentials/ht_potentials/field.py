@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from ht_common.compiled import kernel
 from ht_common.errors import HarmonicTreeError, InputError
 from ht_common.geometry import Floats, Point
-from ht_potentials import steering
+from ht_potentials import pullback
 from ht_potentials.collar import Collars
 from ht_potentials.forest import NEGLIGIBLE, Forest
 from ht_potentials.harmonic import Goal
@@ -38,27 +39,27 @@ class Samples:
     @property
     def free(self) -> NDArray[np.bool_]:
         """Whether the goal can be reached from each point."""
-        return self._table[:, steering.FREE] > 0.0
+        return self._table[:, pullback.FREE] > 0.0
 
     @property
     def value(self) -> Floats:
         """The navigation function: 0 at the goal, rising to 1 on every outline and where not free."""
-        return self._table[:, steering.VALUE]
+        return self._table[:, pullback.VALUE]
 
     @property
     def gradient(self) -> Floats:
         """Of ``value``, in 1/m; shape (n, 2)."""
-        return self._table[:, steering.GRADIENT : steering.GRADIENT + 2]
+        return self._table[:, pullback.GRADIENT : pullback.GRADIENT + 2]
 
     @property
     def heading(self) -> Floats:
         """The way to drive, in radians. Where not free, the shortest way into free space."""
-        return self._table[:, steering.HEADING]
+        return self._table[:, pullback.HEADING]
 
     @property
     def heading_gradient(self) -> Floats:
         """Of ``heading``, in rad/m; shape (n, 2)."""
-        return self._table[:, steering.HEADING_GRADIENT : steering.HEADING_GRADIENT + 2]
+        return self._table[:, pullback.HEADING_GRADIENT : pullback.HEADING_GRADIENT + 2]
 
     @property
     def direction(self) -> Floats:
@@ -81,10 +82,29 @@ class FieldScales(NamedTuple):
         spacing = math.sqrt(shapely.Polygon(forest.hull).area / (len(forest.boxes) + 4))
         return cls(2.2 * spacing, spacing / 10, spacing / 2, spacing, bow=2.0)
 
-    @classmethod
-    def for_leg(cls, clearance: float, orienting_range: float) -> "FieldScales":
-        """For a goal in plain sight: collars end short of the leg, to act only if the robot strays."""
-        return cls(clearance / 2, clearance / 4, clearance / 20, orienting_range)
+
+@kernel
+def aim(
+    forest: Forest, scales: FieldScales, x: float, y: float, heading: float
+) -> tuple[Collars, Floats, Goal]:
+    """All that depends on the goal: the collars, the point obstacles and the potential. NaN is no heading."""
+    hull, collars = forest.hull, Collars(scales.collar, scales.cushion, x, y)
+    diameter = math.hypot(hull[:, 0].max() - hull[:, 0].min(), hull[:, 1].max() - hull[:, 1].min())
+    orienting_range = 0.0
+    if math.isnan(heading):
+        heading = 0.0
+    else:  # the turn to the heading must fit in the room that the goal has
+        orienting_range = min(scales.orienting_range, 2 * pullback.nearest_outline(forest.outline, x, y)[0])
+    charge = min(0.5 / max(len(forest.points), 1), scales.standoff / diameter)
+    goal = Goal(x, y, heading, orienting_range, charge, scales.bow, diameter / 2)
+    return collars, place_points(hull, collars, forest.points), goal
+
+
+def as_points(points: ArrayLike) -> Floats:
+    array = np.array(points, dtype=np.float64, order="C")
+    if array.ndim > 2 or (array.size and array.shape[-1:] != (2,)) or not np.isfinite(array).all():
+        raise InputError("must be finite pairs of x and y", key="points")
+    return array.reshape(-1, 2)
 
 
 class Field:
@@ -94,40 +114,16 @@ class Field:
         """``goal`` is (x, y) or (x, y, heading), and lies in the forest's free space."""
         self.goal = tuple(map(float, goal))
         x, y, *heading = self.goal
-        clearance = float(steering.outline_distances(forest.outline, np.array([(x, y)]))[0])
+        clearance = float(pullback.outline_distances(forest.outline, np.array([(x, y)]))[0])
         if clearance <= 2 * NEGLIGIBLE:
             raise UnreachableError((x, y))
         self._forest = forest
-        self._collars = Collars(float(scales.collar), float(scales.cushion), x, y)
-        self._charges = place_points(forest.hull, self._collars, forest.points)
-        diameter = math.hypot(*np.ptp(forest.hull, axis=0))
-        self._goal = Goal(
-            x=x,
-            y=y,
-            heading=heading[0] if heading else 0.0,
-            # The turn to the heading must fit in the room that the goal has.
-            orienting_range=min(float(scales.orienting_range), 2 * clearance) if heading else 0.0,
-            charge=min(0.5 / max(len(forest.points), 1), scales.standoff / diameter),
-            bow=scales.bow,
-            length=diameter / 2,
+        self._collars, self._charges, self._goal = aim(
+            forest, scales, x, y, heading[0] if heading else math.nan
         )
 
     def sample(self, points: ArrayLike) -> Samples:
         """The field at one point, or at points of shape (n, 2)."""
-        array = np.array(points, dtype=np.float64, order="C")
-        if array.ndim > 2 or (array.size and array.shape[-1:] != (2,)) or not np.isfinite(array).all():
-            raise InputError("must be finite pairs of x and y", key="points")
         return Samples(
-            steering.sample_points(
-                self._forest, self._collars, self._charges, self._goal, array.reshape(-1, 2)
-            )
-        )
-
-    def curve(self, start: Point, step: float, turns: Floats) -> Samples:
-        """Internal: samples ``step`` metres apart along the field's curve, turned by ``turns`` at each."""
-        start = (float(start[0]), float(start[1]))
-        return Samples(
-            steering.sample_curve(
-                self._forest, self._collars, self._charges, self._goal, start, float(step), turns
-            )
+            pullback.sample_points(self._forest, self._collars, self._charges, self._goal, as_points(points))
         )

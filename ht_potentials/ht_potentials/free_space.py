@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ht_common.geometry import Point
+from ht_common.geometry import Floats, Ints, Point
 from ht_potentials.field import UnreachableError
 from ht_potentials.forest import Forest, ForestBuilder
 
@@ -20,6 +20,11 @@ class FreeSpace:
         """The same number for points that are connected; None inside a solid."""
         rooms = np.flatnonzero(shapely.contains_xy(self._rooms, *point))
         return int(rooms[0]) if len(rooms) else None
+
+    def rooms_at(self, points: Floats) -> Ints:
+        """:meth:`room_at` for points of shape (n, 2), with −1 inside a solid."""
+        inside = shapely.contains_xy(self._rooms[:, None], points[:, 0], points[:, 1])
+        return np.asarray((inside * np.arange(1, len(self._rooms) + 1)[:, None]).sum(axis=0) - 1)
 
     def nearest_room(self, point: Point) -> int | None:
         """The room that holds the point, or else the one that it would step out into."""

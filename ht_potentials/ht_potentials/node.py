@@ -1,74 +1,37 @@
-"""The potentials node: keeps the forest of the whole workspace, and serves its fields."""
+"""The potentials node: keeps and publishes the field that steers, and serves fields to any goal."""
 
-import math
 import sys
-from array import array
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numpy as np
 from ht_interfaces.msg import Failure
 from ht_interfaces.srv import SampleField
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.task import Future
 
-from ht_common.clearances import Clearances
-from ht_common.errors import InputError
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.ros import topics
-from ht_common.ros.conversions import to_obstacles
+from ht_common.ros.conversions import to_obstacles, to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.managed_node import ManagedNode, Report
-from ht_common.ros.peers import MissionInput
+from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_node
+from ht_common.route import Route
 from ht_common.settings.nodes import NodeSettings
-from ht_potentials import Potentials, UnreachableError
+from ht_potentials.keeper import FieldKeeper, compile_steering
 from ht_potentials.potentials import compile_kernels
+from ht_potentials.ros.conversions import field_message
+from ht_potentials.ros.field_server import FieldServer
+from ht_potentials.route_field import RouteField
 
-MAX_POINTS = 250_000
-
-
-class FieldServer:
-    """Answers requests. The forest is brought up to date only when one comes."""
-
-    def __init__(self) -> None:
-        self._built_for: object = None
-        self._obstacles = ObstacleMap()
-
-    def answer(self, request: Any, mission: Mission, obstacles: Any) -> Any:
-        """``obstacles`` is the latest message."""
-        response = SampleField.Response(obstacles_version=obstacles.version)
-        try:
-            if not len(request.x) == len(request.y) <= MAX_POINTS:
-                raise InputError(f"must be equally long, with at most {MAX_POINTS:,} entries", key="x and y")
-            goal = (request.goal.x, request.goal.y, request.goal.theta)
-            field = self._forest(mission, obstacles).field(goal[:2] if math.isnan(goal[2]) else goal)
-            samples = field.sample(np.column_stack((request.x, request.y)))
-        except (InputError, UnreachableError) as error:
-            code = Failure.BAD_INPUT if isinstance(error, InputError) else Failure.UNREACHABLE
-            response.failure = Failure(code=code, message=str(error))
-            return response
-        response.free = samples.free.tolist()
-        columns = (samples.value, *samples.gradient.T, *samples.direction.T)
-        names = ("value", "gradient_x", "gradient_y", "direction_x", "direction_y")
-        for name, column in zip(names, columns, strict=True):
-            setattr(response, name, array("d", column.tobytes()))
-        return response
-
-    def _forest(self, mission: Mission, obstacles: Any) -> Potentials:
-        clearance = Clearances.of(mission.robot).field
-        if (mission.workspace, clearance) != self._built_for:
-            self._potentials = Potentials(mission.workspace, (), clearance)
-            self._built_for = (mission.workspace, clearance)
-        if obstacles.version != self._obstacles.version:
-            self._obstacles = to_obstacles(obstacles, self._obstacles)
-        self._potentials.update(self._obstacles)
-        return self._potentials
+_SILENCE = 1.0  # s, after which the controller's feedback is not used
 
 
 class PotentialsNode(ManagedNode[NodeSettings]):
-    """Works in a second thread, since a large request must not delay the heartbeat and stop the robot."""
+    """Answers requests in a second thread, since a large request must not delay the heartbeat and stop the
+    robot.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__("potentials", NodeSettings, **options)
@@ -76,31 +39,67 @@ class PotentialsNode(ManagedNode[NodeSettings]):
 
     def configure(self) -> None:
         compile_kernels()
+        compile_steering()
         self._server = FieldServer()
         self._missions = MissionInput(self)
         self._inbox = Inbox(self, topics.OBSTACLES)
         self._obstacles = topics.OBSTACLES.type()
+        self._map = ObstacleMap()
         self._has_heard_perception = False
+        self._heartbeats, self._routes = Heartbeats(self), Inbox(self, topics.ROUTE)
+        self._route_message, self._route = topics.ROUTE.type(), Route()
+        self._kept_for: object = None
+        self._taken_up: object = None
+        self._field: RouteField | None = None
+        self._progress, self._published = 0.0, 0
+        self._field_publisher = self.create_publisher(*topics.FIELD)
         self._copy = self.create_publisher(*topics.OBSTACLES_COPY)
         self._copy.publish(self._obstacles)
         group = MutuallyExclusiveCallbackGroup()
         self.create_service(SampleField, "sample_field", self._sample, callback_group=group)
 
     def tick(self, now: float) -> Report:
-        self._receive()
+        mission = self._receive()
         if self._has_heard_perception:
             self.mission_id = self._missions.message.id
+            self._keep_field(mission, now)
         return Report("serving")
 
     def figures(self) -> dict[str, object]:
-        return {"obstacles": len(self._obstacles.id), "version": self._obstacles.version}
+        return {
+            "obstacles": len(self._obstacles.id),
+            "version": self._obstacles.version,
+            "fields": self._published,
+        }
+
+    def _keep_field(self, mission: Mission, now: float) -> None:
+        if (mission.workspace, mission.robot) != self._kept_for:
+            self._keeper, self._kept_for = (
+                FieldKeeper(mission.workspace, mission.robot),
+                (mission.workspace, mission.robot),
+            )
+        self._route_message = self._routes.take_latest() or self._route_message
+        if self._route_message.mission_id != self.mission_id:
+            return
+        if is_new := self._route_message is not self._taken_up:
+            self._taken_up, self._route = self._route_message, to_route(self._route_message, mission.regions)
+        self._heartbeats.update(now)
+        feedback = self._heartbeats.feedback(now, _SILENCE)
+        self._progress = 0.0 if is_new else feedback.progress_on(self._route.version)
+        position = self._route.origin if is_new else feedback.position
+        if position is None:
+            return
+        field = self._keeper.update(self._route, self._map, position, self._progress)
+        if is_new or field is not self._field:
+            self._field, self._published = field, self._published + 1
+            self._field_publisher.publish(field_message(field, self._route_message))
 
     def _receive(self) -> Mission:
         if latest := self._inbox.take_latest():
             self._has_heard_perception = True
             # A lower version comes from a restarted perception node, which has yet to read our copy.
             if latest.version > self._obstacles.version:
-                self._obstacles = latest
+                self._obstacles, self._map = latest, to_obstacles(latest, self._map)
                 self._copy.publish(latest)
         return self._missions.current(self.settings)
 
@@ -110,7 +109,8 @@ class PotentialsNode(ManagedNode[NodeSettings]):
             return response
         mission, executor = self._receive(), self.executor
         done = Future(executor=executor)
-        work = self._worker.submit(self._server.answer, request, mission, self._obstacles)
+        steering = self._field and self._field.advanced(self._progress)
+        work = self._worker.submit(self._server.answer, request, mission, self._map, steering)
         work.add_done_callback(lambda _: (done.set_result(None), executor.wake()))
         await done
         return work.result()

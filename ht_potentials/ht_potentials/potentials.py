@@ -13,9 +13,9 @@ from ht_common.squircle import Squircle
 from ht_potentials.field import Field, FieldScales
 from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
+from ht_potentials.pullback import outline_distances
 from ht_potentials.rooms import RoomSplitter
 from ht_potentials.solids import Solids
-from ht_potentials.steering import outline_distances
 
 _OUTLINE_TOLERANCE = 0.005  # m
 
@@ -63,5 +63,4 @@ def compile_kernels() -> None:
     forest = ForestBuilder().build(shapely.Polygon(shapely.box(-1, -1, 1, 1).exterior, [post.exterior]))
     field = Field(forest, (0.5, 0.5, 0.0), FieldScales.for_room(forest))
     field.sample(np.zeros((1, 2)))
-    field.curve((0.0, 0.0), 0.1, np.zeros(1))
     outline_distances(forest.outline, np.zeros((1, 2)))

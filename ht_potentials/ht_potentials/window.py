@@ -1,16 +1,15 @@
-"""Potentials built from a window round the robot's next legs, at a cost that ignores the map's size."""
+"""Potentials built from a window round the route ahead, at a cost that ignores the map's size."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from ht_common.geometry import Point
+from ht_common.geometry import Floats, Point
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
 from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
-from ht_potentials.potentials import compile_kernels
 from ht_potentials.solids import Solids
 
 _TURNS = (np.arange(8) + 0.5) * (np.pi / 4)
@@ -21,13 +20,13 @@ class Window:
     """Free space within a movable frame, rebuilt only when the frame or what it shows has changed."""
 
     def __init__(self, workspace: Squircle, offset: float, tolerance: float) -> None:
-        compile_kernels()
         self._workspace = workspace.interior(offset, tolerance / 2)
         self._solids = Solids(offset, tolerance)
+        self._tolerance = tolerance
         self._builder = ForestBuilder()
         self._frame: shapely.Geometry | None = None
         self._area: shapely.Geometry = self._workspace
-        self._narrowest = 0.0
+        self._narrowest = self._berth = 0.0
         self._keep_out: Sequence[shapely.Polygon] = ()
         self._shown: list[Squircle] = []
         self._free_space: FreeSpace | None = None
@@ -40,15 +39,19 @@ class Window:
         """Further solids, which are not inflated."""
         self._keep_out, self._free_space = polygons, None
 
-    def frame(self, points: Sequence[Point], padding: float) -> None:
+    def frame(self, points: Floats, padding: float) -> None:
         """Show everything within ``padding`` of the points' convex hull."""
-        corners = (np.array(points)[:, None] + padding * _OCTAGON).reshape(-1, 2)
+        corners = (points[:, None] + padding * _OCTAGON).reshape(-1, 2)
         self._frame = shapely.convex_hull(shapely.linestrings(corners))
         self._area, self._narrowest = shapely.intersection(self._frame, self._workspace), 0.0
         self._free_space = None
 
-    def show_all(self, narrowest: float) -> None:
-        """Show the whole workspace, less slits under ``narrowest`` wide, which a field might lead into."""
+    def show_all(self, narrowest: float, berth: float) -> None:
+        """Show the whole workspace, less slits under ``narrowest`` wide, which a field might lead into.
+
+        Outlines stand ``berth`` farther out than usual.
+        """
+        self._berth = berth
         self._frame, self._area, self._narrowest, self._free_space = None, self._workspace, narrowest, None
 
     def holds(self, point: Point) -> bool:
@@ -66,9 +69,9 @@ class Window:
             self._builder.forget_unused()
             free = shapely.difference(self._area, shapely.union_all([*solids, *self._keep_out]))
             if half := self._narrowest / 2:
-                free = free.buffer(-half, join_style="mitre").buffer(half, join_style="bevel")
+                free = free.buffer(-half, join_style="mitre").buffer(half - self._berth, join_style="bevel")
                 # Every notch between two fitted pieces would deepen a tree by a cell.
-                free = free.simplify(half / 2)
+                free = free.simplify(max(self._berth, self._tolerance))
             self._free_space = FreeSpace(list(shapely.get_parts(free)), self._builder)
         self._shown, self._unchecked = shown, False
         return self._free_space

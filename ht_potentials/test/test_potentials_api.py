@@ -11,7 +11,7 @@ from hard_worlds import WORKSPACE, bar, crossing_bars
 from ht_common import InputError
 from ht_potentials import ObstacleMap, Potentials, Squircle, UnreachableError, forest
 from ht_potentials.field import Field, FieldScales
-from ht_potentials.steering import map_points
+from ht_potentials.pullback import map_points
 from ht_potentials.transforms import POINT, SPHERE, STAR
 
 BOX = [bar((2, 2), (4, 2)), bar((4, 2), (4, 4)), bar((4, 4), (2, 4)), bar((2, 4), (2, 2))]

@@ -7,7 +7,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ht_potentials import ObstacleMap, Potentials, UnreachableError
-from ht_potentials.steering import map_points, outline_distances
+from ht_potentials.pullback import map_points, outline_distances
 from ht_potentials.transforms import POINT
 
 each_kind = pytest.mark.parametrize("kind", KINDS)

@@ -1,15 +1,16 @@
-"""A planar lidar with Gaussian range noise."""
+"""A planar lidar that may sweep, with noise, a blind ring, dropouts and mixed pixels."""
 
 import math
+from collections import deque
 
 import numpy as np
 
-from ht_common.geometry import Pose
+from ht_common.geometry import Floats, Pose
 from ht_common.scan import Scan
 from ht_sim.scenario import LidarEntry
 from ht_sim.world import World
 
-RANGE_MIN = 0.01
+_DEPTH_EDGE = 0.2  # m between neighbouring returns
 
 
 def sweep(entry: LidarEntry) -> tuple[float, float]:
@@ -19,18 +20,45 @@ def sweep(entry: LidarEntry) -> tuple[float, float]:
 
 
 class Lidar:
-    """Reports +inf for no return and −inf for one that is too close, as REP 117 asks."""
+    """Reports +inf for no return, as REP 117 asks."""
 
     def __init__(self, entry: LidarEntry, random: np.random.Generator) -> None:
         self._entry, self._random = entry, random
         first, self._increment = sweep(entry)
         self._angles = first + self._increment * np.arange(entry.beams)
+        self._track: deque[tuple[float, float, float, float]] = deque()  # t, and the lidar's pose
 
-    def scan(self, world: World, robot: Pose) -> Scan:
-        entry = self._entry
-        x, y, yaw = robot.compose(Pose(*entry.mount))
+    def carry(self, t: float, robot: Pose) -> None:
+        """Note where the robot is, as often as it moves."""
+        self._track.append((t, *robot.compose(Pose(*self._entry.mount))))
+        while len(self._track) > 1 and self._track[1][0] <= t - self._entry.sweep / self._entry.rate:
+            self._track.popleft()
+
+    def scan(self, world: World) -> Scan:
+        """The scan whose last beam is measured now. What moves is seen where it is at that moment."""
+        entry, (times, xs, ys, yaws) = self._entry, np.array(self._track).T
+        between = self._increment / math.tau / entry.rate if entry.sweep and times[-1] > 0.0 else 0.0
+        moments = times[-1] - between * np.arange(entry.beams)[::-1]
+        x, y, yaw = (np.interp(moments, times, values) for values in (xs, ys, np.unwrap(yaws)))
         ranges = world.cast(x, y, yaw + self._angles, entry.range)
+        if entry.mixed_pixels:
+            self._mix(ranges)
         ranges += self._random.normal(0.0, entry.noise, entry.beams)
         ranges[ranges >= entry.range] = np.inf
-        ranges[ranges < RANGE_MIN] = -np.inf
-        return Scan(ranges, float(self._angles[0]), self._increment, RANGE_MIN, entry.range, entry.mount)
+        ranges[ranges < entry.range_min] = float(entry.too_close)
+        if entry.dropouts:
+            ranges[self._random.random(entry.beams) < entry.dropouts] = np.nan
+        stamp = float(moments[0]) if between else None
+        first = float(self._angles[0])
+        return Scan(
+            ranges, first, self._increment, entry.range_min, entry.range, entry.mount, False, stamp, between
+        )
+
+    def _mix(self, ranges: Floats) -> None:
+        with np.errstate(invalid="ignore"):
+            jumps = np.diff(ranges)
+        edges = np.flatnonzero(np.isfinite(jumps) & (np.abs(jumps) > _DEPTH_EDGE))
+        edges = edges[self._random.random(len(edges)) < self._entry.mixed_pixels]
+        ranges[edges + (jumps[edges] > 0)] = (
+            ranges[edges] + self._random.uniform(0.1, 0.9, len(edges)) * jumps[edges]
+        )

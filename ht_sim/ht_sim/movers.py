@@ -33,7 +33,7 @@ class Mover(ABC):
     def advance(self, t: float, dt: float, robot: Point, robot_radius: float) -> None:
         """Move on by ``dt`` seconds, to time ``t``."""
 
-    def cast(self, x: float, y: float, angles: Floats, reach: float) -> Floats:
+    def cast(self, x: Floats | float, y: Floats | float, angles: Floats, reach: float) -> Floats:
         if self.position is None:
             return np.full(len(angles), np.inf)
         return self._surfaces.cast(x - self.position[0], y - self.position[1], angles, reach)

@@ -120,6 +120,7 @@ class SimulatorNode(Node):
             self._odometry_publisher.publish(odometry)
 
     def publish_scan(self, t: float, scan: Scan) -> None:
+        t -= scan.time_increment * (len(scan.angles) - 1)  # the stamp is the first beam's
         self._scan_publisher.publish(conversions.scan_message(scan, header(t, "base_scan")))
 
     def _receive(self) -> None:

@@ -1,6 +1,7 @@
 """Judges a run from the truth alone: contacts, the regions entered, and the shape of the path."""
 
 import math
+from collections.abc import Container
 from itertools import pairwise
 
 from ht_common.geometry import Pose, wrap_angle
@@ -9,6 +10,8 @@ from ht_sim.ltl import holds
 from ht_sim.ltl_syntax import parse
 
 _SWING = 0.1  # radians that the heading must turn back to count as an oscillation
+HEADING_TOLERANCE = 0.05  # rad
+_RESTING_SPEED, _RESTING_TURN_RATE = 0.01, 0.03
 _LONGEST_ROUND = 300  # entries
 
 
@@ -28,6 +31,7 @@ class Referee:
         regions = sorted(mission.regions.values(), key=lambda region: -region.polygon.area)
         self._boxes = [(region, *region.polygon.bounds) for region in regions]
         self._tasks: list[tuple[str, list[str], int]] = []  # formula, opening letters, first later entry
+        self._unaligned: dict[int, str] = {}  # entries whose heading the robot has not rested at
         self._inside: list[str] = []  # in order of entry
         self._t, self._pose = 0.0, start
         self._touching = False
@@ -42,8 +46,11 @@ class Referee:
 
     @property
     def unmet(self) -> list[str]:
-        """The tasks that would be false if the robot now stood still for ever."""
-        return self._false_with(cycle=[])
+        """The tasks that would be false if the robot now stood still for ever.
+
+        A visit to a region with a heading helps only if the robot rested there, so aligned.
+        """
+        return self._false_with(cycle=[]) or self._false_with([], leaving_out=self._unaligned)
 
     @property
     def satisfied(self) -> bool:
@@ -64,7 +71,9 @@ class Referee:
         parse(formula, self._mission.regions)
         self._tasks.append((formula, list(self._inside), len(self.entries)))
 
-    def watch(self, t: float, pose: Pose, clearance: float) -> None:
+    def watch(
+        self, t: float, pose: Pose, clearance: float, velocity: tuple[float, float] = (0.0, 0.0)
+    ) -> None:
         """Take note of the robot at ``pose``, with ``clearance`` metres round its body."""
         self.least_clearance = min(self.least_clearance, clearance)
         self.collisions += clearance <= 0.0 and not self._touching
@@ -79,20 +88,38 @@ class Referee:
             if left <= pose.x <= right and bottom <= pose.y <= top and region.contains(pose.position)
         ]
         entered = [name for name in inside if name not in self._inside]
-        self.entries += [(t, name) for name in entered]
+        for name in entered:
+            if self._mission.regions[name].heading is not None:
+                self._unaligned[len(self.entries)] = name
+            self.entries.append((t, name))
         self._inside = [name for name in self._inside if name in inside] + entered
+        self._watch_alignment(pose, velocity)
         if self.distance >= self._next_workspace_check:
             depth = -float(self._mission.workspace.distance(pose.position)[0])
             self.left_workspace |= depth < 0.0
             self._next_workspace_check = self.distance + depth
 
-    def _false_with(self, cycle: list[str]) -> list[str]:
-        word, names = self.word, self._mission.regions
+    def _false_with(self, cycle: list[str], leaving_out: Container[int] = ()) -> list[str]:
+        word = [(index, name) for index, name in enumerate(self.word) if index not in leaving_out]
         return [
             task
             for task, opening, first in self._tasks
-            if not holds(task, opening + word[first:], cycle, names)
+            if not holds(
+                task, opening + [name for i, name in word if i >= first], cycle, self._mission.regions
+            )
         ]
+
+    def _watch_alignment(self, pose: Pose, velocity: tuple[float, float]) -> None:
+        if abs(velocity[0]) > _RESTING_SPEED or abs(velocity[1]) > _RESTING_TURN_RATE:
+            return
+        for index, name in list(self._unaligned.items()):
+            error = wrap_angle(pose.theta - (self._mission.regions[name].heading or 0.0))
+            if (
+                name in self._inside
+                and abs(error) <= HEADING_TOLERANCE
+                and name not in self.word[index + 1 :]
+            ):
+                del self._unaligned[index]
 
     def _watch_heading(self, turn: float) -> None:
         self.turning += abs(turn)

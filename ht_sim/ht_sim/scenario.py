@@ -1,7 +1,8 @@
 """The ``simulation`` section of a mission file."""
 
 import math
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,6 +14,11 @@ from ht_common.validation import unknown_name, validate
 
 Seconds = Annotated[float, Field(ge=0.0, le=86_400.0)]
 Deviation = Annotated[float, Field(ge=0.0, le=1.0)]
+Share = Annotated[float, Field(ge=0.0, le=1.0)]
+
+# What ``realistic: true`` makes of the keys that a file leaves out.
+REALISTIC_BASE = {"command_delay": 0.1, "command_lag": 0.15, "pose_correction": 0.02}
+REALISTIC_LIDAR = {"rate": 5.0, "sweep": True, "noise": 0.015, "dropouts": 0.05}
 
 
 class LidarEntry(Section):
@@ -24,6 +30,11 @@ class LidarEntry(Section):
     noise: Deviation = 0.0
     rate: Annotated[float, Field(ge=0.1, le=100.0)] = 10.0
     mount: Placement = (0.0, 0.0, 0.0)
+    sweep: bool = False  # the beams are measured one after another, over the whole period
+    range_min: Annotated[float, Field(ge=0.0, le=10.0)] = 0.01
+    too_close: Literal["-inf", "inf", "nan"] = "-inf"  # what a nearer thing reads
+    dropouts: Share = 0.0  # of the beams, which read NaN
+    mixed_pixels: Share = 0.0  # of the depth edges, at which a beam lands between the two surfaces
 
 
 class Event(Section):
@@ -78,9 +89,16 @@ class Scenario(Section):
     people: Annotated[tuple[PersonEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
     doors: Annotated[tuple[DoorEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
     command_delay: Annotated[float, Field(ge=0.0, le=5.0)] = 0.0
+    command_lag: Annotated[float, Field(ge=0.0, le=5.0)] = 0.0
+    # The base's true limits, where they differ from what ``robot`` declares.
+    min_speed: Annotated[float, Field(ge=0.0, le=10.0)] | None = None
+    min_turn_rate: Annotated[float, Field(ge=0.0, le=20.0)] | None = None
+    max_wheel_speed: Annotated[float, Field(gt=0.0, le=20.0)] | None = None
     wheel_slip: Annotated[float, Field(ge=0.0, le=0.5)] = 0.0
     pose_noise: Deviation = 0.0
     heading_noise: Deviation = 0.0
+    pose_correction: Deviation = 0.0
+    realistic: bool = False
 
 
 def read_scenario(mission: Mission) -> Scenario:
@@ -93,4 +111,11 @@ def read_scenario(mission: Mission) -> Scenario:
         if event.on_reaching is not None and event.on_reaching not in mission.regions:
             cause = unknown_name("region", event.on_reaching, mission.regions)
             raise InputError(cause, source, f"simulation.events[{index}].on_reaching")
-    return scenario
+    if not scenario.realistic:
+        return scenario
+    lidar = scenario.lidar.model_copy(update=_left_out(scenario.lidar, REALISTIC_LIDAR))
+    return scenario.model_copy(update={**_left_out(scenario, REALISTIC_BASE), "lidar": lidar})
+
+
+def _left_out(section: Section, values: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in values.items() if key not in section.model_fields_set}

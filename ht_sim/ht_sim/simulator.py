@@ -10,6 +10,7 @@ from ht_common.mission import Mission
 from ht_common.scan import Scan
 from ht_sim.drive import Drive
 from ht_sim.lidar import Lidar
+from ht_sim.localization import Localization
 from ht_sim.ltl_syntax import parse
 from ht_sim.referee import Referee
 from ht_sim.scenario import Event, read_scenario
@@ -38,7 +39,8 @@ class Simulator:
         self._radius = mission.robot.radius
         self._check_start(mission)
         # A stream each, so that switching one disturbance on leaves the others as they were.
-        lidar_random, drive_random, self._random = np.random.default_rng(self.scenario.seed).spawn(3)
+        lidar_random, drive_random, *pose_random = np.random.default_rng(self.scenario.seed).spawn(4)
+        self._localization = Localization(self.scenario, *pose_random)
         self._lidar = Lidar(self.scenario.lidar, lidar_random)
         self._drive = Drive(mission.robot, self.scenario, drive_random)
         # In a tenth of its radius the robot can graze a corner by no more than radius / 800 unseen.
@@ -71,7 +73,7 @@ class Simulator:
             return None
         period = 1 / self.scenario.lidar.rate
         self._next_scan = (math.floor((self.t + 2 * _CLOCK_SLACK) / period) + 1) * period
-        return self._lidar.scan(self.world, self.pose)
+        return self._lidar.scan(self.world)
 
     def due_events(self) -> list[Event]:
         """The events whose moment has come, each once. The referee then demands their tasks too."""
@@ -97,12 +99,11 @@ class Simulator:
             pose = self.pose._replace(theta=pose.theta)
             self._drive.bump()
         self.t, self.pose = self.t + dt, pose
-        self.referee.watch(self.t, pose, max(clearance, 0.0))
+        self._lidar.carry(self.t, pose)
+        self.referee.watch(self.t, pose, max(clearance, 0.0), self.velocity)
 
     def _measure(self) -> Pose:
-        dx, dy, turn = self._random.standard_normal(3).tolist()
-        (x, y, theta), noise = self.pose, self.scenario.pose_noise
-        return Pose(x + noise * dx, y + noise * dy, wrap_angle(theta + self.scenario.heading_noise * turn))
+        return self._localization.measure(self.pose, self.referee.distance)
 
     def _check_start(self, mission: Mission) -> None:
         x, y = self.pose.position

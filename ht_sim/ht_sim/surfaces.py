@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -37,17 +38,18 @@ class Surfaces:
         edges = [np.hstack((corners, np.roll(corners, 1, axis=0))) for corners in polygons]
         return cls(np.vstack([np.empty((0, 4)), *edges, *more_segments]))
 
-    def cast(self, x: float, y: float, angles: Floats, reach: float) -> Floats:
-        """Metres from (x, y) to the first surface at each angle; inf if there is none within ``reach``."""
+    def cast(self, x: Floats | float, y: Floats | float, angles: Floats, reach: float) -> Floats:
+        """Metres from each (x, y) to the first surface at its angle; inf if none is within ``reach``."""
         grid = (self._pieces, self._first, self._columns, self._rows)
-        return self._cell * _cast(*grid, *self._in_cells(x, y), angles, reach / self._cell)
+        xs, ys = self._in_cells(x + np.zeros(len(angles)), y + np.zeros(len(angles)))
+        return self._cell * _cast(*grid, xs, ys, angles, reach / self._cell)
 
     def distance(self, x: float, y: float, reach: float = math.inf) -> float:
         """Metres from (x, y) to the nearest surface, or ``reach`` if that is less."""
         grid = (self._pieces, self._first, self._columns, self._rows)
         return self._cell * _distance(*grid, *self._in_cells(x, y), reach / self._cell)
 
-    def _in_cells(self, x: float, y: float) -> tuple[float, float]:
+    def _in_cells(self, x: Any, y: Any) -> tuple[Any, Any]:
         return (x - self._left) / self._cell, (y - self._bottom) / self._cell
 
 
@@ -63,11 +65,12 @@ def _cut(segments: Floats) -> Floats:
 
 @kernel
 def _cast(
-    pieces: Floats, first: Ints, columns: int, rows: int, x: float, y: float, angles: Floats, reach: float
+    pieces: Floats, first: Ints, columns: int, rows: int, xs: Floats, ys: Floats, angles: Floats, reach: float
 ) -> Floats:
     """Walks each ray from cell to cell (Amanatides and Woo). Lengths are in cells."""
     ranges = np.empty(len(angles))
     for beam in range(len(angles)):
+        x, y = xs[beam], ys[beam]
         # The tiny terms keep a ray that runs along an axis from dividing by zero.
         dx, dy = math.cos(angles[beam]) + 1e-300, math.sin(angles[beam]) + 1e-300
         along = max(0.0, min(-x / dx, (columns - x) / dx), min(-y / dy, (rows - y) / dy))

@@ -28,7 +28,7 @@ class World:
             *([_edges_of_free_space(self.map)] if self.map else []),
         )
 
-    def cast(self, x: float, y: float, angles: Floats, reach: float) -> Floats:
+    def cast(self, x: Floats | float, y: Floats | float, angles: Floats, reach: float) -> Floats:
         """Metres from (x, y) to the first surface at each angle; inf if there is none within ``reach``."""
         ranges = self._fixed.cast(x, y, angles, reach)
         for mover in self.movers:

@@ -8,5 +8,12 @@
       max_turn_rate: 2.0
       max_accel: 1.0
       max_turn_accel: 3.0
+      max_wheel_speed: 0.21
+      wheel_separation: 0.16
+      min_speed: 0.01  # a cautious guess, as is the next; a larger deadband is learned
+      min_turn_rate: 0.05
+    lidar:  # the LDS-01, LDS-02 and LDS-03 alike
+      stamp: end
+      reversed_sweep: true
     controller:
       timeout: 0.5  # the lidar turns five times a second

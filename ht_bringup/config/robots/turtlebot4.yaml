@@ -8,6 +8,13 @@
       max_turn_rate: 1.9
       max_accel: 0.8
       max_turn_accel: 3.0
+      max_wheel_speed: 0.306
+      wheel_separation: 0.233
+      min_speed: 0.01  # a cautious guess, as is the next; a larger deadband is learned
+      min_turn_rate: 0.05
+    lidar:
+      stamp: end
+      reversed_sweep: true
     controller:
       timeout: 0.45
       latency: 0.2  # commands cross a second network link, to the Create 3

@@ -8,6 +8,7 @@ import json
 import math
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,10 +43,11 @@ def main(arguments: argparse.Namespace) -> int:
     from ht_io.recordings.reader import open_recording
 
     mission = load_mission(arguments.mission) if arguments.mission else None
+    choices = _choices(arguments)
     with ProgressLine() as progress:
         recording = open_recording(
             arguments.bag,
-            _choices(arguments),
+            replace(choices, lidar=mission.settings.lidar) if mission else choices,
             lambda count: None if count % 20_000 else progress.show(f"read {count:,} messages"),
         )
     if next(iter(recording), None) is None:

@@ -1,9 +1,11 @@
 """The player node: a recording's scans and poses, on the recording's own clock."""
 
+import math
 import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 from rclpy.node import Node
 
@@ -14,11 +16,13 @@ from ht_common.ros.conversions import header, scan_message, transform_message
 from ht_common.ros.lockstep import Lockstep, Speed
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_node
+from ht_common.scan import CorrectedScan
 from ht_common.settings import Section
 from ht_common.transforms import Transform
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices
 
+_POSES_A_SWEEP = 5
 _LONGEST_GAP = 10.0  # s; a longer silence in the recording is skipped
 
 
@@ -41,7 +45,7 @@ class PlayerNode(Node):
         self._scans = iter(self._recording)
         self._coming: PlacedScan | None = None
         self._mount: Transform | None = None
-        self.played, self.passes = 0, 0
+        self.played, self.passes, self._played_to = 0, 0, -math.inf
         self._scan, self._tf = self.create_publisher(*topics.SCAN), self.create_publisher(*topics.TF)
         self._tf_static = self.create_publisher(*topics.TF_STATIC)
         self.lockstep = Lockstep(self, self._settings.speed, self._step)
@@ -49,7 +53,7 @@ class PlayerNode(Node):
     def _step(self, t: float) -> None:
         if self._coming is None:
             if self.lockstep.in_full and (self._settings.loop or not self.passes):
-                self._scans = iter(self._recording)
+                self._scans, self._played_to = iter(self._recording), -math.inf
                 self._read(None)
             return
         while self._coming and self._coming.t <= t:
@@ -76,9 +80,22 @@ class PlayerNode(Node):
         if (mount := Transform.from_pose(Pose(*scan.mount), scan.upside_down)) != self._mount:
             self._mount, link = mount, transform_message(header(t, "base_link"), "base_scan", mount)
             self._tf_static.publish(topics.TF.type(transforms=[link]))
-        link = transform_message(header(t, "map"), "base_link", Transform.from_pose(pose))
-        self._tf.publish(topics.TF.type(transforms=[link]))
-        self._scan.publish(scan_message(scan, header(t, "base_scan")))
+        span = scan.time_increment * (len(scan.angles) - 1)
+        first = t - max(span, 0.0)
+        motion = scan.motion if isinstance(scan, CorrectedScan) else None
+        poses = [(t, pose)]
+        if motion is not None:  # so that the nodes can place each beam as the recording did
+            beams = np.linspace(0, len(motion) - 1, _POSES_A_SWEEP).astype(int).tolist()
+            during = sorted(
+                (first + beam * scan.time_increment, pose.compose(Pose(*motion[beam]))) for beam in beams
+            )
+            poses = [*(each for each in during[:-1] if each[0] > self._played_to), *poses]
+        links = [
+            transform_message(header(when, "map"), "base_link", Transform.from_pose(at)) for when, at in poses
+        ]
+        self._tf.publish(topics.TF.type(transforms=links))
+        self._scan.publish(scan_message(scan, header(first, "base_scan")))
+        self._played_to = t
         self.played += 1
 
 

@@ -19,6 +19,8 @@ from ht_common.ros.missions import to_text
 from ht_common.ros.peers import ObstacleInput
 from ht_common.route import Route
 from ht_io.trace import Observer, Step, Trace
+from ht_potentials.ros.conversions import to_field
+from ht_potentials.route_field import RouteField
 from ht_sim.node import SimulatorNode
 from ht_sim.simulator import Simulator
 
@@ -40,7 +42,9 @@ class RecordedSimulator(SimulatorNode):
         super().__init__(simulator, **options)
         self._mission, self._trace, self._observers = mission, trace, (trace.add, *observers)
         self._obstacles, self._routes = ObstacleInput(self), Inbox(self, topics.ROUTE)
+        self._fields, self._reports = Inbox(self, topics.FIELD), Inbox(self, topics.DIAGNOSTICS)
         self._route = Route()
+        self._field: RouteField | None = None
         self._ended_at: float | None = None
         self._settled_at = 0.0
         self.run: Run | None = None
@@ -49,6 +53,9 @@ class RecordedSimulator(SimulatorNode):
     def on_command(self) -> None:
         if (route := self._routes.take_latest()) is not None:
             self._route = to_route(route, self._mission.regions)
+        if (field := self._fields.take_latest()) is not None:
+            self._field = to_field(field)
+        self._note_findings()
         ended = self.status.status in (MissionStatus.SUCCEEDED, MissionStatus.FAILED)
         if self.run or not (self.started or ended):
             return
@@ -61,6 +68,7 @@ class RecordedSimulator(SimulatorNode):
             self.scan,
             obstacles=self._obstacles.current(),
             route=self._route,
+            field=self._field.advanced(controller.progress) if self._field and controller else None,
             state=controller.state if controller else "",
             status=self.status.status if ended else MissionStatus.RUNNING,
             reason=self.status.reason,
@@ -73,6 +81,16 @@ class RecordedSimulator(SimulatorNode):
         is_settled = step.t >= self._settled_at or step.t >= simulator.scenario.time_limit
         if not self.run and is_settled and is_over(simulator, step.status, self._ended_at):
             self.run = judge(self._mission, simulator, self._trace, self._ended_at)
+
+    def _note_findings(self) -> None:
+        for status in (status for report in self._reports.take_all() for status in report.status):
+            values = {pair.key: pair.value for pair in status.values}
+            if "lidar" in values:
+                base = {key[5:]: float(value) for key, value in values.items() if key.startswith("base ")}
+                self._trace.findings = {
+                    "base": base,
+                    "lidar": list(filter(None, values["lidar"].split("; "))),
+                }
 
     def _refused_task(self) -> Run | None:
         for asked in list(self.added_tasks):

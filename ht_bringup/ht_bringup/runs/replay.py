@@ -9,6 +9,7 @@ import numpy as np
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import take_step
 from ht_common.geometry import Floats, Pose
+from ht_common.lidar.scan_filter import ScanFilter
 from ht_common.mission import Mission
 from ht_common.scan import Scan
 from ht_common.settings import Robot, Settings
@@ -33,6 +34,7 @@ class Replay:
         self._horizon = settings.perception.max_range
         self._navigator = Navigator(mission) if mission else None
         self._perception = None if mission else Perception(self._robot, settings.perception)
+        self._filter = ScanFilter(self._robot, settings.lidar)
         self._started_at = 0.0
         self._cells = [np.empty(0, dtype=np.complex128)]  # as x + iy, which np.unique sorts quickly
 
@@ -46,7 +48,7 @@ class Replay:
             previous = stamp
             step = self._step(round(stamp - zero, 6), pose, scan)
             self.trace.add(step)
-            self._keep_returns(pose, scan)
+            self._keep_returns(pose, step.scan or scan)
             yield step
 
     @property
@@ -101,6 +103,7 @@ class Replay:
             return take_step(self._navigator, t, pose, scan, pose)
         assert self._perception is not None
         before = time.thread_time()
+        scan = self._filter.apply(pose, scan)
         obstacles = self._perception.update(t, pose, scan)
         return Step(t, pose, scan=scan, obstacles=obstacles, cpu={"perception": time.thread_time() - before})
 

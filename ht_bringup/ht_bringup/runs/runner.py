@@ -53,6 +53,7 @@ def drive(
         elif ended_at is None:
             ended_at = step.t
         if is_over(simulator, step.status, ended_at):
+            trace.findings = getattr(navigator, "findings", dict)()
             return judge(mission, simulator, trace, ended_at)
         simulator.command(step.v, step.w)
         simulator.advance(CONTROL_PERIOD)
@@ -69,7 +70,8 @@ def take_step(navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_p
         true_pose,
         v,
         w,
-        scan,
+        getattr(navigator, "scan", scan),
+        raw_scan=scan,
         obstacles=getattr(navigator, "obstacles", None),
         route=getattr(navigator, "route", None),
         field=getattr(getattr(navigator, "controller", None), "field", None),

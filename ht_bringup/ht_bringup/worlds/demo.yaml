@@ -17,7 +17,8 @@ robot: {radius: 0.15, max_speed: 0.6, max_turn_rate: 2.0, max_accel: 1.0, max_tu
 # The truth, which only the simulator reads.
 simulation:
   start: [1.3, 0.7, 0.8]
-  lidar: {range: 2.5, fov_deg: 360, beams: 360, noise: 0.005}
+  lidar: {range: 2.5, fov_deg: 360, beams: 360}
+  realistic: true  # a lagging base, a sweeping and noisy lidar, and a pose that SLAM corrects
   time_limit: 180
   events:
     - {on_reaching: kitchen, task: F door, urgent: true}  # the bell rings

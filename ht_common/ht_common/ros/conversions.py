@@ -15,6 +15,7 @@ from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
+from ht_common.feedback import Feedback
 from ht_common.geometry import Pose
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
@@ -83,6 +84,7 @@ def scan_message(scan: Scan, stamp: Any) -> Any:
         angle_increment=float(scan.angle_increment),
         range_min=float(scan.range_min),
         range_max=float(scan.range_max),
+        time_increment=float(scan.time_increment),
         ranges=array("f", ranges.tobytes()),
     )
 
@@ -141,6 +143,12 @@ def to_route(message: Any, regions: Mapping[str, Region]) -> Route:
     x, y = map(float, message.origin)
     keep_out = tuple(regions[name] for name in message.keep_out)
     return Route(message.version, (x, y), waypoints, keep_out, message.straight, message.reason)
+
+
+def to_feedback(heartbeat: Any) -> Feedback:
+    fields: dict[str, Any] = {name: getattr(heartbeat, name) for name in Feedback._fields}
+    fields["position"] = tuple(heartbeat.position) or None
+    return Feedback(**fields)
 
 
 def path_message(route: Route, stamp: Any) -> Any:

@@ -10,13 +10,16 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from ht_common.geometry import Pose
 from ht_common.jumps import is_impossible
-from ht_common.localizer import Localizer, PlacedScan
-from ht_common.messages import scan_time, to_scan, to_seconds, to_transform
+from ht_common.lidar.scan_filter import ScanFilter
+from ht_common.lidar.timing import SweepClock, SweepTimes
+from ht_common.localizer import Localizer, PlacedScan, place
+from ht_common.messages import sweep_times, to_scan, to_seconds, to_transform
+from ht_common.mission import Mission
 from ht_common.ros import topics
 from ht_common.ros.freshness import OTHER_CLOCK, Freshness
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.topics import Topic
-from ht_common.settings import Robot
+from ht_common.settings import LidarSettings, Robot
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import TransformError
 
@@ -95,25 +98,36 @@ class PoseInput:
 
 
 class ScanInput:
-    """Holds each scan until the pose at its time is known."""
+    """Holds each scan until the poses during its sweep are known, and then corrects it."""
 
     def __init__(self, node: Any, localizer: Localizer) -> None:
         self._inbox, self._localizer = Inbox(node, topics.SCAN), localizer
         self._stamps = Freshness(f"scan on {self._inbox.name}")
-        self._waiting: deque[Any] = deque(maxlen=50)
+        self._waiting: deque[tuple[Any, SweepTimes]] = deque(maxlen=50)
+        self._clock, self._filter = SweepClock(LidarSettings()), ScanFilter(Robot(), LidarSettings())
         self._unplaced = ""
 
-    def take(self, now: float) -> PlacedScan | None:
+    def take(self, now: float, mission: Mission | None = None) -> PlacedScan | None:
         """The newest scan that can be placed, if it is new. Older ones are dropped."""
+        if mission and (mission.robot, mission.settings.lidar) != (self._filter.robot, self._filter.settings):
+            self._clock, self._filter = (
+                SweepClock(mission.settings.lidar),
+                ScanFilter(mission.robot, mission.settings.lidar),
+            )
         for message in self._inbox.take_all():
-            self._stamps.note(scan_time(message), now)
-            self._waiting.append(message)
-        for newer, message in enumerate(reversed(self._waiting)):
-            if placed := self._place(message, now):
+            times = sweep_times(message, self._clock, now)
+            self._stamps.note(times.end, now)
+            self._waiting.append((message, times))
+        for newer, (message, times) in enumerate(reversed(self._waiting)):
+            if placed := self._place(message, times, now):
                 while len(self._waiting) > newer:
                     self._waiting.popleft()
                 return placed
         return None
+
+    def notes(self) -> list[str]:
+        """What has been found out about the lidar."""
+        return [*self._clock.notes(), *self._filter.notes()]
 
     def clear(self) -> None:
         self._waiting.clear()
@@ -121,9 +135,8 @@ class ScanInput:
     def problem(self, now: float, timeout: float) -> str:
         return self._stamps.problem(now, timeout, lead=timeout) or self._unplaced
 
-    def _place(self, message: Any, now: float) -> PlacedScan | None:
-        t = scan_time(message)
-        if abs(now - t) > OTHER_CLOCK:
+    def _place(self, message: Any, times: SweepTimes, now: float) -> PlacedScan | None:
+        if abs(now - times.end) > OTHER_CLOCK:
             return None
         try:
             mount = self._localizer.mount(message.header.frame_id)
@@ -132,6 +145,7 @@ class ScanInput:
             return None
         self._unplaced = ""
         try:
-            return PlacedScan(t, self._localizer.pose(t), to_scan(message, mount))
+            t, pose, scan = place(to_scan(message, mount), times, self._localizer.pose)
         except TransformError:
             return None
+        return PlacedScan(t, pose, self._filter.apply(pose, scan))

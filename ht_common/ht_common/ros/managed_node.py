@@ -8,6 +8,7 @@ from ht_interfaces.msg import Heartbeat
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
 from ht_common.errors import HarmonicTreeError
+from ht_common.feedback import Feedback
 from ht_common.messages import to_seconds
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, steady_clock, to_stamp
@@ -23,6 +24,7 @@ class Report(NamedTuple):
 
     state: str
     problem: str = ""  # why it cannot do its work
+    feedback: Feedback = Feedback()  # the controller's
 
 
 class ManagedNode(LifecycleNode, Generic[Model]):
@@ -133,13 +135,16 @@ class ManagedNode(LifecycleNode, Generic[Model]):
         except HarmonicTreeError as error:  # a restart would meet the same input
             self.halt()
             self._report = Report("failed", str(error))
+        feedback = self._report.feedback
         self._heartbeat.publish(
             Heartbeat(
                 stamp=to_stamp(now),
                 node=self._role,
                 mission_id=self.mission_id,
                 since=to_stamp(self.since),
-                **self._report._asdict(),
+                state=self._report.state,
+                problem=self._report.problem,
+                **feedback._asdict() | {"position": list(feedback.position or ())},
             )
         )
 

@@ -11,10 +11,12 @@ from ht_common.mission_file import FORMAT_VERSION, parse_mission
 from ht_common.region import Region
 from ht_common.settings import Robot, Section, Settings
 from ht_common.squircle import Squircle
+from ht_common.validation import validate
 from ht_common.yaml_file import parse_yaml
 
 _Section = TypeVar("_Section", bound=Section)
 _OPEN_SIZE = 200.0  # m
+_LARGER_IS_CAUTIOUS = ("radius", "min_speed", "min_turn_rate", "wheel_separation")
 
 
 def open_mission(center: Point = (0.0, 0.0)) -> Mission:
@@ -56,8 +58,13 @@ def under_parameters(mission: Mission, parameters: Section) -> Mission:
     }
     figures = _given(mission.robot)
     for name, value in _given(parameters).get("robot", {}).items():
-        figures[name] = (max if name == "radius" else min)(value, figures.get(name, value))
-    return replace(mission, robot=Robot(**figures), settings=mission.settings.model_copy(update=sections))
+        both = [each for each in (value, figures.get(name)) if each is not None]
+        figures[name] = (max if name in _LARGER_IS_CAUTIOUS else min)(both, default=None)
+    return replace(
+        mission,
+        robot=validate(Robot, figures, "parameters", "robot"),
+        settings=mission.settings.model_copy(update=sections),
+    )
 
 
 def _filled_in(section: _Section, fallback: _Section) -> _Section:

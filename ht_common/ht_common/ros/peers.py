@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ht_common.feedback import Feedback
 from ht_common.messages import to_seconds
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.ros import topics
-from ht_common.ros.conversions import to_obstacles
+from ht_common.ros.conversions import to_feedback, to_obstacles
 from ht_common.ros.freshness import Freshness
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import from_text, open_mission, under_parameters
@@ -61,6 +62,12 @@ class Heartbeats:
             if beat.node in self._freshness:
                 self.latest[beat.node] = beat
                 self._freshness[beat.node].note(to_seconds(beat.stamp), now)
+
+    def feedback(self, now: float, timeout: float) -> Feedback:
+        """The controller's. While it is silent, the robot is taken to wait for it."""
+        if self.silence("controller", now, timeout):
+            return Feedback(at_rest=False, waiting_for_input=True)
+        return to_feedback(self.latest["controller"])
 
     def silence(self, name: str, now: float, timeout: float) -> str:
         """Empty if the node has been heard within ``timeout``."""

@@ -41,6 +41,7 @@ DIAGNOSTICS = Topic(DiagnosticArray, "diagnostics", 10)
 HEARTBEAT = Topic(msg.Heartbeat, "_heartbeat", 20)
 MISSION = Topic(msg.ActiveMission, "_mission", latched())
 ROUTE = Topic(msg.Route, "_route", latched())
+FIELD = Topic(msg.Field, "_field", latched())
 # A latched message dies with its publisher, so another node keeps a copy for a restart.
 MISSION_COPY = MISSION._replace(name="_mission_copy")
 OBSTACLES_COPY = OBSTACLES._replace(name="_obstacles_copy")

@@ -2,6 +2,7 @@
 
 from ht_common.settings.base import Section
 from ht_common.settings.controller import ControllerSettings
+from ht_common.settings.lidar import LidarSettings
 from ht_common.settings.perception import PerceptionSettings
 from ht_common.settings.planner import PlannerSettings
 from ht_common.settings.robot import CONTROL_PERIOD, Robot
@@ -10,6 +11,7 @@ from ht_common.settings.robot import CONTROL_PERIOD, Robot
 class Settings(Section):
     """The ``settings`` section of a mission file. The potentials have nothing to tune."""
 
+    lidar: LidarSettings = LidarSettings()
     perception: PerceptionSettings = PerceptionSettings()
     planner: PlannerSettings = PlannerSettings()
     controller: ControllerSettings = ControllerSettings()
@@ -18,6 +20,7 @@ class Settings(Section):
 __all__ = [
     "CONTROL_PERIOD",
     "ControllerSettings",
+    "LidarSettings",
     "PerceptionSettings",
     "PlannerSettings",
     "Robot",

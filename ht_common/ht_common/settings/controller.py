@@ -1,5 +1,7 @@
 """Settings of ht_controller."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from ht_common.settings.base import Section
@@ -12,5 +14,12 @@ class ControllerSettings(Section):
         default=0.35, ge=0.1, le=10.0, description="Stop when the latest usable scan is older than this, s"
     )
     latency: float = Field(
-        default=0.1, ge=0.0, le=1.0, description="Longest delay from a command to the wheels' response, s"
+        default=0.1,
+        ge=0.0,
+        le=1.0,
+        description="First guess at the delay of a command, which is then learned, s",
+    )
+    field: Literal["harmonic", "none"] = Field(
+        default="harmonic",
+        description="harmonic; or none, the plain bearing to the next waypoint, for comparison",
     )

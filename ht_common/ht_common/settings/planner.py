@@ -36,6 +36,9 @@ class PlannerSettings(Section):
         le=86_400.0,
         description="How long to wait and look again when a region is out of reach, before failing, s",
     )
+    period: float = Field(
+        default=0.0, ge=0.0, le=60.0, description="The least time between two looks at a changed map, s"
+    )
 
     @property
     def uses(self) -> Method:

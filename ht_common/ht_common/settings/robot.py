@@ -1,10 +1,14 @@
 """The robot's size and limits, from which the other defaults are scaled."""
 
-from pydantic import Field
+import math
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from ht_common.settings.base import Section
 
 CONTROL_PERIOD = 0.1
+_TRACK_PER_RADIUS = 1.6
 
 
 class Robot(Section):
@@ -19,6 +23,43 @@ class Robot(Section):
     max_turn_accel: float = Field(
         default=4.0, gt=0.0, le=200.0, description="Top angular acceleration, rad/s²"
     )
+    min_speed: float = Field(
+        default=0.0, ge=0.0, le=10.0, description="The base ignores slower commands, m/s"
+    )
+    min_turn_rate: float = Field(
+        default=0.0, ge=0.0, le=20.0, description="The base ignores slower turns, rad/s"
+    )
+    max_wheel_speed: float | None = Field(
+        default=None, gt=0.0, le=20.0, description="Top speed at a wheel's rim, m/s; unset for no limit"
+    )
+    wheel_separation: float | None = Field(
+        default=None, gt=0.0, le=10.0, description="Between the wheels, m; unset for 1.6 radii"
+    )
+
+    @model_validator(mode="after")
+    def _can_move(self) -> Self:
+        if self.min_speed > self.speed_at(0.0):
+            raise ValueError("min_speed must not exceed max_speed or max_wheel_speed")
+        if self.min_turn_rate > self.turn_rate_at(0.0):
+            raise ValueError("min_turn_rate must not exceed max_turn_rate, or what the wheels allow")
+        return self
+
+    @property
+    def track(self) -> float:
+        """Metres between the wheels."""
+        return self.wheel_separation or _TRACK_PER_RADIUS * self.radius
+
+    def speed_at(self, turn_rate: float) -> float:
+        """The top speed that the outer wheel allows in a turn."""
+        return min(
+            self.max_speed, max((self.max_wheel_speed or math.inf) - abs(turn_rate) * self.track / 2, 0.0)
+        )
+
+    def turn_rate_at(self, speed: float) -> float:
+        """The top turn rate that the outer wheel allows at a speed."""
+        return min(
+            self.max_turn_rate, max((self.max_wheel_speed or math.inf) - abs(speed), 0.0) * 2 / self.track
+        )
 
     @property
     def margin(self) -> float:

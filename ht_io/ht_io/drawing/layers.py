@@ -15,7 +15,7 @@ from ht_common.geometry import Floats, Pose
 from ht_common.region import Region
 from ht_common.route import Waypoint
 from ht_common.squircle import Squircle
-from ht_potentials.field import Field
+from ht_potentials.route_field import RouteField
 from ht_sim.world import World
 
 INK = "#1f2933"
@@ -129,7 +129,7 @@ def lattice(box: Box, side: int) -> Floats:
     )
 
 
-def draw_field(axes: Axes, field: Field, box: Box, density: float = 1.8) -> None:
+def draw_field(axes: Axes, field: RouteField, box: Box, density: float = 1.8) -> None:
     """The potential, darker towards its goal, and the oriented field's curves, where they are defined."""
     points = lattice(box, _FIELD_SAMPLES)
     sample = field.sample(points.reshape(-1, 2))

@@ -18,10 +18,9 @@ from ht_common.mission import Mission
 from ht_common.squircle import Squircle
 from ht_io.drawing import layers
 from ht_io.drawing.layers import Box
-from ht_io.leg_field import FieldFinder
 from ht_io.outputs import replacing
 from ht_io.trace import Step, Trace
-from ht_potentials.field import Field
+from ht_potentials.route_field import RouteField
 from ht_sim.world import World
 
 _LONG_SIDE = 11.0  # inches, of the overview
@@ -49,7 +48,7 @@ def draw_picture(
             layers.draw_returns(overview, trace.last.scan.beams(trace.last.pose).points)
     for letter, axes, step in zip("ABC", close_ups, moments, strict=False):
         assert mission is not None
-        field = FieldFinder(mission).field_at(step)
+        field = step.field
         square = _square_round(field, step.pose, mission.robot.radius)
         draw_moment(axes, square, step, field, trace, mission, world)
         axes.set_title(f"{letter}   the field at {step.t:.1f} s", loc="left", fontsize=9, color=layers.INK)
@@ -142,7 +141,13 @@ def _was_entered(mission: Mission, name: str, table: Floats) -> bool:
 
 
 def draw_moment(
-    axes: Axes, box: Box, step: Step, field: Field | None, trace: Trace, mission: Mission, world: World | None
+    axes: Axes,
+    box: Box,
+    step: Step,
+    field: RouteField | None,
+    trace: Trace,
+    mission: Mission,
+    world: World | None,
 ) -> None:
     """What the robot knew at ``step``, and where its field led."""
     assert step.route is not None
@@ -166,7 +171,7 @@ def draw_moment(
     layers.frame(axes, box)
 
 
-def _square_round(field: Field | None, pose: Pose, radius: float) -> Box:
+def _square_round(field: RouteField | None, pose: Pose, radius: float) -> Box:
     """A square that holds the robot and the part of the field near it."""
     reach = _CLOSE_UP_RADII * radius
     points = layers.lattice((pose.x - reach, pose.y - reach, pose.x + reach, pose.y + reach), 50).reshape(

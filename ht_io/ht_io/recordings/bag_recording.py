@@ -1,12 +1,15 @@
 """The scans of a bag, placed by its TF, odometry or pose topic."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ht_common.errors import InputError
-from ht_common.messages import scan_time, to_scan
+from ht_common.lidar.timing import SweepClock, SweepTimes
+from ht_common.localizer import place
+from ht_common.messages import sweep_times, to_scan
 from ht_common.transforms import Transform, TransformError
 from ht_io.recordings.bag import Bag
 from ht_io.recordings.formats.streams import DamageError
@@ -34,6 +37,7 @@ class BagRecording(Recording):
             raise InputError(error.cause, str(path), error.key) from None
         self.pose_source, self.frame = source.name, source.frame
         scans = survey.main_track(self.scan_topic)
+        self._lidar_settings = choices.lidar
         self._lidar, self._chosen_mount = scans.parent, choices.mount
         in_tf = self._lidar in tree.frames and tree.connected(source.base, self._lidar)
         on_base = source.odometry is not None and source.odometry.child == self._lidar
@@ -56,15 +60,18 @@ class BagRecording(Recording):
     def __iter__(self) -> Iterator[PlacedScan]:
         by_log_time = self._mixed_clocks or self._unstamped
         feed = PoseFeed(self._tree, self._source, self._tracks, by_log_time)
-        self._skipped = []
+        self._skipped, clock = [], SweepClock(self._lidar_settings)
         for message in self._bag.messages():
             if message.channel[:2] != (self.scan_topic, SCAN):
                 continue
             try:
                 content = message.decode()
-                t = message.logged if by_log_time else scan_time(content)
-                pose = feed.pose(t, message.logged)
-                yield PlacedScan(t, pose, to_scan(content, self._mount(feed, content.header.frame_id)))
+                times = sweep_times(content, clock, message.logged)
+                if by_log_time:  # the sweep had just ended when it was recorded
+                    times = SweepTimes(*(message.logged + (t - times.end) for t in times))
+                pose_at = partial(feed.pose, logged=message.logged)
+                feed.catch_up(message.logged)
+                yield place(to_scan(content, self._mount(feed, content.header.frame_id)), times, pose_at)
             except DamageError:
                 continue  # the survey has counted it
             except (TransformError, InputError) as error:

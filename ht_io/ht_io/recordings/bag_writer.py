@@ -72,8 +72,9 @@ class _Recorder:
             "/tf", message_builders.transforms(self._now, [(_ODOM, _BASE, Transform.from_pose(pose))])
         )
         self._write("/odom", message_builders.odometry(self._header(_ODOM), _BASE, pose, velocity))
-        if step.scan is not None:
-            self._write("/scan", message_builders.laser_scan(self._header(_LIDAR), step.scan))
+        if (scan := step.raw_scan or step.scan) is not None:
+            stamp = self._now if scan.stamp is None else round(scan.stamp * 1e9)
+            self._write("/scan", message_builders.laser_scan(message_builders.header(stamp, _LIDAR), scan))
         if step.obstacles is not None and step.obstacles is not self._obstacles:
             self._write_changes(step.obstacles)
         if step.route is not None and step.route is not self._route:

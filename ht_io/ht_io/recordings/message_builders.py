@@ -88,7 +88,8 @@ def odometry(stamp: Any, child: str, pose: Pose, velocity: tuple[float, float]) 
 def laser_scan(stamp: Any, scan: Scan) -> Any:
     ranges = np.asarray(scan.ranges, dtype=np.float32)
     copied = {
-        name: getattr(scan, name) for name in ("angle_min", "angle_increment", "range_min", "range_max")
+        name: getattr(scan, name)
+        for name in ("angle_min", "angle_increment", "range_min", "range_max", "time_increment")
     }
     last = scan.angle_min + scan.angle_increment * (len(ranges) - 1)
     return build("sensor_msgs/msg/LaserScan", header=stamp, angle_max=last, ranges=ranges, **copied)

@@ -35,10 +35,13 @@ class PoseFeed:
         self._samples = samples[np.argsort(samples[:, 0], kind="stable")]  # logged, track, row
         self._fed, self._has_fix = 0, False
 
-    def pose(self, stamp: float, logged: float) -> Pose:
-        """For a scan that was recorded at ``logged``. Raises :class:`TransformError`."""
+    def catch_up(self, logged: float) -> None:
         while self._feed_one(logged):
             pass
+
+    def pose(self, stamp: float, logged: float) -> Pose:
+        """For a scan that was recorded at ``logged``. Raises :class:`TransformError`."""
+        self.catch_up(logged)
         if self._source.name == "none":
             return Pose()
         while True:
@@ -51,6 +54,8 @@ class PoseFeed:
                     continue
                 if isinstance(error, NotYetError) and stamp - self._localizer.latest() <= _HELD_FOR:
                     return self._localizer.pose(self._localizer.latest())
+                if not isinstance(error, NotYetError) and stamp < logged <= stamp + _HELD_FOR:
+                    return self._localizer.pose(logged)  # the first pose came just after the first scan
                 raise
 
     def mount(self, frame: str) -> Transform:

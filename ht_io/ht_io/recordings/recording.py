@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.localizer import PlacedScan as PlacedScan
+from ht_common.settings import LidarSettings
 from ht_common.validation import unknown_name
 
 FARTHEST = 1e7  # m from the origin, as in mission files; a pose beyond it is taken for damage
@@ -22,6 +23,7 @@ class Choices:
     mount: Pose | None = None
     global_frame: str | None = None
     base_frame: str | None = None
+    lidar: LidarSettings = field(default_factory=LidarSettings)
 
 
 class Recording(ABC):

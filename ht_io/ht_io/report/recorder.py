@@ -12,7 +12,6 @@ from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route
 from ht_common.scan import Scan
 from ht_common.squircle import Squircle
-from ht_io.leg_field import FieldFinder
 from ht_io.trace import Step
 from ht_sim.world import World
 
@@ -27,7 +26,6 @@ class ReportRecorder:
 
     def __init__(self, mission: Mission | None = None, world: World | None = None) -> None:
         self.mission, self.world = mission, world
-        self._fields = FieldFinder(mission) if mission else None
         self.data: dict[str, list[Any]] = {
             "steps": [],  # [t, x, y, theta, v, w]
             "shapes": [],  # [first step, step at which it went or None, x, y, width, height, theta, kappa]
@@ -84,8 +82,8 @@ class ReportRecorder:
         view: dict[str, Any] = {"step": index}
         if self._scanned and self._scanned.scan:
             view["scan"] = _packed_scan(self._scanned, self._scanned.scan)
-        if self.mission and self._fields and (field := self._fields.field_at(step)):
-            view["field"] = _packed_field(step, field, spacing=0.8 * self.mission.robot.radius)
+        if self.mission and step.field:
+            view["field"] = _packed_field(step, step.field, spacing=0.8 * self.mission.robot.radius)
         if self.world:
             view["movers"] = [shape_numbers(shape) for mover in self.world.movers if (shape := mover.shape)]
         views = self.data["views"]

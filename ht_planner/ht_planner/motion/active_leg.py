@@ -6,8 +6,7 @@ import numpy as np
 
 from ht_common.geometry import Floats, Point
 from ht_common.progress import Progress
-from ht_planner.motion.clearance import ClearanceGrid
-from ht_planner.motion.edge_costs import LINES_ONLY, path_cost
+from ht_planner.motion.clearance import ClearanceGrid, mend
 from ht_planner.motion.legs import Leg
 
 
@@ -20,7 +19,7 @@ class ActiveLeg(Progress):
         self.leg = leg
         self.onward = leg.points[-1:]  # the polyline beyond the stop
         self._slack = slack
-        self._tightness = 0.0
+        self._came_by = False
 
     @property
     def target(self) -> Point:
@@ -30,31 +29,26 @@ class ActiveLeg(Progress):
     def astray(self) -> bool:
         return math.dist(self.position, self.foot) > self._slack
 
-    def is_blocked(self, space: ClearanceGrid) -> bool:
-        """Whether any line still ahead is."""
-        ahead = np.array([self.foot, *self.ahead])
-        return path_cost(space, LINES_ONLY, ahead) + path_cost(space, LINES_ONLY, self.onward) == math.inf
+    @property
+    def is_overrun(self) -> bool:
+        """Whether the robot has come by the stop and driven on, without having been there."""
+        return self._came_by and math.dist(self.position, self.target) > 3 * self._slack
 
-    def narrowing(self, space: ClearanceGrid) -> float:
-        """How much more the tight places ahead cost than they have since :meth:`settle`.
+    def follow(self, position: Point) -> bool:
+        self._came_by |= math.dist(position, self.target) < 2 * self._slack
+        return super().follow(position)
 
-        The first line runs from the robot, since the field leads to the waypoint and not back to the line.
-        """
-        tightness = self._tightness_in(space)
-        self._tightness = min(self._tightness, tightness)
-        return tightness - self._tightness if tightness < math.inf else math.inf
+    @property
+    def from_robot(self) -> Floats:
+        """The polyline from the robot through the waypoints ahead."""
+        return np.array([self.position, *self.ahead])
 
-    def settle(self, space: ClearanceGrid) -> None:
-        """Accept the way as tight as it is now."""
-        self._tightness = self._tightness_in(space)
+    def bent(self, space: ClearanceGrid, span: float) -> Floats:
+        """:attr:`from_robot`, bent by up to ``span`` round what is in its way; empty if that fails."""
+        return mend(space, self.from_robot, span)
 
-    def from_robot(self, cut: float = 0.0) -> Floats:
-        """The polyline from the robot through the waypoints ahead, less the next corner if within ``cut``."""
-        ahead = self.ahead
-        if len(ahead) > 1 and math.dist(self.position, ahead[0]) < cut:
-            del ahead[0]
-        return np.array([self.position, *ahead])
-
-    def _tightness_in(self, space: ClearanceGrid) -> float:
-        points = [self.position, *self.ahead]
-        return path_cost(space, LINES_ONLY, np.array(points)) - sum(map(math.dist, points, points[1:]))
+    def is_blocked(self, space: ClearanceGrid, span: float) -> bool:
+        """Whether the lines ahead need more than a bend of ``span``, which the field makes by itself."""
+        return not all(
+            len(mend(space, way, span)) for way in (np.array([self.foot, *self.ahead]), self.onward)
+        )

@@ -1,5 +1,6 @@
 """The raster of nearest outline points, redrawn only in the tiles where shapes changed."""
 
+import copy
 import math
 from collections.abc import Iterable
 from functools import lru_cache
@@ -96,6 +97,15 @@ class ClearanceMap:
             edges, ranges, boxes = _pack_zones(wanted, self.space.far - self.space.zone_bonus)
             self.space = self.space._replace(zone_edges=edges, zone_ranges=ranges, zone_boxes=boxes)
             self._keep_out = wanted
+
+    def for_clearance(self, least: float) -> "ClearanceMap":
+        """The same map for a robot that needs only ``least``. It holds until the next update."""
+        narrow = copy.copy(self)
+        narrow.space = self.space._replace(
+            least=least, zone_bonus=self.space.zone_bonus + least - self.space.least
+        )
+        narrow._changed = np.ones_like(self._changed)
+        return narrow
 
     def take_changes(self) -> Flags:
         """The tiles in which clearances may differ from what they were at the last call."""

@@ -37,8 +37,12 @@ def turn(before: float, after: float) -> float:
 
 @kernel
 def corner_cost(weights: EdgeWeights, before: float, after: float, from_start: float) -> float:
-    """The cost of a turn. Inertia fades slowly enough that a stub straight ahead cannot dodge it."""
-    return turn(before, after) * (weights.w1 + max(weights.inertia - from_start / math.pi, 0.0))
+    """The cost of a turn at a waypoint, which faces halfway round it: w₂ prices one half and w₁ the other.
+
+    Inertia fades slowly enough that a stub straight ahead cannot dodge it.
+    """
+    weight = (weights.w1 + weights.w2) / 2 if from_start > 0.0 else weights.w1
+    return turn(before, after) * (weight + max(weights.inertia - from_start / math.pi, 0.0))
 
 
 @borrows

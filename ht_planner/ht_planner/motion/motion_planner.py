@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose, wrap_angle
+from ht_common.clearances import Clearances
+from ht_common.geometry import Floats, Point, Pose, wrap_angle
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
@@ -17,12 +18,13 @@ from ht_planner.motion.clearance import clearance
 from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
 from ht_planner.motion.learning import LegTimer, TurnWeights
 from ht_planner.motion.legs import Leg, Travel
-from ht_planner.motion.travel_costs import TravelCosts
+from ht_planner.motion.travel_costs import Gap, TravelCosts
 
 _REVIEW_PERIOD = 1.0  # seconds between searches for a better way, while the map changes
 _ONWARD_LINES = 2  # of the way beyond the next stop: enough for the controller to shape its corner there
 _LEAST_GAIN = 0.005  # the share of its cost that another way must save, besides a radius
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
+_BENT_BY_FIELD = 0.4  # radii by which an outline may intrude on the route before a new one is made
 _HEADING_TOLERANCE = 0.04
 
 
@@ -46,7 +48,8 @@ class MotionPlanner:
         self._route = Route()
         self._stops: tuple[Stop, ...] = ()
         self._active: ActiveLeg | None = None
-        self._reviewed_at = -math.inf
+        self._period, self._at_rest = mission.settings.planner.period, True
+        self._reviewed_at = self._looked_at = -math.inf
         self._unchecked = self._unreviewed = False  # whether the map has changed since each was done
         self._costs.legs.warm_up(self._costs.edge_weights(None, None))
         ActiveLeg(Leg(np.zeros((2, 2)), 0.0), 0.0).follow((0.0, 0.0))
@@ -77,12 +80,12 @@ class MotionPlanner:
         if self._active is None or self._stops[0].again:
             return False
         pose, region = self._timer.pose, self._costs.regions[self._stops[0].region]
-        near = max(waypoints.WELL_INSIDE, self._robot.radius / 2)
+        near = Clearances.of(self._robot).arrival
         if math.dist(pose.position, self._active.target) > near or not region.contains(pose.position):
             return False
         if region.heading is None or not self._uses.oriented:
             return True
-        return abs(wrap_angle(pose.theta - region.heading)) <= _HEADING_TOLERANCE
+        return self._at_rest and abs(wrap_angle(pose.theta - region.heading)) <= _HEADING_TOLERANCE
 
     def set_region(self, region: Region) -> None:
         """Add a region, or replace the one of that name."""
@@ -94,10 +97,12 @@ class MotionPlanner:
         """Make the next route a new one, from where the robot is then."""
         self._stops, self._active = (), None
 
-    def update(self, t: float, pose: Pose, obstacles: ObstacleMap) -> None:
-        """Take in the time, the robot's pose and the map."""
+    def update(self, t: float, pose: Pose, obstacles: ObstacleMap, at_rest: bool = True) -> None:
+        """Take in the time, the robot's pose and the map; that no more often than ``planner.period``."""
+        self._at_rest = at_rest
         self._timer.observe(t, Pose(*map(float, pose)))
-        if self._costs.update(obstacles):
+        if not 0.0 <= t - self._looked_at < self._period - 1e-6 and self._costs.update(obstacles):
+            self._looked_at = t
             self._unchecked = self._unreviewed = True
         if self._active and self._active.follow(self._timer.pose.position):
             self._learn()
@@ -110,6 +115,10 @@ class MotionPlanner:
         return self._costs.travel(
             source if isinstance(source, str) else Pose(*map(float, source)), region, avoid
         )
+
+    def gap_towards(self, region: str, avoid: frozenset[str], ruled_out: Sequence[Point]) -> Gap | None:
+        """A gap that seems too narrow and bars the way to ``region``, other than those ``ruled_out``."""
+        return self._costs.gap_towards(self._timer.pose.position, region, avoid, ruled_out)
 
     def route(self, stops: Sequence[Stop]) -> Route | None:
         """The route into the first stop and on towards the second; None if the first cannot be reached.
@@ -134,10 +143,12 @@ class MotionPlanner:
                 self._take(self._plan(), keep_out, f"heading for {stops[0].region}")
         elif stops != before or keep_out != self._route.keep_out:
             self._take(self._choose(active, thorough=True), keep_out, "the task changed")
-        elif self._unchecked and active.is_blocked(self._costs.free.space):
+        elif active.is_overrun:
+            self._take(self._plan(), keep_out, "the stop was missed")
+        elif self._unchecked and active.is_blocked(
+            self._costs.free.space, _BENT_BY_FIELD * self._robot.radius
+        ):
             self._take(self._choose(active, thorough=False), keep_out, "the way was blocked")
-        elif active.narrowing(self._costs.free.space) > self._robot.radius / 2:
-            self._improve(active, self._choose(active, thorough=False), "the way narrowed")
         elif due and active.length > self._robot.radius and (self._unreviewed or active.astray):
             self._improve(active, self._choose(active, thorough=True), "found a better way")
         self._unchecked = False
@@ -162,7 +173,7 @@ class MotionPlanner:
     def _choose(self, active: ActiveLeg, thorough: bool) -> Leg | None:
         """The present way, revised, unless another beats it by a margin: two alike must not take turns."""
         legs, terms = self._costs.legs, self._terms()
-        if (kept := legs.revise(active.from_robot(), *terms)) is None:
+        if (kept := legs.revise(active.from_robot, *terms)) is None:
             return self._plan()
         to_beat = (1 - _LEAST_GAIN) * kept.cost - self._robot.radius
         if not thorough:
@@ -175,14 +186,11 @@ class MotionPlanner:
         return fresh if fresh.cost < to_beat else kept._replace(branches=fresh.branches)
 
     def _improve(self, active: ActiveLeg, leg: Leg | None, reason: str) -> None:
-        """Take ``leg`` only for a clear gain, since a new route unsettles the controller."""
-        ends, weights = self._terms()
-        ways = (active.from_robot(cut) for cut in (0.0, weights.spacing))
-        present = min(self._costs.legs.cost(way, ends, weights) for way in ways)
-        if leg is None or leg.cost < present - self._robot.radius / 2:
+        """Take ``leg`` only for a clear gain over the present way, bent as the field would bend it."""
+        way = active.bent(self._costs.free.space, self._robot.radius)
+        present = self._costs.legs.cost(way, *self._terms()) if len(way) else math.inf
+        if leg is None or leg.cost < present - self._robot.radius:
             self._take(leg, self._route.keep_out, reason)
-        else:
-            active.settle(self._costs.free.space)
 
     def _take(self, leg: Leg | None, keep_out: tuple[Region, ...], reason: str) -> None:
         old, stop, radius = self._active, self._stops[0], self._robot.radius
@@ -195,7 +203,6 @@ class MotionPlanner:
         region, straight = self._costs.regions[stop.region], self._uses.waypoints
         if straight and waypoints.flows(active.target, region, stop.again):
             active.onward = self._onward(active, keep_out)
-        active.settle(self._costs.free.space)
         ahead = waypoints.across(active.leg.points, region, stop.again) + waypoints.along(active.onward)
         if not straight:
             ahead = [ahead[-1] if self._uses.oriented else ahead[-1]._replace(heading=None, stop=False)]

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ht_common.geometry import Floats, Point, Pose, wrap_angle
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
+from ht_planner.motion.clearance import clearances
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
 from ht_planner.motion.learning import TurnWeights
@@ -16,6 +19,12 @@ from ht_planner.motion.legs import Leg, LegPlanner, Travel
 from ht_planner.motion.targets import entry_points, exit_points
 
 _MAX_CACHED = 10_000
+_NARROWEST_GAP = 0.5  # of the robot's width; seen aslant, a gap that it fits through may look this narrow
+
+
+class Gap(NamedTuple):
+    middle: Point
+    viewpoint: Point  # just before it, where the robot fits
 
 
 class TravelCosts:
@@ -60,10 +69,13 @@ class TravelCosts:
 
     def ends(self, name: str, leaving: bool = False) -> Floats:
         """The clear points at which a leg into a region, or out of it, may end."""
+        return self.legs.usable(self._all_ends(name, leaving))
+
+    def _all_ends(self, name: str, leaving: bool) -> Floats:
         if (name, leaving) not in self._ends:
             points = exit_points if leaving else entry_points
             self._ends[name, leaving] = points(self.regions[name], self._robot)
-        return self.legs.usable(self._ends[name, leaving])
+        return self._ends[name, leaving]
 
     def edge_weights(self, departure: float | None, arrival: float | None, speed: float = 0.0) -> EdgeWeights:
         """The costs of turning, for a robot that sets out at ``speed``."""
@@ -84,6 +96,33 @@ class TravelCosts:
         if (key := (source, goal, avoid)) not in self._edges:
             self._edges[key] = self._travel(*key)
         return self._edges[key]
+
+    def gap_towards(
+        self, start: Point, goal: str, avoid: frozenset[str], ruled_out: Iterable[Point]
+    ) -> Gap | None:
+        """The first place that is too narrow on the way that a robot of half the size would take."""
+        radius, space = self._robot.radius, self.free.space
+        narrow = self.free.for_clearance(_NARROWEST_GAP * radius)
+        shut = [Region.disc("", point, 1.5 * radius) for point in ruled_out]
+        narrow.keep_out(
+            [*self.avoid(avoid, start, goal), *(disc for disc in shut if not disc.contains(start))]
+        )
+        legs = LegPlanner(narrow)
+        leg = legs.sketch(start, legs.usable(self._all_ends(goal, False)), self.edge_weights(None, None))
+        if leg is None:
+            return None
+        points = shapely.get_coordinates(shapely.LineString(leg.points).segmentize(radius / 4))
+        rooms = clearances(self.free.space, points)
+        clear = rooms >= space.least
+        tight = np.flatnonzero(~clear & np.logical_or.accumulate(clear))
+        if not len(tight):
+            return None
+        first = int(tight[0])
+        narrowest = first + int(np.argmin(rooms[first : first + 12]))
+        before = np.flatnonzero(clear[:first] & (np.hypot(*(points[:first] - points[first]).T) >= radius / 2))
+        return Gap(
+            tuple(points[narrowest].tolist()), tuple(points[before[-1] if len(before) else 0].tolist())
+        )
 
     def _travel(self, source: Pose | str, goal: str, avoid: frozenset[str]) -> Travel | None:
         start = self._anchor(source) if isinstance(source, str) else source.position

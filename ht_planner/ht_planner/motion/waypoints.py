@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ht_common.geometry import Floats, Point, wrap_angle
 from ht_common.region import Region
 from ht_common.route import Waypoint
@@ -11,9 +13,13 @@ WELL_INSIDE = 0.05  # metres; a robot this far across an outline has surely cros
 
 
 def along(points: Floats) -> list[Waypoint]:
-    """A polyline's points after the first, each facing along the line that leads to it."""
-    lines = zip(points[:-1].tolist(), points[1:].tolist(), strict=True)
-    return [Waypoint(x, y, math.atan2(y - y0, x - x0)) for (x0, y0), (x, y) in lines]
+    """A polyline's points after the first, each facing halfway between the lines that meet at it."""
+    dx, dy = np.diff(points, axis=0).T
+    lines = np.arctan2(dy, dx).tolist()
+    headings = [
+        wrap_angle(a + wrap_angle(b - a) / 2) for a, b in zip(lines, lines[1:] + lines[-1:], strict=True)
+    ]
+    return [Waypoint(x, y, heading) for (x, y), heading in zip(points[1:].tolist(), headings, strict=True)]
 
 
 def across(points: Floats, region: Region, leaving: bool) -> list[Waypoint]:

@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from ht_common.settings import Robot
-from ht_sim.lidar import RANGE_MIN, sweep
+from ht_sim.lidar import sweep
 from ht_sim.scenario import Scenario
 from ht_sim.sdf.elements import from_template
 
@@ -26,7 +26,7 @@ def robot_model(robot: Robot, scenario: Scenario) -> Element:
     (x, y, theta), (mount_x, mount_y, mount_yaw) = scenario.start, lidar.mount
     model = from_template(
         "robot.sdf.in",
-        **robot.model_dump(),
+        **robot.model_dump(exclude={"wheel_separation", "max_wheel_speed"}),
         start=(x, y, 0, 0, 0, theta),
         mass=mass,
         # Low and behind the axle: the robot rests on its rear caster, and stays there when it brakes.
@@ -47,7 +47,7 @@ def robot_model(robot: Robot, scenario: Scenario) -> Element:
         beams=lidar.beams,
         first_angle=first_angle,
         last_angle=first_angle + increment * (lidar.beams - 1),
-        range_min=RANGE_MIN,
+        range_min=lidar.range_min,
         range_max=lidar.range,
         noise=lidar.noise,
     )

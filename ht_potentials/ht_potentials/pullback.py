@@ -1,23 +1,22 @@
 """The field in the real world: the point world's flow, pulled back and kept off the outlines."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Point, nearest_on_segment
+from ht_common.geometry import Floats, nearest_on_segment
 from ht_potentials.collar import TOUCHING, Collars, distance_jet, near_box, nearest_on_cell
 from ht_potentials.forest import Forest
 from ht_potentials.harmonic import Goal, oriented_flow, potential
 from ht_potentials.jet import Jet, angle, constant, norm, partials, power, unit_vector, variables
-from ht_potentials.transforms import POINT, hull_edge, transform
+from ht_potentials.transforms import POINT, Image, hull_edge, transform
 
 # The columns of a sample.
 VALUE, GRADIENT, HEADING, HEADING_GRADIENT, FREE, COLUMNS = 0, 1, 3, 4, 6, 7
 
 _SETTLING = 0.35
-_SHARPEST_STEP = 0.5  # rad; a derivative says little about a larger turn
 _DESCENT_GIVEN_UP = 0.8  # the push may cancel at most this share of the descent
 
 
@@ -26,23 +25,6 @@ def sample_points(forest: Forest, collars: Collars, charges: Floats, goal: Goal,
     samples = np.zeros((len(points), COLUMNS))
     for i in range(len(points)):
         _sample(forest, collars, charges, goal, points[i, 0], points[i, 1], samples[i])
-    return samples
-
-
-@kernel
-def sample_curve(
-    forest: Forest, collars: Collars, charges: Floats, goal: Goal, start: Point, step: float, turns: Floats
-) -> Floats:
-    """Samples every ``step`` metres along the field's curve, which is turned by ``turns`` at each."""
-    samples, (x, y) = np.zeros((len(turns), COLUMNS)), start
-    for i in range(len(turns)):
-        _sample(forest, collars, charges, goal, x, y, samples[i])
-        heading = samples[i, HEADING] + turns[i]
-        bend = samples[i, HEADING_GRADIENT] * math.cos(heading) + samples[i, HEADING_GRADIENT + 1] * math.sin(
-            heading
-        )
-        heading += min(_SHARPEST_STEP, max(-_SHARPEST_STEP, bend * step)) / 2
-        x, y = x + step * math.cos(heading), y + step * math.sin(heading)
     return samples
 
 
@@ -58,7 +40,7 @@ def map_points(forest: Forest, collars: Collars, world: int, points: Floats) -> 
 
 
 @kernel
-def _nearest_outline(outline: Floats, x: float, y: float) -> tuple[float, float]:
+def nearest_outline(outline: Floats, x: float, y: float) -> tuple[float, float]:
     """The distance to the edge of free space, and the direction that leads into it from a solid."""
     least, way_out = math.inf, 0.0
     for i in range(len(outline)):
@@ -76,63 +58,93 @@ def outline_distances(outline: Floats, points: Floats) -> Floats:
     """The distance from each point to the edge of free space, whichever side it is on."""
     distances = np.empty(len(points))
     for i in range(len(points)):
-        distances[i] = _nearest_outline(outline, points[i, 0], points[i, 1])[0]
+        distances[i] = nearest_outline(outline, points[i, 0], points[i, 1])[0]
     return distances
+
+
+class Flow(NamedTuple):
+    """The point world's flow at one point of the real world, before anything pushes it aside."""
+
+    value: Jet  # φ
+    along_x: Jet  # a unit vector
+    along_y: Jet
+    uphill_x: Jet  # ∇φ
+    uphill_y: Jet
+    descent: Jet  # of φ, for each metre along
+    settling: Jet  # the share of −∇φ to add
+
+
+@kernel
+def pull_back(forest: Forest, charges: Floats, goal: Goal, image: Image) -> Flow:
+    (j_xx, j_xy), (j_yx, j_yy) = partials(image.x), partials(image.y)
+    value, slope_x, slope_y = potential(charges, goal, image.x, image.y)
+    flow_x, flow_y = unit_vector(oriented_flow(forest.hull, goal, image.x, image.y, value, slope_x, slope_y))
+    # J⁻¹ up to a positive factor. The plain gradient's Jᵀ has the same guarantee but narrow valleys.
+    along_x, along_y = j_yy * flow_x - j_xy * flow_y, j_xx * flow_y - j_yx * flow_x
+    length = norm(along_x, along_y)
+    # In a collar, −J⁻¹∇φ runs along the rim of a narrow valley of φ. A share of the plain gradient,
+    # greater the more lopsided J is, settles it on the floor, where a robot can keep to it.
+    stretch = norm(norm(j_xx, j_xy), norm(j_yx, j_yy))
+    lopsided = constant(1.0) - image.determinant * 2.0 / (stretch * stretch)
+    return Flow(
+        value,
+        along_x / length,
+        along_y / length,
+        j_xx * slope_x + j_yx * slope_y,
+        j_xy * slope_x + j_yy * slope_y,
+        (slope_x * flow_x + slope_y * flow_y) * image.determinant / length * -1.0,
+        lopsided / (stretch * norm(slope_x, slope_y)) * _SETTLING,
+    )
+
+
+@kernel
+def pushed(flow: Flow, push_x: Jet, push_y: Jet) -> Jet:
+    """The heading of the flow under a push, which is cut short where it would stop φ from falling."""
+    climb = flow.uphill_x * push_x + flow.uphill_y * push_y
+    if climb.value > 0.0:
+        allowed = flow.descent * _DESCENT_GIVEN_UP
+        share = allowed / norm(allowed, climb)
+        push_x, push_y = push_x * share, push_y * share
+    heading = angle(
+        flow.along_x + push_x - flow.uphill_x * flow.settling,
+        flow.along_y + push_y - flow.uphill_y * flow.settling,
+    )
+    # Exactly on a saddle, any way leads down.
+    return heading if math.isfinite(heading.value + heading.dx + heading.dy) else constant(0.0)
+
+
+@kernel
+def note_potential(value: Jet, out: Floats) -> None:
+    """Write φ, squashed into [0, 1], and its gradient into a free point's sample."""
+    squashed = 1.0 / (1.0 + math.exp(-value.value))
+    out[FREE], out[VALUE] = 1.0, squashed
+    out[GRADIENT], out[GRADIENT + 1] = (
+        squashed * (1 - squashed) * value.dx,
+        squashed * (1 - squashed) * value.dy,
+    )
+
+
+@kernel
+def to_point_world(forest: Forest, collars: Collars, x: float, y: float) -> Image:
+    world: Any = np.int64(POINT)  # a plain constant would make numba compile the chain once more
+    return transform(forest, collars, world, x, y)
 
 
 @kernel
 def _sample(
     forest: Forest, collars: Collars, charges: Floats, goal: Goal, at_x: float, at_y: float, out: Floats
 ) -> None:
-    world: Any = np.int64(POINT)  # a plain constant would make numba compile the chain once more
-    image_x, image_y, determinant, free = transform(forest, collars, world, at_x, at_y)
-    if not free:
-        out[VALUE], out[HEADING] = 1.0, _nearest_outline(forest.outline, at_x, at_y)[1]
-        return
-    out[FREE] = 1.0
-    (j_xx, j_xy), (j_yx, j_yy) = partials(image_x), partials(image_y)
-    if math.hypot(image_x.value - goal.x, image_y.value - goal.y) < TOUCHING:
-        out[HEADING] = goal.heading
-        return
-    value, slope_x, slope_y = potential(charges, goal, image_x, image_y)
-    squashed = 1.0 / (1.0 + math.exp(-value.value))
-    out[VALUE] = squashed
-    out[GRADIENT], out[GRADIENT + 1] = (
-        squashed * (1 - squashed) * value.dx,
-        squashed * (1 - squashed) * value.dy,
-    )
-
-    flow = oriented_flow(forest.hull, goal, image_x, image_y, value, slope_x, slope_y)
-    flow_x, flow_y = unit_vector(flow)
-    # J⁻¹ up to a positive factor. The plain gradient's Jᵀ has the same guarantee but narrow valleys.
-    along_x, along_y = j_yy * flow_x - j_xy * flow_y, j_xx * flow_y - j_yx * flow_x
-    length = norm(along_x, along_y)
-    along_x, along_y = along_x / length, along_y / length
-
-    x, y = variables(at_x, at_y)
-    push_x, push_y = _push(forest, collars.cushion, x, y)
-    uphill_x, uphill_y = j_xx * slope_x + j_yx * slope_y, j_xy * slope_x + j_yy * slope_y
-    climb = uphill_x * push_x + uphill_y * push_y
-    if climb.value > 0.0:
-        allowed = (slope_x * flow_x + slope_y * flow_y) * determinant / length * -_DESCENT_GIVEN_UP
-        share = allowed / norm(allowed, climb)
-        push_x, push_y = push_x * share, push_y * share
-    # In a collar, −J⁻¹∇φ runs along the rim of a narrow valley of φ. A share of the plain gradient,
-    # greater the more lopsided J is, settles it on the floor, where a robot can keep to it.
-    stretch = norm(norm(j_xx, j_xy), norm(j_yx, j_yy))
-    settling = (
-        (constant(1.0) - determinant * 2.0 / (stretch * stretch))
-        / (stretch * norm(slope_x, slope_y))
-        * _SETTLING
-    )
-    push_x, push_y = push_x - uphill_x * settling, push_y - uphill_y * settling
-    heading = angle(along_x + push_x, along_y + push_y)
-    if math.isfinite(heading.value + heading.dx + heading.dy):
-        out[HEADING], out[HEADING_GRADIENT], out[HEADING_GRADIENT + 1] = heading.value, heading.dx, heading.dy
+    image = to_point_world(forest, collars, at_x, at_y)
+    if not image.free:
+        out[VALUE], out[HEADING] = 1.0, nearest_outline(forest.outline, at_x, at_y)[1]
+    elif math.hypot(image.x.value - goal.x, image.y.value - goal.y) < TOUCHING:
+        out[FREE], out[HEADING] = 1.0, goal.heading
     else:
-        out[HEADING] = (
-            flow.value if math.isfinite(flow.value) else 0.0
-        )  # exactly on a saddle, any way leads down
+        flow, (x, y) = pull_back(forest, charges, goal, image), variables(at_x, at_y)
+        push_x, push_y = _push(forest, collars.cushion, x, y)
+        heading = pushed(flow, push_x, push_y)
+        note_potential(flow.value, out)
+        out[HEADING], out[HEADING_GRADIENT], out[HEADING_GRADIENT + 1] = heading.value, heading.dx, heading.dy
 
 
 @kernel

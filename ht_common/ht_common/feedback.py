@@ -1,0 +1,17 @@
+"""What the controller tells the planner and the potentials."""
+
+from typing import NamedTuple
+
+from ht_common.geometry import Point
+
+
+class Feedback(NamedTuple):
+    at_rest: bool = True
+    hindrance: str = ""  # why the robot stands although it has a route
+    waiting_for_input: bool = False  # no scans or no pose come, which is no fault of the mission's
+    position: Point | None = None  # where the robot is
+    route_version: int = 0  # of the route that it follows
+    progress: float = 0.0  # how far along that route the field's goal is, m
+
+    def progress_on(self, version: int) -> float:
+        return self.progress if version == self.route_version else 0.0

@@ -1,0 +1,90 @@
+"""Takes out of each scan what is not the world."""
+
+import math
+
+import numpy as np
+
+from ht_common.geometry import Floats, Ints, Point, Pose
+from ht_common.lidar.edges import with_blind_ring, without_artefacts
+from ht_common.lidar.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of
+from ht_common.scan import CorrectedScan, Scan
+from ht_common.settings import LidarSettings, Robot
+
+_PART_REACH = 0.03  # m beyond the robot's radius at which a cable or a post may stand, noise included
+_SURELY_IN_RANGE = 0.85  # of the lidar's range
+
+
+class ScanFilter:
+    """Learns from every scan, so it must see them in order."""
+
+    def __init__(self, robot: Robot, settings: LidarSettings) -> None:
+        self.robot, self.settings = robot, settings
+        self._masks, self._parts = MaskedSectors(), OwnParts()
+        self._last_returns = np.empty((0, 2))
+        self._start: Point | None = None
+        self.has_moved = False
+        self._blind_zone = 0.0
+        without_artefacts(np.zeros(1), 0.1, False)  # compiles
+
+    def apply(self, pose: Pose, scan: Scan) -> CorrectedScan:
+        """The scan with NaN wherever it says nothing to be trusted, and +inf for no return."""
+        result, raw, angles = CorrectedScan.of(scan), np.asarray(scan.ranges, np.float64), scan.angles
+        step = abs(scan.angle_increment)
+        if len(raw) < 2 or not math.isfinite(angles[-1] + sum(scan.mount)):
+            return result
+        beams, bins = CorrectedScan.of(scan, motion=None).beams(Pose()), bins_of(angles)
+        ranges = np.where(beams.hit, beams.free, np.where(beams.free > 0.0, np.inf, np.nan))
+        if self.settings.invalid_is_empty and math.isfinite(scan.range_max):
+            ranges[np.isnan(raw) | (raw == 0.0)] = np.inf
+
+        from_centre = np.hypot(*beams.ends.T)
+        close = beams.hit & ((from_centre < self.robot.radius + _PART_REACH) | np.isneginf(raw))
+        outside = close & (from_centre >= self.robot.radius)
+        self._parts.update(pose.theta, bins[~np.isnan(ranges)], bins[close])
+        own = close & np.where(
+            outside, self._parts.bins[bins], self._parts.steady[bins] | self._parts.bins[bins]
+        )
+        ranges[own] = np.nan
+        masked = self._masked(pose, result, bins, np.isfinite(ranges))
+        ranges[masked] = np.nan
+
+        ranges = without_artefacts(ranges, step, (len(raw) + 1.5) * step > math.tau)
+        self._start = self._start or pose.position
+        self.has_moved |= math.dist(self._start, pose.position) > self.robot.radius / 2
+        overhang = result.blind + math.hypot(*scan.mount[:2]) - self.robot.radius
+        if overhang > _PART_REACH and result.blind > self.robot.radius / 2:
+            self._blind_zone = overhang
+            ranges = with_blind_ring(ranges, angles, result.blind, scan.range_max, not self.has_moved)
+            ranges[masked] = np.nan
+        needs_turn = self._parts.needs_turn and bool((own & outside).any())
+        return CorrectedScan.of(result, ranges=ranges, range_min=0.0, masked=masked, needs_turn=needs_turn)
+
+    def notes(self) -> list[str]:
+        """What has been found out about the lidar, in sentences."""
+        masked, parts = (360 * int(bins.sum()) // BINS for bins in (self._masks.masked, self._parts.bins))
+        zone = self._blind_zone
+        found = {
+            f"the lidar's blind ring (range_min) reaches {zone:.2f} m past the body": zone,
+            f"{masked}° of the scan never return, and are taken as masked (lidar.masked_sectors)": masked,
+            f"parts of the robot hide {parts}° of the scan": parts and not self._parts.needs_turn,
+        }
+        return [note for note, holds in found.items() if holds]
+
+    def _masked(self, pose: Pose, scan: CorrectedScan, bins: Ints, hit: Flags) -> Flags:
+        if not self._masks.is_settled:
+            self._masks.update(bins[hit], self._expected(pose, scan, bins))
+            self._last_returns = scan.beams(pose).ends[hit]
+        masked = self._masks.masked[bins]
+        for start, end in np.reshape(self.settings.masked_sectors or [], (-1, 2)):
+            masked |= (scan.angles - start) % math.tau <= (end - start) % math.tau
+        return masked
+
+    def _expected(self, pose: Pose, scan: CorrectedScan, bins: Ints) -> Ints:
+        """The bins in which this scan should find the last one's returns."""
+        local: Floats = pose.compose(Pose(*scan.mount)).to_local(self._last_returns)
+        distances = np.hypot(*local.T)
+        local = local[
+            (distances > scan.blind / _SURELY_IN_RANGE) & (distances < _SURELY_IN_RANGE * scan.range_max)
+        ]
+        expected = bins_of(np.arctan2(-local[:, 1] if scan.upside_down else local[:, 1], local[:, 0]))
+        return expected[np.isin(expected, bins)]

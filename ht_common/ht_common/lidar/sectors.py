@@ -1,0 +1,89 @@
+"""What is fixed in the lidar's own frame: masked sectors, and parts of the robot."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ht_common.geometry import Floats, Ints, wrap_angle
+
+BINS = 360  # round the lidar, since the number of beams may change from scan to scan
+Flags = NDArray[np.bool_]
+
+_NARROWEST_MASK = 8  # bins
+_LOST_RETURNS, _LOSING_SCANS = 20, 2  # a sector in which this many known points vanished is masked
+_WIDEST_PART = 30  # bins; anything wider beside the robot is the world
+_STEADY = 0.7  # the share of scans in which a part of the robot shows
+_TURN_BEYOND = 0.15  # rad, past a part's width
+
+
+def bins_of(angles: Floats) -> Ints:
+    return np.floor(angles * (BINS / math.tau) + 0.5).astype(np.int64) % BINS
+
+
+def _runs(flags: Flags) -> list[Ints]:
+    """The bins of each run of True, which may wrap round."""
+    first = int(np.argmin(flags))
+    edges = np.flatnonzero(np.diff(np.roll(flags, -first), prepend=False, append=False)).reshape(-1, 2)
+    return [(np.arange(start, end) + first) % BINS for start, end in edges]
+
+
+class MaskedSectors:
+    """A sector that has never had a return, and into which things vanish as the robot turns, is masked."""
+
+    def __init__(self) -> None:
+        self.masked = np.zeros(BINS, np.bool_)
+        self._returned = np.zeros(BINS, np.bool_)
+        self._lost = np.zeros(BINS)
+        self._losing_scans = 0
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every direction has had a return, so that nothing is left to learn."""
+        return bool(self._returned.all())
+
+    def update(self, returns: Ints, expected: Ints) -> None:
+        """The bins of this scan's returns, and those in which it should have found the last scan's."""
+        self._returned[returns] = True
+        self.masked[:] = False
+        for run in _runs(~self._returned):
+            if len(run) < _NARROWEST_MASK:
+                self._returned[run] = True  # only between the beams of a coarse lidar
+                continue
+            lost = expected[np.isin(expected, run[1:-1])]
+            self._lost += np.bincount(lost, minlength=BINS)
+            self._losing_scans += len(lost) > 0
+            self.masked[run] = self._lost[run].sum() >= _LOST_RETURNS and self._losing_scans >= _LOSING_SCANS
+
+
+class OwnParts:
+    """Narrow things beside the body that have been there from the start, and stay put as it turns."""
+
+    def __init__(self) -> None:
+        self.steady = np.zeros(BINS, np.bool_)  # something has always been close there, narrow or not
+        self.bins = np.zeros(BINS, np.bool_)
+        self.needs_turn = False
+        self._close, self._read = np.zeros(BINS), np.zeros(BINS)
+        self._heading: float | None = None
+        self._turned = self._leftmost = self._rightmost = 0.0
+
+    def update(self, heading: float, read: Ints, close: Ints) -> None:
+        """The bins in which the scan said anything, and those in which it found something by the body."""
+        self._turned += wrap_angle(heading - (heading if self._heading is None else self._heading))
+        self._heading = heading
+        self._leftmost, self._rightmost = (
+            max(self._leftmost, self._turned),
+            min(self._rightmost, self._turned),
+        )
+        self._read[read] += 1
+        self._close[close] += 1
+        self.steady = steady = self._close > _STEADY * self._read
+        self.bins[:], self.needs_turn = False, False
+        if steady.any():
+            for run in _runs(ndimage.maximum_filter1d(steady, 3, mode="wrap")):
+                if len(run) <= _WIDEST_PART:
+                    self.bins[run] = True
+                    self.needs_turn |= (
+                        self._leftmost - self._rightmost < len(run) * math.tau / BINS + _TURN_BEYOND
+                    )

@@ -1,0 +1,106 @@
+"""When each beam of a sweep was measured, and where the robot was then."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ht_common.geometry import Pose, wrap_angle
+from ht_common.jumps import is_impossible
+from ht_common.scan import CorrectedScan, Scan
+from ht_common.settings import LidarSettings, Robot
+
+_LONGEST_SWEEP = 1.0  # s; a longer one is a driver's mistake, and is taken as instantaneous
+_OVERHANG = 0.25  # of a sweep; ending this long after it came is more than two clocks' disagreement
+_LOOKUPS = 5  # poses a sweep; between them the motion is taken as even
+_HISTORY = 3.0  # s
+
+
+class SweepTimes(NamedTuple):
+    """When a scan's first and last range were measured. A reversed sweep has ``last`` < ``first``."""
+
+    first: float
+    last: float
+
+    @property
+    def end(self) -> float:
+        return max(self)
+
+
+class SweepClock:
+    """Drivers stamp either end of the sweep. Once a sweep would end after it came, all are end-stamped."""
+
+    def __init__(self, settings: LidarSettings) -> None:
+        self.settings = settings
+        self._seen_end_stamp = False
+
+    @property
+    def stamps_end(self) -> bool:
+        return self._seen_end_stamp if self.settings.stamp == "auto" else self.settings.stamp == "end"
+
+    def notes(self) -> list[str]:
+        return ["scans are stamped at the end of their sweep (lidar.stamp)"] * self._seen_end_stamp
+
+    def times(self, stamp: float, time_increment: float, beams: int, arrived: float) -> SweepTimes:
+        span = time_increment * (beams - 1)
+        if not 0.0 < abs(span) < _LONGEST_SWEEP:
+            return SweepTimes(stamp, stamp)
+        if span < 0.0:  # the driver has said how it sweeps
+            return SweepTimes(stamp, stamp + span)
+        self._seen_end_stamp |= _OVERHANG * span < stamp + span - arrived < 2 * span
+        start = stamp - span if self.stamps_end else stamp
+        return (
+            SweepTimes(start + span, start)
+            if self.settings.reversed_sweep
+            else SweepTimes(start, start + span)
+        )
+
+
+def deskew(scan: Scan, times: SweepTimes, pose: Pose, pose_at: Callable[[float], Pose]) -> Scan:
+    """The scan with the robot's motion in it, so that ``beams(pose)`` places each beam at its own time."""
+    count, to_local = np.size(scan.ranges), pose.inverse()
+    moments = np.linspace(*times, _LOOKUPS if times.first != times.last else 1).tolist()
+    poses = np.array([to_local.compose(pose_at(t)) for t in moments])
+    poses[:, 2] = np.unwrap(poses[:, 2])
+    places, known = np.linspace(0.0, 1.0, count), np.linspace(0.0, 1.0, len(poses))
+    motion = np.column_stack([np.interp(places, known, column) for column in poses.T])
+    increment = (times.last - times.first) / max(count - 1, 1)
+    return CorrectedScan.of(scan, motion=motion, stamp=None, time_increment=increment)
+
+
+class PoseHistory:
+    """The poses of the last few seconds, for a caller that has no transform buffer."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        self._poses: deque[tuple[float, Pose]] = deque()
+
+    def add(self, t: float, pose: Pose) -> None:
+        if self._poses:
+            then, before = self._poses[-1]
+            if t < then:
+                self._poses.clear()
+            elif t == then:
+                self._poses.pop()
+            elif is_impossible(self._robot, before, pose, t - then):  # the frame moved, not the robot
+                shift = pose.compose(before.inverse())
+                self._poses = deque((when, shift.compose(old)) for when, old in self._poses)
+        self._poses.append((t, pose))
+        while self._poses[0][0] < t - _HISTORY:
+            self._poses.popleft()
+
+    def at(self, t: float) -> Pose:
+        """Interpolated; before the first pose and after the last, the robot is taken to have stood."""
+        until, after = math.inf, self._poses[-1][1]
+        for since, before in reversed(self._poses):
+            if since <= t:
+                share = (t - since) / (until - since)
+                return Pose(
+                    before.x + share * (after.x - before.x),
+                    before.y + share * (after.y - before.y),
+                    before.theta + share * wrap_angle(after.theta - before.theta),
+                )
+            until, after = since, before
+        return after

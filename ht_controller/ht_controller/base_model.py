@@ -1,0 +1,65 @@
+"""How a base answers its commands: after a delay, through a first-order lag, and with a gain."""
+
+import math
+from typing import NamedTuple
+
+from ht_common.compiled import kernel
+from ht_common.geometry import Floats
+
+SUBSTEP = 0.025  # s
+
+
+class BaseModel(NamedTuple):
+    """Seconds, ratios, and the robot's limits."""
+
+    delay: float
+    lag: float
+    speed_gain: float
+    turn_gain: float
+    max_accel: float
+    max_turn_accel: float
+
+
+class Motion(NamedTuple):
+    """A pose, with the forward speed and turn rate there."""
+
+    x: float
+    y: float
+    theta: float
+    v: float
+    w: float
+
+
+@kernel
+def respond(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> Motion:
+    """The motion ``dt`` later, with the command (v, w) at the motors."""
+    share = 1.0 - math.exp(-dt / model.lag) if model.lag > 0.0 else 1.0
+    dv = min(model.max_accel * dt, max(-model.max_accel * dt, share * (model.speed_gain * v - motion.v)))
+    dw = min(
+        model.max_turn_accel * dt, max(-model.max_turn_accel * dt, share * (model.turn_gain * w - motion.w))
+    )
+    length, turn = (motion.v + dv / 2) * dt, (motion.w + dw / 2) * dt
+    x, y = (
+        motion.x + length * math.cos(motion.theta + turn / 2),
+        motion.y + length * math.sin(motion.theta + turn / 2),
+    )
+    return Motion(x, y, motion.theta + turn, motion.v + dv, motion.w + dw)
+
+
+@kernel
+def command_at(commands: Floats, t: float) -> tuple[float, float]:
+    """The last of the rows (time, v, w) that was sent by ``t``."""
+    for i in range(len(commands) - 1, -1, -1):
+        if commands[i, 0] <= t:
+            return commands[i, 1], commands[i, 2]
+    return 0.0, 0.0
+
+
+@kernel
+def play(model: BaseModel, motion: Motion, commands: Floats, start: float, duration: float) -> Motion:
+    """The motion ``duration`` after ``start``, under commands that have been sent."""
+    steps = math.ceil(duration / SUBSTEP - 1e-6)
+    for step in range(steps):
+        v, w = command_at(commands, start + (step + 0.5) * duration / steps - model.delay)
+        motion = respond(model, motion, v, w, duration / steps)
+    return motion

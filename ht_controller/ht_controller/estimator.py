@@ -1,0 +1,121 @@
+"""Where the robot is and how it moves, now and when a new command will take effect."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ht_common.geometry import Floats, Pose, wrap_angle
+from ht_common.jumps import is_impossible
+from ht_common.settings import CONTROL_PERIOD, Robot
+from ht_controller.base_model import Motion, play
+from ht_controller.deadband import Deadband
+from ht_controller.identification import Identification
+
+_COMMAND_MEMORY = 2.5  # s; longer than any delay and step together
+_LONGEST_STEP = 1.0  # s between poses that still say something of the base
+_SETTLED_LAGS = 3.0  # after which under 5% of a speed is left
+_LONGEST_STOP = 10.0  # s
+_RESTING = 0.001, 0.001  # m/s and rad/s
+_QUIET = 0.004, 0.006  # m and rad of noise a step, below which a pose is believed as it is
+_CORRECTION = 4.0  # times the noise: a larger change of the pose is believed at once
+
+
+class Estimator:
+    """Call :meth:`observe` and then :meth:`note_command` every period."""
+
+    def __init__(self, robot: Robot, latency: float) -> None:
+        self._robot = robot
+        self.identification, self.deadband = Identification(robot, latency), Deadband(robot)
+        self.reset()
+        self.identification.advance(self.commands, 0.0, 0.0, None)  # compiles
+
+    def reset(self) -> None:
+        """Forget what depends on the clock, but not what has been learned."""
+        self.t, self.motion = math.nan, Motion(0.0, 0.0, 0.0, 0.0, 0.0)
+        self.commands: Floats = np.empty((0, 3))  # rows of time, v and w
+        self._measured: Pose | None = None
+        self._surprises: deque[Floats] = deque([np.zeros(2)] * 3, maxlen=3)  # measured less expected speeds
+        self._driven_at = -math.inf
+
+    @property
+    def pose(self) -> Pose:
+        return Pose(*self.motion[:3])
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the last command to move has surely died away, and the poses agree."""
+        model = self.identification.cautious
+        still = abs(self.motion.v) < _RESTING[0] and abs(self.motion.w) < _RESTING[1]
+        return still and self.t - self._driven_at > model.delay + _SETTLED_LAGS * model.lag
+
+    def observe(self, t: float, pose: Pose | None) -> None:
+        t = float(t)
+        if t < self.t:
+            self.reset()
+        start, before, self.t, self._measured = self.t, self._measured, t, pose
+        elapsed, measured = t - start, None
+        if (
+            pose
+            and before
+            and 0.0 < elapsed <= _LONGEST_STEP
+            and not is_impossible(self._robot, before, pose, elapsed)
+        ):
+            step = before.inverse().compose(pose)
+            measured = np.array(
+                (step.x * math.cos(step.theta / 2) + step.y * math.sin(step.theta / 2), step.theta)
+            )
+        if elapsed > 0.0:
+            duration = min(elapsed, _COMMAND_MEMORY)
+            expected = self.identification.advance(self.commands, t - duration, duration, measured)
+        if pose and measured is not None:
+            self._surprises.append((measured - expected) / elapsed)
+            self.deadband.observe(elapsed, self.commands, expected, measured, self.identification)
+            pose = self._smoothed(pose, expected)
+        if pose:
+            # The median ignores one correction of the pose; what is left is a push, a slope or a stall.
+            surprise, noise = (
+                np.sort(self._surprises, axis=0)[1],
+                2 * self.identification.noise / CONTROL_PERIOD,
+            )
+            velocity = self.identification.velocity + surprise - np.clip(surprise, -noise, noise)
+            self.motion = Motion(*map(float, pose), *velocity.tolist())
+
+    def note_command(self, v: float, w: float) -> None:
+        recent = self.commands[max(np.searchsorted(self.commands[:, 0], self.t - _COMMAND_MEMORY) - 1, 0) :]
+        if (len(recent) and recent[-1, 1:].any()) or v or w:
+            self._driven_at = self.t
+        self.commands = np.vstack((recent, (self.t, v, w)))
+
+    def predicted(self) -> Pose:
+        """The pose from which a new command acts as on an ideal base.
+
+        That is the pose after the delay, moved on by the lag: d(θ + lag·ω)/dt is the command itself.
+        """
+        model = self.identification.model
+        x, y, theta, v, w = play(model, self.motion, self.commands, self.t, model.delay)
+        length, turn = v * model.lag, w * model.lag
+        return Pose(x, y, theta).compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
+
+    def resting_heading(self) -> float:
+        """Where the robot would come to face if it were told to stop now."""
+        model, stop = self.identification.model, np.vstack((self.commands, (self.t, 0.0, 0.0)))
+        duration = (
+            model.delay + 2 * _SETTLED_LAGS * model.lag + self._robot.max_turn_rate / model.max_turn_accel
+        )
+        return play(model, self.motion, stop, self.t, min(duration, _LONGEST_STOP)).theta
+
+    def _smoothed(self, pose: Pose, expected: Floats) -> Pose:
+        """The noisier the poses, the more the model is trusted over them."""
+        (length, turn), noise = expected.tolist(), self.identification.noise.tolist()
+        guess = self.pose.compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
+        errors = math.dist(pose.position, guess.position), wrap_angle(pose.theta - guess.theta)
+        shift, twist = (
+            1.0 if abs(error) > _CORRECTION * sigma else min(max(quiet / sigma, 0.25), 1.0)
+            for error, sigma, quiet in zip(errors, noise, _QUIET, strict=True)
+        )
+        return Pose(
+            guess.x + shift * (pose.x - guess.x),
+            guess.y + shift * (pose.y - guess.y),
+            wrap_angle(guess.theta + twist * errors[1]),
+        )

@@ -1,0 +1,26 @@
+"""From the command that is wanted to one that the base can carry out."""
+
+import math
+
+from ht_common.settings import Robot
+
+Velocity = tuple[float, float]  # m/s and rad/s
+
+
+def approach(present: float, wanted: float, step: float) -> float:
+    """``wanted``, or as near to it as a change of ``step`` gets."""
+    return min(present + step, max(present - step, wanted))
+
+
+def feasible(robot: Robot, least: Velocity, last: Velocity, wanted: Velocity, period: float) -> Velocity:
+    """Within the accelerations from ``last``, within the wheels' limit, and outside the deadband ``least``.
+
+    Where the outer wheel cannot do both, the turn comes first: the robot keeps to its path, more slowly.
+    """
+    w = approach(last[1], approach(0.0, wanted[1], robot.turn_rate_at(0.0)), robot.max_turn_accel * period)
+    if abs(w) < least[1]:
+        w = math.copysign(least[1], w) if w * wanted[1] > 0.0 and abs(wanted[1]) > least[1] / 2 else 0.0
+    v = approach(last[0], min(wanted[0], robot.speed_at(w)), robot.max_accel * period)
+    if v < least[0]:
+        v = least[0] if wanted[0] > 0.0 and least[0] <= robot.speed_at(w) else 0.0
+    return v, approach(0.0, w, robot.turn_rate_at(v))

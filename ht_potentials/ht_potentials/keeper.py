@@ -1,0 +1,136 @@
+"""Keeps the field that steers in step with the robot, the route and the obstacles."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ht_common.clearances import Clearances
+from ht_common.geometry import Point
+from ht_common.obstacles import ObstacleMap
+from ht_common.route import Route, Waypoint
+from ht_common.settings import Robot
+from ht_common.squircle import Squircle
+from ht_potentials.berth import in_sight
+from ht_potentials.curves import ARC, Sliding
+from ht_potentials.field import FieldScales, UnreachableError
+from ht_potentials.free_space import FreeSpace
+from ht_potentials.route_field import RouteField, goals_along
+from ht_potentials.window import Window
+
+_GOALS_PER_RADIUS, _STEPS_PER_RADIUS = 3, 4
+_LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 2.0, 0.4  # s; a farther goal draws the field closer round corners
+_DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
+_STANDOFF, _SIGHT = 0.2, 0.5  # of the berth
+_DETOUR_COLLAR = 1.7  # of the berth, where the field must find its own way round something
+_FRAMED_LOOKAHEADS = 4
+_SLOW_REACTION = 0.6  # s; the window reaches a stopping distance with this beyond the goal
+_WINDOW_GROWTHS = (1.0, 3.0, 8.0)  # a wider window may show a way round what has appeared on the route
+# With no waypoints, in margins: the slits to shut and the berth to add. Tight ways are a last resort.
+_WHOLE_VIEWS = ((6.0, 1.0), (2.0, 0.0))
+
+
+class FieldKeeper:
+    """Builds the forest of a window round the route ahead, at a cost that ignores the size of the map."""
+
+    def __init__(self, workspace: Squircle, robot: Robot) -> None:
+        self._robot, self._clearances = robot, Clearances.of(robot)
+        outline, berth = self._clearances.outline, self._clearances.berth
+        self._window = Window(workspace, outline, self._clearances.field - outline)
+        docking = 2 * robot.radius + _DOCKING_TIME * robot.max_speed
+        self._scales = FieldScales(berth, berth, _STANDOFF * berth, docking)
+        lookahead = _LOOKAHEAD_RADII * robot.radius + _LOOKAHEAD_TIME * robot.max_speed
+        self._sliding = Sliding(lookahead, _SIGHT * berth, robot.radius / _STEPS_PER_RADIUS)
+        self._padding = 1.5 * berth + robot.radius  # the window's own edge must not push
+        self._horizon = robot.stopping_distance(robot.max_speed, _SLOW_REACTION)
+        self._route, self._goals, self._framed = Route(), np.empty((0, 4)), slice(0, 0)
+        self._built_in: FreeSpace | None = None
+        self._field: RouteField | None = None
+
+    def update(
+        self, route: Route, obstacles: ObstacleMap, position: Point, progress: float
+    ) -> RouteField | None:
+        """The same object for as long as nothing in the window changes.
+
+        None if nothing leads along ``route``.
+
+        ``progress`` is that of the field which the controller follows: 0 on a route that is new to it.
+        """
+        self._window.set_obstacles(obstacles)
+        if route is not self._route:
+            self._take_up(route)
+        if not route.waypoints:
+            return None
+        if not (self._still_frames(position, progress) and self._build(position)):
+            self._reframe(position, progress)
+        return self._field
+
+    def _take_up(self, route: Route) -> None:
+        if route.keep_out != self._route.keep_out:
+            margin = self._clearances.keep_out_outline
+            self._window.set_keep_out([region.polygon.buffer(margin, 2) for region in route.keep_out])
+        spacing = self._robot.radius / _GOALS_PER_RADIUS if route.straight else math.inf
+        self._route, self._goals, self._framed = route, goals_along(route, spacing), slice(0, 0)
+        self._field = None
+
+    def _still_frames(self, position: Point, progress: float) -> bool:
+        needed = int(np.searchsorted(self._goals[:, ARC], progress + self._horizon)) + 1
+        return self._framed.stop >= min(needed, len(self._goals)) and self._window.holds(position)
+
+    def _reframe(self, position: Point, progress: float) -> None:
+        if not self._route.straight:
+            self._framed = slice(0, len(self._goals))
+            for narrowest, berth in _WHOLE_VIEWS:
+                self._window.show_all(narrowest * self._robot.margin, berth * self._robot.margin)
+                if self._build(position):
+                    return
+            return
+        lookahead = self._sliding.lookahead
+        span = (progress - lookahead, progress + _FRAMED_LOOKAHEADS * lookahead + self._horizon)
+        first, last = np.searchsorted(self._goals[:, ARC], span).tolist()
+        self._framed = slice(min(first, len(self._goals) - 1), last + 1)
+        for growth in _WINDOW_GROWTHS:
+            self._window.frame(np.vstack((position, self._goals[self._framed, :2])), self._padding * growth)
+            if self._build(position):
+                return
+
+    def _build(self, position: Point) -> bool:
+        free_space = self._window.free_space
+        if free_space is not self._built_in or self._field is None:
+            self._built_in, self._field = free_space, self._field_in(free_space, position)
+        return self._field is not None
+
+    def _field_in(self, free_space: FreeSpace, position: Point) -> RouteField | None:
+        """Goals that something has covered are left out, so the field leads round it to those beyond."""
+        goals = self._goals[self._framed]
+        rooms, room = free_space.rooms_at(goals[:, :2]), free_space.nearest_room(position)
+        free = np.flatnonzero(rooms >= 0)
+        if not len(free) or rooms[free[-1]] != room:
+            return None
+        goals = goals[rooms == room]
+        try:
+            forest = free_space.forest_at((goals[-1, 0], goals[-1, 1]))
+        except UnreachableError:
+            return None
+        end, complete = self._route.waypoints[-1], bool(goals[-1, ARC] == self._goals[-1, ARC])
+        scales, sliding, oriented = self._scales, self._sliding, complete and end.stop
+        if not self._route.straight:
+            scales = FieldScales.for_room(forest)._replace(
+                cushion=scales.cushion, orienting_range=scales.orienting_range
+            )
+            sliding, oriented = sliding._replace(lookahead=math.inf), True
+        elif not (rooms == room).all():
+            scales = scales._replace(collar=_DETOUR_COLLAR * scales.collar)
+        heading = float(end.heading) if oriented and end.heading is not None else math.nan
+        return RouteField(forest, goals, scales, sliding, heading, complete)
+
+
+@cache
+def compile_steering() -> None:
+    """Compile or load the kernels of the field that steers, rather than while the robot moves."""
+    route, start = Route(1, (0.0, 0.0), (Waypoint(1.0, 0.0),)), (0.0, 0.0)
+    field = FieldKeeper(Squircle(start, (4.0, 4.0)), Robot()).update(route, ObstacleMap(), start, 0.0)
+    assert field is not None
+    field.advanced(0.0, start).curve(start, 0.1)
+    field.sample(start)
+    in_sight(field.forest.outline, *start, *start, 0.0)

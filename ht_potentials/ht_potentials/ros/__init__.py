@@ -1,0 +1,1 @@
+"""The potentials' side of ROS."""
