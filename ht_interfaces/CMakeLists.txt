@@ -14,6 +14,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Field.msg
   msg/Heartbeat.msg
   msg/MissionStatus.msg
+  msg/Mover.msg
+  msg/Movers.msg
   msg/Obstacles.msg
   msg/Route.msg
   msg/Waypoint.msg

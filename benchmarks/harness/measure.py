@@ -26,7 +26,13 @@ ABLATIONS = ("oriented_field", "navigation_function")
 PEERS = ("rrt_star", "a_star")
 METHODS = (OURS, *ABLATIONS, *PEERS, LIMIT)
 
-OVERRIDES = ("slowed", "blocked", "unreachable", "stale")  # the states in which the field does not rule
+OVERRIDES = (
+    "slowed",
+    "blocked",
+    "yielding",
+    "unreachable",
+    "stale",
+)  # the states in which the field does not rule
 _SQUARE = 0.5  # metres
 _LEAST_PATIENCE = 45.0  # seconds
 _STARTED = 0.1  # metres, after which the BARN challenge starts its clock

@@ -48,6 +48,7 @@ class Navigator:
         self._scan_filter = ScanFilter(robot, settings.lidar)
         self.scan: Scan | None = None  # the last step's, corrected
         self.obstacles = self.perception.obstacles
+        self.movers = self.perception.movers
         self.route = Route()
         self.command = Command()
         self.timings = dict.fromkeys(_PARTS, 0.0)  # CPU seconds of the last step
@@ -84,7 +85,10 @@ class Navigator:
         if here is not None:
             progress = self.controller.feedback.progress_on(self.route.version)
             self.controller.set_field(
-                self.route, self.keeper.update(self.route, self.obstacles, here.position, progress)
+                self.route,
+                self.keeper.update(
+                    self.route, self.obstacles, here.position, progress, self.controller.feedback.among_movers
+                ),
             )
         marks.append(time.thread_time())
         self.command = self.controller.step(t, here)
@@ -101,7 +105,10 @@ class Navigator:
             t, scan = min(times.end, t), deskew(scan, times, pose, self._poses.at)
         scan = self._scan_filter.apply(pose, scan)
         self.obstacles = self.perception.update(t, pose, scan)
+        self.movers = self.perception.movers
         self.controller.observe(t, pose, scan)
+        self.controller.set_movers(self.movers)
+        self.planner.set_movers(self.movers)
         return scan
 
     @property

@@ -14,9 +14,9 @@ from ht_common.settings import Robot
 _SAFETY_SHARE, _OUTLINE_SHARE = 0.25, 0.6  # of the robot's margin
 _RASTER_ERROR = 0.003  # m by which the planner's raster may overstate a clearance
 _LEAST_COMFORT = 0.005  # m; keeps the cost's ramp from being a step
-_COMFORT_PER_RADIUS = 0.9
+_COMFORT_PER_RADIUS = 1.2
 _COMFORT_PER_SPEED = 0.09  # s; tracking errors grow with speed
-_BERTH_PER_RADIUS, _BERTH_PER_SPEED = 0.93, 0.14  # a little past comfort; wider makes paths wind
+_BERTH_PER_RADIUS, _BERTH_PER_SPEED = 0.8, 0.14  # wider makes paths wind
 _LEAST_ARRIVAL = 0.05  # m; no pose is surer
 _KEEP_OUT_SPARE = 0.015  # m, for the error of the pose
 

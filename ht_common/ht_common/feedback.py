@@ -9,6 +9,8 @@ class Feedback(NamedTuple):
     at_rest: bool = True
     hindrance: str = ""  # why the robot stands although it has a route
     waiting_for_input: bool = False  # no scans or no pose come, which is no fault of the mission's
+    blocked: bool = False  # by the safety layer
+    among_movers: bool = False  # it may need room to step aside
     position: Point | None = None  # where the robot is
     route_version: int = 0  # of the route that it follows
     progress: float = 0.0  # how far along that route the field's goal is, m

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from ht_common.clearances import Clearances
 from ht_common.feedback import Feedback
 from ht_common.geometry import Pose, wrap_angle
+from ht_common.movers import Movers
 from ht_common.route import Route, Waypoint
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_controller import tracking
+from ht_controller.avoidance import Avoidance
 from ht_controller.estimator import Estimator
 from ht_controller.limits import Velocity, feasible
 from ht_controller.safety import SafetyLayer
@@ -37,6 +39,7 @@ class State(StrEnum):
     ARRIVED = "arrived"
     IDLE = "idle"  # no route
     SLOWED = "slowed"  # or turned aside, by the safety layer
+    YIELDING = "yielding"  # to something that moves, by the safety layer
     BLOCKED = "blocked"  # stopped by the safety layer
     UNREACHABLE = "unreachable"  # no field leads along the route
     STALE = "stale"  # no fresh scan, or no pose
@@ -66,6 +69,7 @@ class Controller:
         """Forget all that depends on the clock."""
         self.estimator.reset()
         self._surroundings = Surroundings(self._robot)
+        self._avoidance = Avoidance(self._robot)
         self._safety = SafetyLayer(self._robot, self.estimator, self._surroundings)
         self._command, self._time = Command(), math.nan
         self._needs_turn, self._blank_at = False, -math.inf
@@ -86,6 +90,9 @@ class Controller:
             self._route, self._progress, self._bearing_progress = route, 0.0, 0.0
         self._given = field
 
+    def set_movers(self, movers: Movers) -> None:
+        self._avoidance.movers = movers
+
     def observe(self, t: float, pose: Pose, scan: Scan) -> None:
         """Take in a scan made at time ``t`` from ``pose``."""
         if self._surroundings.observe(t, pose, scan):
@@ -100,7 +107,7 @@ class Controller:
         period = min(elapsed, 2 * CONTROL_PERIOD) if elapsed >= 0.0 else CONTROL_PERIOD
         self._time = t
         self.estimator.observe(t, pose)
-        self.field = None
+        self.field, self._safety.movers = None, self._avoidance.near(t, self.estimator.pose)
         if pose is None or not self._is_fresh(self._surroundings.seen_at):
             self._command = Command(state=State.STALE)  # at once: the base brakes as hard as it can
         else:
@@ -108,8 +115,16 @@ class Controller:
         self.estimator.note_command(self._command.v, self._command.w)
         self.counts[self._command.state.value] += 1
         hindrance, waiting = self._hindrance(pose is not None)
+        among_movers = len(self._safety.movers) > 0
         place = (pose and pose.position, self._route.version, self._progress)
-        self.feedback = Feedback(self.estimator.at_rest, hindrance, waiting, *place)
+        self.feedback = Feedback(
+            self.estimator.at_rest,
+            hindrance,
+            waiting,
+            self._command.state == State.BLOCKED and not among_movers,
+            among_movers,
+            *place,
+        )
         return self._command
 
     def _is_fresh(self, t: float) -> bool:
@@ -137,7 +152,11 @@ class Controller:
         ) is not None:
             return self._turn(turn, State.LOOKING)
         v, w = tracking.track(robot, curve, pose, fastest, model.delay + model.lag, goal.stop and curve.ends)
-        return Command(v * self._first_look.has_seen_ahead(pose), w / model.turn_gain, State.DRIVING)
+        own = (v * self._first_look.has_seen_ahead(pose), w)
+        v, w = self._avoidance.check(
+            self._time + model.delay + model.lag, pose, self._command[:2], own, field, curve
+        )
+        return Command(v, w / model.turn_gain, State.DRIVING if (v, w) == own else State.YIELDING)
 
     def _advanced(self, field: RouteField, pose: Pose) -> RouteField:
         field = field.advanced(self._progress, pose.position)
@@ -199,6 +218,7 @@ _BLANK_SCANS = (
 )
 _HINDRANCES = {
     State.BLOCKED: "something is in the way, or the lidar cannot see ahead",
+    State.YIELDING: "giving way to something that moves",
     State.UNREACHABLE: "the route is shut",
     State.LOOKING: "turning to see what is beside the robot",
 }

@@ -17,13 +17,16 @@ from ht_controller.surroundings import Surroundings
 _STEP = 0.05  # s
 _MOST_STEPS = 400
 _RESTING = 0.01  # m/s
-_SPEED_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)  # of the way from the hardest braking to the wanted speed
+_SPEED_SHARES = (1.0, 0.6, 0.3, 0.0)  # of the way from the hardest braking to the wanted speed
 _TURN_SHARES = (0.0, -0.5, 0.5, -1.0, 1.0)  # of a period's change of the turn rate
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
 _ERROR_PER_METRE, _LARGEST_ERROR = (
     0.12,
     0.035,
 )  # of a prediction, m: the model's, and a correction of the pose
+_BRAKING_EFFORT = 0.9  # the rest is a reserve
+_TOWARDS = 0.05  # m/s
+_MOVER_GAP, _MOVER_GAP_GROWTH = 0.06, 0.15  # m and m/s
 _NOSE = 0.5  # radii ahead of the resting place at which an alternative's potential is read
 
 
@@ -33,6 +36,7 @@ class SafetyLayer:
     def __init__(self, robot: Robot, estimator: Estimator, surroundings: Surroundings) -> None:
         self._robot, self._estimator, self._surroundings = robot, estimator, surroundings
         self._clearance = Clearances.of(robot).safety
+        self.movers: Floats = np.empty((0, 7))  # where they are now; see ``Avoidance.near``
         self._stop((0.0, 0.0))  # compiles
 
     def check(
@@ -46,10 +50,19 @@ class SafetyLayer:
             return command
         robot, least = self._robot, tuple(self._estimator.deadband.least.tolist())
         slowest, change = max(last[0] - robot.max_accel * period, 0.0), robot.max_turn_accel * period
+        # The verified way to stop is always among these: on its arc, or straightening.
+        turns = (
+            [
+                command[1],
+                last[1] * slowest / last[0],
+                0.0,
+                *(last[1] + share * change for share in _TURN_SHARES),
+            ]
+            if last[0]
+            else [command[1]]
+        )
         wanted = [
-            (slowest + share * (command[0] - slowest), command[1] + turn * change)
-            for share in _SPEED_SHARES
-            for turn in (_TURN_SHARES if last[0] else (0.0,))
+            (slowest + share * (command[0] - slowest), turn) for share in _SPEED_SHARES for turn in turns
         ]
         options = list(dict.fromkeys(feasible(robot, least, last, each, period) for each in wanted))
         intrusions, ends = zip(*map(self._stop, options), strict=True)
@@ -71,6 +84,7 @@ class SafetyLayer:
             intrusion = _intrusion(
                 path, surroundings.points, self._clearance + _NOISE_SHARE * surroundings.noise
             )
+            intrusion = max(intrusion, _onto_movers(path, self.movers, self._robot.radius))
             moves = command[0] > 0.0
             unseen = math.dist(
                 view.origin, end.position
@@ -99,7 +113,7 @@ def _stopping_path(
             speed, turn = command_at(commands, t + since)
         else:
             braked = math.floor(since / CONTROL_PERIOD) * CONTROL_PERIOD
-            speed = max(v - model.max_accel * braked, 0.0)
+            speed = max(v - _BRAKING_EFFORT * model.max_accel * braked, 0.0)
             share = 0.0 if straighten or v <= 0.0 else speed / v
             turn = math.copysign(max(abs(w) * share, abs(w) - model.max_turn_accel * braked), w)
             if speed == 0.0 and abs(motion.v) < _RESTING:
@@ -119,4 +133,24 @@ def _intrusion(path: Floats, points: Floats, clearance: float) -> float:
         for step in range(1, len(path) if now < reach else 0):
             distance = math.sqrt((points[i, 0] - path[step, 0]) ** 2 + (points[i, 1] - path[step, 1]) ** 2)
             worst = max(worst, min(needed[step], now) - distance - 1e-9)
+    return worst
+
+
+@kernel
+def _onto_movers(path: Floats, movers: Floats, radius: float) -> float:
+    """The most by which the robot comes too near a mover while it is still moving towards it."""
+    worst = 0.0
+    for i in range(len(movers)):
+        for step in range(1, len(path)):
+            t = step * _STEP
+            dx, dy = (
+                movers[i, 0] + t * movers[i, 2] - path[step, 0],
+                movers[i, 1] + t * movers[i, 3] - path[step, 1],
+            )
+            distance = math.sqrt(dx * dx + dy * dy)
+            if (
+                path[step, 3] * (dx * math.cos(path[step, 2]) + dy * math.sin(path[step, 2]))
+                > _TOWARDS * distance
+            ):
+                worst = max(worst, radius + movers[i, 4] + _MOVER_GAP + _MOVER_GAP_GROWTH * t - distance)
     return worst

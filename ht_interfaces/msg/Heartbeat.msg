@@ -9,6 +9,8 @@ string problem                 # why it cannot do its work; empty if it can
 bool at_rest
 string hindrance
 bool waiting_for_input
+bool blocked
+bool among_movers
 float64[] position
 uint64 route_version
 float64 progress

@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from dataclasses import field as dataclass_field
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ht_common.geometry import Floats, Pose
+from ht_common.movers import Mover
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route, Waypoint
 from ht_common.scan import Scan
@@ -36,6 +37,7 @@ class Step:
     reason: str = ""
     tasks: tuple[str, ...] = ()
     plan: str = ""  # in words
+    movers: Sequence[Mover] = ()  # as tracked
     raw_scan: Scan | None = None  # ``scan`` as the lidar gave it, where that differs
     cpu: Mapping[str, float] = dataclass_field(default_factory=dict)  # seconds, by part
 
@@ -52,6 +54,7 @@ class Trace:
         self.routes: list[tuple[int, Route]] = []  # each with the index of its first step
         self.snapshots: list[Step] = []  # spread evenly along the way
         self.findings: Mapping[str, object] = {}  # what navigation has learned of the robot
+        self.mover_paths: defaultdict[int, array[float]] = defaultdict(lambda: array("d"))  # x, y, x, y, …
         self.states: list[str] = []
         self.cpu: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._numbers = array("d")
@@ -67,6 +70,8 @@ class Trace:
             self.routes.append((len(self.states), step.route))
         self.obstacles = step.obstacles or self.obstacles
         self._numbers.extend((step.t, *step.pose, step.v, step.w))
+        for mover in step.movers:
+            self.mover_paths[mover.id].extend((mover.x, mover.y))
         self.states.append(step.state)
         for part, seconds in step.cpu.items():
             self.cpu[part].append(seconds)
@@ -96,6 +101,7 @@ class Trace:
         return {
             "steps": len(self.states),
             "obstacles": len(self.obstacles.shapes),
+            "movers": len(self.mover_paths),
             "routes": len(self.routes),
             "controller_states": dict(Counter(filter(None, self.states))),
             **self.findings,

@@ -18,16 +18,18 @@ from ht_perception.clustering import bisect
 from ht_perception.evidence import newcomers, recheck, silence_blinded, weigh
 from ht_perception.fitter import Fitter
 from ht_perception.free_grid import FreeGrid
+from ht_perception.motion_cues import on_furniture, seen_empty
 from ht_perception.ownership import members_of
 from ht_perception.pieces import Pieces
 from ht_perception.refiner import Refiner
 from ht_perception.round_fit import deepest, fit_circle, fit_squircle, is_convex, misfit, overreach
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import to_row, within
-from ht_perception.surfels import EVIDENCE, WEIGHT, Surfels
+from ht_perception.surfels import EVIDENCE, LIFE, WEIGHT, Surfels, X, Y
 from ht_perception.sweep import Sweep, SweepMaker
 
 _REMEMBERED_WEIGHT, _REMEMBERED_EVIDENCE = 4.0, 3.0
+_YOUNG_WEIGHT = 8.0  # scans; a mover is known for one within this many
 _PROBATION = 20  # scans
 _SCATTER_SCANS = 50  # the time constant of the estimate of the noise
 
@@ -43,6 +45,11 @@ class Mapper:
         self._fitter = Fitter(self.surfels, self._free_grid, scales)
         self._refiner = Refiner(self.surfels, self.pieces, self._fitter, scales)
         self._scatter, self._scatter_samples = 0.0, 2
+
+    @property
+    def gate(self) -> float:
+        """How far a return may stray from its surface, at the noise measured so far."""
+        return self._scales.gate
 
     def add(self, sweep: Sweep) -> None:
         silence_blinded(self.surfels.table, sweep, self._scales)
@@ -64,6 +71,13 @@ class Mapper:
             self._scatter_samples += 1
             self._scatter += (scatter - self._scatter) / min(self._scatter_samples, _SCATTER_SCANS)
             self._fitter.scales = self._refiner.scales = self._scales = self._given.for_scatter(self._scatter)
+
+    def erase(self, discs: Iterable[tuple[float, float, float]]) -> None:
+        """Have the next scan drop the young surfels in each disc (x, y, radius), where a mover was."""
+        table = self.surfels.table
+        for x, y, radius in discs:
+            inside = np.hypot(table[:, X] - x, table[:, Y] - y) < radius
+            table[inside & (table[:, WEIGHT] < _YOUNG_WEIGHT), LIFE] = 0.0
 
     def agreement(self, sweep: Sweep) -> float:
         """The share of the sweep's returns that fall on or close to the pieces."""
@@ -122,6 +136,8 @@ def warm_up() -> None:
     sweep = SweepMaker(0.0, scales, [Squircle((5, 5), (1, 1))], None).sweep(Pose(), scan)
     assert sweep is not None
     mapper.add(sweep)
+    seen_empty(sweep, sweep.ends, 0.0)
+    on_furniture(mapper.surfels.index, sweep.ends)
     points = mapper.surfels.table.copy()
     misfit(fit_squircle(points, deepened(fit_circle(points, 0.01), points, 1.0), 0.01), points)
     bisect(points, 0.01)

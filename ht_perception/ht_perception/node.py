@@ -1,13 +1,17 @@
 """The perception node: scans and the pose in, ``obstacles`` out."""
 
+import math
 import sys
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
+import numpy as np
+
 from ht_common.mission import Mission
+from ht_common.movers import Mover
 from ht_common.obstacles import ObstacleMap
 from ht_common.ros import markers, topics
-from ht_common.ros.conversions import obstacles_message, to_obstacles
+from ht_common.ros.conversions import movers_message, obstacles_message, to_obstacles
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
@@ -20,7 +24,7 @@ from ht_perception.perception import Perception
 
 _SCAN_PATIENCE = 1.0  # s; only for the diagnostics, since it is the controller that stops the robot
 _DRAWN_PER_TICK = 50
-_COLOUR = (0.9, 0.45, 0.1, 1.0)
+_COLOUR, _MOVER_COLOUR = (0.9, 0.45, 0.1, 1.0), (0.75, 0.2, 0.7, 1.0)
 
 
 class PerceptionParameters(PoseSettings):
@@ -42,6 +46,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         self._scans = ScanInput(self, self._pose.localizer)
         self._copy, self._recalled = Inbox(self, topics.OBSTACLES_COPY), False
         self._publisher = self.create_publisher(*topics.OBSTACLES)
+        self._movers, self._drawn_movers = self.create_publisher(*topics.MOVERS), False
         self._published: ObstacleMap | None = None
         self._canvas = markers.Canvas(self)
         self._drawn: dict[int, Squircle] = {}
@@ -59,6 +64,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         self._pose.update(now)
         if placed := self._scans.take(now, self._mission):
             self._perception.update(*placed)
+            self._movers.publish(movers_message(self._perception.movers, self.settings.global_frame))
         obstacles = self._perception.obstacles
         if obstacles is not self._published:
             self._publisher.publish(obstacles_message(obstacles, self.stamp(now)))
@@ -71,7 +77,11 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
 
     def figures(self) -> dict[str, object]:
         obstacles = self._perception.obstacles
-        return {"obstacles": len(obstacles.shapes), "version": obstacles.version}
+        return {
+            "obstacles": len(obstacles.shapes),
+            "version": obstacles.version,
+            "movers": len(self._perception.movers.moving),
+        }
 
     def _recall(self, copy: Any) -> None:
         self._recalled = True
@@ -97,7 +107,22 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         for key, shape in islice(changed.items(), _DRAWN_PER_TICK):
             drawing.append(markers.loop("obstacles", key, shape.outline(), _COLOUR))
             self._drawn[key] = shape
+        moving = self._perception.movers.moving
+        if moving or self._drawn_movers:
+            drawing.append(
+                markers.segments(
+                    "movers", [line for mover in moving for line in _strokes(mover)], _MOVER_COLOUR, 0.02
+                )
+            )
+        self._drawn_movers = bool(moving)
         self._canvas.show(drawing, self.stamp(now))
+
+
+def _strokes(mover: Mover) -> list[Any]:
+    """Its outline, and a line to where it will be in a second."""
+    turns = np.linspace(0.0, math.tau, 13)
+    rim = np.column_stack((mover.x + mover.radius * np.cos(turns), mover.y + mover.radius * np.sin(turns)))
+    return [*pairwise(rim), ((mover.x, mover.y), (mover.x + mover.vx, mover.y + mover.vy))]
 
 
 def _arguments(mission: Mission) -> tuple[Any, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.jumps import JumpDetector
+from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.scan import Scan
@@ -12,7 +13,8 @@ from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
 from ht_perception.mapper import Mapper, warm_up
 from ht_perception.scales import PerceptionScales
-from ht_perception.sweep import Sweep, SweepMaker
+from ht_perception.sweep import Sweep, SweepMaker, beam_ages
+from ht_perception.tracker import Tracker
 
 _LONGEST_OUTLINE = 50_000.0  # m, of all the shapes that are taken on at once
 
@@ -37,7 +39,7 @@ class Perception:
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
         self._sweeps = SweepMaker(robot.radius, self._scales, self._fixed, workspace)
-        self._jumps = JumpDetector()
+        self._jumps, self._tracker = JumpDetector(), Tracker()
         self._obstacles = ObstacleMap.of(known)
         self._mapper = self._mapper_of(self._obstacles.shapes if settings.forget_known else {}, len(known))
 
@@ -45,6 +47,11 @@ class Perception:
     def obstacles(self) -> ObstacleMap:
         """The present map, known obstacles included."""
         return self._obstacles
+
+    @property
+    def movers(self) -> Movers:
+        """What moved in the last scan. Movers are not in the map, unless they have stopped."""
+        return self._tracker.movers
 
     def update(self, t: float, pose: Sequence[float], scan: Scan) -> ObstacleMap:
         """Take in a scan made at ``pose`` (x, y, θ). Returns the same map unless something changed."""
@@ -54,7 +61,12 @@ class Perception:
             return self._obstacles
         if self._has_jumped(t, pose, scan, sweep):
             self._mapper.pieces.doubt_all()
-        self._mapper.add(sweep)
+            self._tracker.reset()
+        on_movers = self._tracker.update(
+            t, sweep, beam_ages(scan), self._mapper.surfels.index, self._mapper.gate
+        )
+        self._mapper.erase(self._tracker.vacated)
+        self._mapper.add(sweep.without(on_movers))
         gone, changed = self._mapper.pieces.publish()
         if gone or changed:
             shapes = {**self._obstacles.shapes, **changed}

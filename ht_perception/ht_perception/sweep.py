@@ -30,6 +30,7 @@ class Sweep(NamedTuple):
     step: float  # between them, on average
     moving: bool  # whether origins or steps differ
     blind: float  # m from the lidar within which it sees nothing
+    reach: float  # and beyond which
     free: Floats  # metres seen to be empty; 0 where the beam says nothing
     ends: Floats  # of shape (n, 2)
     hit: NDArray[np.bool_]
@@ -37,6 +38,22 @@ class Sweep(NamedTuple):
     explained: NDArray[np.bool_]  # beams that need no new surfel; filled in as the scan is weighed
     body_x: float  # the robot's centre
     body_y: float
+
+    def without(self, beams: NDArray[np.bool_]) -> "Sweep":
+        """With these beams clearing up to their ends, but marking nothing there."""
+        return self._replace(
+            hit=self.hit & ~beams, mapped=self.mapped & ~beams, explained=self.explained | beams
+        )
+
+
+def beam_ages(scan: Scan) -> Floats:
+    """Seconds from each beam to the end of the sweep, in a :class:`Sweep`'s order."""
+    times = np.arange(len(scan.angles)) * (scan.time_increment if math.isfinite(scan.time_increment) else 0.0)
+    return np.asarray((times.max() - times)[_anticlockwise(scan)])
+
+
+def _anticlockwise(scan: Scan) -> slice:
+    return slice(None, None, -1 if (scan.angle_increment < 0) != scan.upside_down else 1)
 
 
 class SweepMaker:
@@ -62,7 +79,7 @@ class SweepMaker:
         beams = scan.beams(pose, self._body_radius)
         if not beams.free.any():
             return None
-        order = slice(None, None, -1 if (scan.angle_increment < 0) != scan.upside_down else 1)
+        order = _anticlockwise(scan)
         angles, free = beams.angles[order], np.minimum(beams.free[order], horizon)
         origins, hit = np.ascontiguousarray(beams.origins[order]), beams.hit[order] & (free < horizon)
         moving = isinstance(scan, CorrectedScan) and scan.motion is not None and len(angles) > 1
@@ -77,7 +94,16 @@ class SweepMaker:
             away = np.hypot(known[:, CX] - x, known[:, CY] - y) - known[:, HALF_U] - known[:, HALF_V]
             mapped[hit] &= ~within(known[away < free.max()], ends[hit], self._scales.cover)[1]
         blind = scan.blind if isinstance(scan, CorrectedScan) else max(scan.range_min, 0.0)
-        geometry = (x, y, origins, np.ascontiguousarray(angles), step, moving, blind)
+        geometry = (
+            x,
+            y,
+            origins,
+            np.ascontiguousarray(angles),
+            step,
+            moving,
+            blind,
+            min(scan.range_max, horizon),
+        )
         return Sweep(*geometry, free, ends, hit, mapped, ~mapped, pose.x, pose.y)
 
 

@@ -19,7 +19,7 @@ from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.missions import from_text, open_mission, to_text
-from ht_common.ros.peers import Heartbeats, ObstacleInput
+from ht_common.ros.peers import Heartbeats, MoverInput, ObstacleInput
 from ht_common.ros.process import run_node
 from ht_common.route import Route
 from ht_common.settings import PlannerSettings
@@ -55,6 +55,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._copy, self._recalled = Inbox(self, topics.MISSION_COPY), False
         self._pose = PoseInput(self, self.settings)
         self._obstacles, self._heartbeats = ObstacleInput(self), Heartbeats(self)
+        self._movers = MoverInput(self)
         self._goals = Inbox(self, topics.GOAL)
         self._publishers_by_name = {
             topic.name: self.create_publisher(*topic)
@@ -95,6 +96,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
             if loaded.started and to_seconds(controller.since) > self._routed_at:
                 loaded.planner.replan()
                 self._sent.pop(topics.ROUTE.name, None)
+            loaded.planner.set_movers(self._movers.current())
             self._route = loaded.planner.step(now, self._pose.pose, obstacles, feedback)
             loaded.started = True
         self._publish_plan(now)

@@ -7,6 +7,7 @@ from ht_common.errors import InputError
 from ht_common.feedback import Feedback
 from ht_common.geometry import Floats, Pose
 from ht_common.mission import Mission
+from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route
 from ht_common.settings import CONTROL_PERIOD
@@ -76,13 +77,22 @@ class Planner:
         pose = Pose(*map(float, pose))
         elapsed = 0.0 if self._t is None else min(max(t - self._t, 0.0), _LONGEST_PERIOD)
         self._t = t
-        self._motion.update(t, pose, obstacles, feedback is None or feedback.at_rest)
+        self._motion.update(
+            t, pose, self._stall.with_barriers(obstacles), feedback is None or feedback.at_rest
+        )
         self._read(pose, elapsed)
         route = self._decide(t, pose, elapsed) if self.status is Status.RUNNING and not self.paused else None
-        if route and feedback and self._is_stuck(elapsed, pose, feedback):
+        if route and self._motion.waits_for_someone:
+            self.reason = f"waiting for someone in the way, {self.reason}"
+        elif route is None:
+            self._stall.lift_barriers()
+        elif feedback and self._is_stuck(elapsed, pose, feedback):
             route = None
         self._route = route or self._motion.route(()) or Route()
         return self._route
+
+    def set_movers(self, movers: Movers) -> None:
+        self._motion.movers = movers
 
     def reason_given(self, feedback: Feedback) -> str:
         """``reason``, with why the robot stands if it should be driving."""
@@ -218,7 +228,7 @@ class Planner:
         return decision.route
 
     def _is_stuck(self, elapsed: float, pose: Pose, feedback: Feedback) -> bool:
-        if self._stall.note(elapsed, pose.position, feedback):
+        if self._stall.note(elapsed, pose, feedback):
             self._motion.replan()
         if verdict := self._stall.verdict:
             self.reason = f"{verdict} ({self.reason})"

@@ -138,8 +138,8 @@ def test_a_door_narrower_than_the_margin_is_shut():
 def test_with_room_a_corner_is_taken_at_a_comfortable_clearance_by_few_waypoints():
     wall = Squircle((4, 1), (0.1, 6), kappa=1.0)
     line = route_between((2, 1), (6, 1), [wall])
-    assert line.distance(outlines([wall])) > ROBOT.radius + 0.1
-    assert line.length < 8.0
+    assert line.distance(outlines([wall])) > ROBOT.radius + 0.15
+    assert line.length < 8.1
     assert len(line.coords) <= 4
 
 

@@ -118,7 +118,8 @@ def trace(
                 forest, scales, goals[index, X], goals[index, Y], arrival if index == last else np.nan
             )
         to_gap = _sample(forest, aimed, sliding, to_x, to_y, sample)
-        if math.cos(sample[HEADING] - heading) < _SHARPEST_STEP and step > _FINEST * sliding.step:
+        too_far = math.cos(sample[HEADING] - heading) < _SHARPEST_STEP or to_gap < 0.0 <= gap
+        if too_far and step > _FINEST * sliding.step:
             step /= 2
         else:
             x, y, along, heading, gap, step = (

@@ -19,11 +19,12 @@ from ht_potentials.route_field import RouteField, goals_along
 from ht_potentials.window import Window
 
 _GOALS_PER_RADIUS, _STEPS_PER_RADIUS = 3, 4
-_LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 2.0, 0.4  # s; a farther goal draws the field closer round corners
+_LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.4  # s; a farther goal draws the field closer round corners
 _DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
-_STANDOFF, _SIGHT = 0.2, 0.5  # of the berth
-_DETOUR_COLLAR = 1.7  # of the berth, where the field must find its own way round something
+_STANDOFF, _SIGHT = 0.9, 0.4  # of the berth
+_DETOUR_COLLAR = 1.4  # of the berth, where the field must find its own way round something
 _FRAMED_LOOKAHEADS = 4
+_ROOM, _ROOM_TIME = 2.5, 3.0  # m beside the route and s along it, among movers
 _SLOW_REACTION = 0.6  # s; the window reaches a stopping distance with this beyond the goal
 _WINDOW_GROWTHS = (1.0, 3.0, 8.0)  # a wider window may show a way round what has appeared on the route
 # With no waypoints, in margins: the slits to shut and the berth to add. Tight ways are a last resort.
@@ -44,26 +45,34 @@ class FieldKeeper:
         self._padding = 1.5 * berth + robot.radius  # the window's own edge must not push
         self._horizon = robot.stopping_distance(robot.max_speed, _SLOW_REACTION)
         self._route, self._goals, self._framed = Route(), np.empty((0, 4)), slice(0, 0)
+        self._roomy = False
         self._built_in: FreeSpace | None = None
         self._field: RouteField | None = None
 
     def update(
-        self, route: Route, obstacles: ObstacleMap, position: Point, progress: float
+        self, route: Route, obstacles: ObstacleMap, position: Point, progress: float, roomy: bool = False
     ) -> RouteField | None:
         """The same object for as long as nothing in the window changes.
 
         None if nothing leads along ``route``.
 
         ``progress`` is that of the field which the controller follows: 0 on a route that is new to it.
+        A ``roomy`` window leaves space to step aside from a mover.
         """
         self._window.set_obstacles(obstacles)
         if route is not self._route:
             self._take_up(route)
         if not route.waypoints:
             return None
+        if roomy != self._roomy and route.straight:
+            self._roomy, self._framed = roomy, slice(0, 0)
         if not (self._still_frames(position, progress) and self._build(position)):
             self._reframe(position, progress)
         return self._field
+
+    @property
+    def _ahead(self) -> float:
+        return max(self._horizon, self._roomy * _ROOM_TIME * self._robot.max_speed)
 
     def _take_up(self, route: Route) -> None:
         if route.keep_out != self._route.keep_out:
@@ -74,7 +83,7 @@ class FieldKeeper:
         self._field = None
 
     def _still_frames(self, position: Point, progress: float) -> bool:
-        needed = int(np.searchsorted(self._goals[:, ARC], progress + self._horizon)) + 1
+        needed = int(np.searchsorted(self._goals[:, ARC], progress + self._ahead)) + 1
         return self._framed.stop >= min(needed, len(self._goals)) and self._window.holds(position)
 
     def _reframe(self, position: Point, progress: float) -> None:
@@ -86,11 +95,14 @@ class FieldKeeper:
                     return
             return
         lookahead = self._sliding.lookahead
-        span = (progress - lookahead, progress + _FRAMED_LOOKAHEADS * lookahead + self._horizon)
+        span = (progress - lookahead, progress + _FRAMED_LOOKAHEADS * lookahead + self._ahead)
         first, last = np.searchsorted(self._goals[:, ARC], span).tolist()
         self._framed = slice(min(first, len(self._goals) - 1), last + 1)
         for growth in _WINDOW_GROWTHS:
-            self._window.frame(np.vstack((position, self._goals[self._framed, :2])), self._padding * growth)
+            self._window.frame(
+                np.vstack((position, self._goals[self._framed, :2])),
+                max(self._padding * growth, _ROOM * self._roomy),
+            )
             if self._build(position):
                 return
 

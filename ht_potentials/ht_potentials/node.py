@@ -89,7 +89,7 @@ class PotentialsNode(ManagedNode[NodeSettings]):
         position = self._route.origin if is_new else feedback.position
         if position is None:
             return
-        field = self._keeper.update(self._route, self._map, position, self._progress)
+        field = self._keeper.update(self._route, self._map, position, self._progress, feedback.among_movers)
         if is_new or field is not self._field:
             self._field, self._published = field, self._published + 1
             self._field_publisher.publish(field_message(field, self._route_message))

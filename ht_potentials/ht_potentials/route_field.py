@@ -14,12 +14,12 @@ from ht_potentials.curves import ALONG, ARC, GAP, REACH, Sliding, sample_towards
 from ht_potentials.field import FieldScales, Samples, aim, as_points
 from ht_potentials.forest import Forest
 
-_REACH_SHARE = 0.7  # the pose errs, so the field leads nearer to a waypoint than the robot must come
+_REACH_SHARE = 0.8  # the pose errs, so the field leads nearer to a waypoint than the robot must come
 _ANYWHERE = 1e9  # m
 VIA_SLACK = 1.3  # of a waypoint's reach; a curve's samples may straddle it
 _DETOUR_STEPS = 40  # how much farther a curve is followed, to see where it comes out
 _LEAST_SAVING = 1.03  # a curve this much longer than its chord is cut short
-_CUT_GAP = 1.5  # of the gap that a line of sight needs
+_CUT_GAP = 2.0  # of the gap that a line of sight needs
 
 
 class Curve(NamedTuple):

@@ -36,7 +36,7 @@ def test_its_curve_flows_round_what_stands_on_the_route_and_reaches_the_end(seed
         field = keeper.update(ROUTE, obstacles, position, progress).advanced(progress, position)
         curve, progress = field.curve(position, 0.05), field.progress
         assert min(shape.distance(curve.points).min() for shape in shapes) > ROBOT.radius
-        position = tuple(curve.points[-1])
+        position = tuple(np.interp(0.05, curve.arcs, column) for column in curve.points.T)
     assert position == pytest.approx((4.0, 0.5))
 
 

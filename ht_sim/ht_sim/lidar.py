@@ -35,12 +35,12 @@ class Lidar:
             self._track.popleft()
 
     def scan(self, world: World) -> Scan:
-        """The scan whose last beam is measured now. What moves is seen where it is at that moment."""
+        """The scan whose last beam is measured now."""
         entry, (times, xs, ys, yaws) = self._entry, np.array(self._track).T
         between = self._increment / math.tau / entry.rate if entry.sweep and times[-1] > 0.0 else 0.0
         moments = times[-1] - between * np.arange(entry.beams)[::-1]
         x, y, yaw = (np.interp(moments, times, values) for values in (xs, ys, np.unwrap(yaws)))
-        ranges = world.cast(x, y, yaw + self._angles, entry.range)
+        ranges = world.cast(x, y, yaw + self._angles, entry.range, times[-1] - moments)
         if entry.mixed_pixels:
             self._mix(ranges)
         ranges += self._random.normal(0.0, entry.noise, entry.beams)

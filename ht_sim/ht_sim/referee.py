@@ -4,14 +4,19 @@ import math
 from collections.abc import Container
 from itertools import pairwise
 
+import numpy as np
+
 from ht_common.geometry import Pose, wrap_angle
 from ht_common.mission import Mission
+from ht_sim.crowd import Crowd
 from ht_sim.ltl import holds
 from ht_sim.ltl_syntax import parse
 
 _SWING = 0.1  # radians that the heading must turn back to count as an oscillation
 HEADING_TOLERANCE = 0.05  # rad
 _RESTING_SPEED, _RESTING_TURN_RATE = 0.01, 0.03
+_TOWARDS = 0.1  # m/s
+_PARTED = 0.05  # m, at which a contact with a person is over
 _LONGEST_ROUND = 300  # entries
 
 
@@ -21,6 +26,10 @@ class Referee:
     def __init__(self, mission: Mission, start: Pose) -> None:
         self.entries: list[tuple[float, str]] = []  # when each region was entered
         self.collisions = 0  # separate contacts
+        self.contacts = 0  # with people who do not give way
+        self.driven_into = 0  # those of them that began with the robot moving towards the person
+        self.least_gap_to_people = math.inf
+        self._in_contact: dict[int, set[int]] = {}
         self.left_workspace = False  # whether the robot's centre was ever outside
         self.least_clearance = math.inf  # metres from the robot's body to anything solid
         self.distance = 0.0  # metres
@@ -98,6 +107,20 @@ class Referee:
             depth = -float(self._mission.workspace.distance(pose.position)[0])
             self.left_workspace |= depth < 0.0
             self._next_workspace_check = self.distance + depth
+
+    def watch_crowd(self, number: int, crowd: Crowd, pose: Pose, speed: float) -> None:
+        """Take note of the people of one crowd. They walk through the robot, and the run goes on."""
+        local = pose.to_local(crowd.positions)
+        distances = np.hypot(*local.T)
+        gaps = distances - crowd.radius - self._mission.robot.radius
+        self.least_gap_to_people = min(self.least_gap_to_people, float(gaps.min(initial=math.inf)))
+        touching = self._in_contact.get(number, set()) & set(crowd.ids[gaps < _PARTED].tolist())
+        for i in np.flatnonzero(gaps <= 0.0):
+            if int(crowd.ids[i]) not in touching:
+                touching.add(int(crowd.ids[i]))
+                self.contacts += 1
+                self.driven_into += bool(speed * local[i, 0] > _TOWARDS * distances[i])
+        self._in_contact[number] = touching
 
     def _false_with(self, cycle: list[str], leaving_out: Container[int] = ()) -> list[str]:
         word = [(index, name) for index, name in enumerate(self.word) if index not in leaving_out]

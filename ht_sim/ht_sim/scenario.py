@@ -60,6 +60,24 @@ class PersonEntry(Section):
     radius: Length = 0.2
     at: Seconds = 0.0
     repeat: bool = False
+    gives_way: bool = True
+
+
+class CrowdEntry(Section):
+    """Recorded tracks, played from ``start`` seconds into the recording."""
+
+    file: str
+    start: Annotated[float, Field(ge=0.0)] = 0.0
+    frame_rate: Annotated[float, Field(gt=0.0, le=1000.0)] = 25.0
+    radius: Length = 0.2
+
+
+class WalkersEntry(Section):
+    """People who walk between random places."""
+
+    count: Annotated[int, Field(ge=1, le=200)]
+    speed: Annotated[float, Field(gt=0.0, le=5.0)] = 1.0
+    radius: Length = 0.2
 
 
 class DoorEntry(ShapeEntry):
@@ -87,6 +105,8 @@ class Scenario(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     events: Annotated[tuple[Event, ...], Field(max_length=1000), NoneIsEmpty] = ()
     people: Annotated[tuple[PersonEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
+    crowd: CrowdEntry | None = None
+    walkers: WalkersEntry | None = None
     doors: Annotated[tuple[DoorEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
     command_delay: Annotated[float, Field(ge=0.0, le=5.0)] = 0.0
     command_lag: Annotated[float, Field(ge=0.0, le=5.0)] = 0.0

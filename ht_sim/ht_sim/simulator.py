@@ -99,6 +99,9 @@ class Simulator:
             pose = self.pose._replace(theta=pose.theta)
             self._drive.bump()
         self.t, self.pose = self.t + dt, pose
+        for number, crowd in enumerate(self.world.crowds):
+            crowd.advance(self.t, dt, pose.position)
+            self.referee.watch_crowd(number, crowd, pose, self.velocity[0])
         self._lidar.carry(self.t, pose)
         self.referee.watch(self.t, pose, max(clearance, 0.0), self.velocity)
 

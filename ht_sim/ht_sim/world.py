@@ -9,9 +9,12 @@ from ht_common.errors import InputError
 from ht_common.geometry import Floats
 from ht_common.mission import Mission
 from ht_common.occupancy_map import Cells, OccupancyMap, load_map
+from ht_common.squircle import Squircle
+from ht_sim.crowd import Crowd, PathWalker, RecordedCrowd
 from ht_sim.movers import OUTLINE_TOLERANCE, Door, Mover, Person
 from ht_sim.scenario import Scenario
 from ht_sim.surfaces import Surfaces
+from ht_sim.walkers import Walkers
 
 
 class World:
@@ -21,22 +24,53 @@ class World:
         self.shapes = tuple(entry.squircle() for entry in scenario.obstacles)
         self.walls = mission.workspace if scenario.walls else None
         self.map = None if scenario.map is None else _map_beside(mission, scenario.map)
-        self.movers: list[Mover] = [*map(Person, scenario.people), *map(Door, scenario.doors)]
+        self.movers: list[Mover] = [
+            *(Person(each) for each in scenario.people if each.gives_way),
+            *map(Door, scenario.doors),
+        ]
         outlined = (*self.shapes, self.walls) if self.walls else self.shapes
         self._fixed = Surfaces.of_polygons(
             (shape.outline(0.0, OUTLINE_TOLERANCE) for shape in outlined),
             *([_edges_of_free_space(self.map)] if self.map else []),
         )
+        self.crowds: list[Crowd] = [PathWalker(each) for each in scenario.people if not each.gives_way]
+        try:
+            if scenario.crowd:
+                self.crowds.append(RecordedCrowd(scenario.crowd, _beside(mission, scenario.crowd.file)))
+        except InputError as error:
+            raise InputError(str(error), str(mission.source or ""), "simulation.crowd.file") from None
+        if scenario.walkers:
+            random, start = np.random.default_rng([scenario.seed, 1]), scenario.start[:2]
+            try:
+                self.crowds.append(
+                    Walkers(scenario.walkers, mission.workspace.bounds, self._fixed.distance, start, random)
+                )
+            except InputError as error:
+                raise InputError(error.cause, str(mission.source or ""), error.key) from None
 
-    def cast(self, x: Floats | float, y: Floats | float, angles: Floats, reach: float) -> Floats:
+    @property
+    def moving_shapes(self) -> list[Squircle]:
+        """People and doors, where they are now."""
+        discs = [
+            Squircle(at, (2 * crowd.radius,) * 2, kappa=0.0)
+            for crowd in self.crowds
+            for at in crowd.positions.tolist()
+        ]
+        return [shape for mover in self.movers if (shape := mover.shape)] + discs
+
+    def cast(
+        self, x: Floats | float, y: Floats | float, angles: Floats, reach: float, ages: Floats | float = 0.0
+    ) -> Floats:
         """Metres from (x, y) to the first surface at each angle; inf if there is none within ``reach``."""
         ranges = self._fixed.cast(x, y, angles, reach)
         for mover in self.movers:
             ranges = np.minimum(ranges, mover.cast(x, y, angles, reach))
+        for crowd in self.crowds:
+            ranges = np.minimum(ranges, crowd.cast(x, y, angles, reach, ages))
         return ranges
 
     def distance(self, x: float, y: float, reach: float = math.inf) -> float:
-        """Metres from (x, y) to the nearest surface, or ``reach`` if that is less."""
+        """Metres from (x, y) to the nearest surface, or ``reach`` if that is less. Crowds do not count."""
         reach = self._fixed.distance(x, y, reach)
         for mover in self.movers:
             reach = mover.distance(x, y, reach)
@@ -51,9 +85,13 @@ class World:
         return any(shape.gauge((x, y))[0] <= 1.0 for shape in self.shapes)
 
 
+def _beside(mission: Mission, name: str) -> Path:
+    return (mission.source.parent if mission.source else Path()) / name
+
+
 def _map_beside(mission: Mission, name: str) -> OccupancyMap:
     try:
-        return load_map((mission.source.parent if mission.source else Path()) / name)
+        return load_map(_beside(mission, name))
     except InputError as error:
         raise InputError(str(error), str(mission.source or ""), "simulation.map") from None
 

@@ -16,7 +16,7 @@ from ht_common.ros import topics
 from ht_common.ros.conversions import to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import to_text
-from ht_common.ros.peers import ObstacleInput
+from ht_common.ros.peers import MoverInput, ObstacleInput
 from ht_common.route import Route
 from ht_io.trace import Observer, Step, Trace
 from ht_potentials.ros.conversions import to_field
@@ -43,6 +43,7 @@ class RecordedSimulator(SimulatorNode):
         self._mission, self._trace, self._observers = mission, trace, (trace.add, *observers)
         self._obstacles, self._routes = ObstacleInput(self), Inbox(self, topics.ROUTE)
         self._fields, self._reports = Inbox(self, topics.FIELD), Inbox(self, topics.DIAGNOSTICS)
+        self._movers = MoverInput(self)
         self._route = Route()
         self._field: RouteField | None = None
         self._ended_at: float | None = None
@@ -69,6 +70,7 @@ class RecordedSimulator(SimulatorNode):
             obstacles=self._obstacles.current(),
             route=self._route,
             field=self._field.advanced(controller.progress) if self._field and controller else None,
+            movers=self._movers.current().moving,
             state=controller.state if controller else "",
             status=self.status.status if ended else MissionStatus.RUNNING,
             reason=self.status.reason,

@@ -86,6 +86,7 @@ class Replay:
             "time": round(last.t, 2),
             "distance": round(float(np.hypot(*np.diff(self.trace.table[:, 1:3], axis=0).T).sum()), 3),
             "obstacles": statistics["obstacles"],
+            "movers": statistics["movers"],
         }
         if self._navigator is None:
             return summary
@@ -105,7 +106,14 @@ class Replay:
         before = time.thread_time()
         scan = self._filter.apply(pose, scan)
         obstacles = self._perception.update(t, pose, scan)
-        return Step(t, pose, scan=scan, obstacles=obstacles, cpu={"perception": time.thread_time() - before})
+        return Step(
+            t,
+            pose,
+            scan=scan,
+            obstacles=obstacles,
+            movers=self._perception.movers.moving,
+            cpu={"perception": time.thread_time() - before},
+        )
 
     def _keep_returns(self, pose: Pose, scan: Scan) -> None:
         beams = scan.beams(pose, self._robot.radius)

@@ -8,6 +8,7 @@ from ht_bringup.runs.verdict import Run, judge
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.mission import Mission
+from ht_common.movers import Movers
 from ht_common.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
 from ht_io.trace import Observer, Step, Trace
@@ -75,6 +76,7 @@ def take_step(navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_p
         obstacles=getattr(navigator, "obstacles", None),
         route=getattr(navigator, "route", None),
         field=getattr(getattr(navigator, "controller", None), "field", None),
+        movers=getattr(navigator, "movers", Movers()).moving,
         state=getattr(getattr(navigator, "command", None), "state", ""),
         status=str(navigator.status),
         reason=getattr(navigator, "reason", ""),

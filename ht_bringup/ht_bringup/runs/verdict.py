@@ -45,6 +45,8 @@ class Run:
             "oscillation": referee.oscillation,
             "least_clearance": round(clearance, 4) if math.isfinite(clearance) else None,
             "collisions": referee.collisions,
+            "contacts": referee.contacts,
+            "driven_into": referee.driven_into,
             **self.trace.statistics(),
         }
 
@@ -59,6 +61,8 @@ def _verdict(simulator: Simulator, claim: str, reason: str) -> tuple[str, str]:
     referee, (x, y, _) = simulator.referee, simulator.pose
     if referee.collisions:
         return "failed", f"the robot collided, and ended at ({x:.2f}, {y:.2f})"
+    if referee.driven_into:
+        return "failed", "the robot drove into someone"
     if referee.left_workspace:
         return "failed", "the robot left the workspace"
     if claim == "failed":

@@ -17,6 +17,8 @@ from std_msgs.msg import Header
 
 from ht_common.feedback import Feedback
 from ht_common.geometry import Pose
+from ht_common.messages import to_seconds
+from ht_common.movers import Mover, Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.route import Route, Waypoint
@@ -109,6 +111,16 @@ def to_obstacles(message: Any, older: ObstacleMap | None = None) -> ObstacleMap:
         for key, row in zip(message.id, rows, strict=True)
     }
     return ObstacleMap(message.version, shapes)
+
+
+def movers_message(movers: Movers, frame: str) -> Any:
+    tracks = [msg.Mover(**mover._asdict()) for mover in movers.tracks]
+    return msg.Movers(header=header(movers.t, frame), movers=tracks)
+
+
+def to_movers(message: Any) -> Movers:
+    tracks = (Mover(*(getattr(each, name) for name in Mover._fields)) for each in message.movers)
+    return Movers(to_seconds(message.header.stamp), tuple(tracks))
 
 
 def route_message(route: Route, stamp: Any) -> Any:

@@ -44,10 +44,10 @@ def loop(layer: str, key: int, corners: Iterable[Sequence[float]], colour: Colou
     return _marker(layer, key, Marker.LINE_STRIP, colour, 0.015, points=points + points[:1])
 
 
-def segments(layer: str, ends: ArrayLike, colour: Colour) -> Any:
+def segments(layer: str, ends: ArrayLike, colour: Colour, width: float = 0.006) -> Any:
     """Separate lines; ``ends`` has shape (n, 2, 2)."""
     points = [Point(x=x, y=y) for x, y in np.asarray(ends, dtype=float).reshape(-1, 2).tolist()]
-    return _marker(layer, 0, Marker.LINE_LIST, colour, 0.006, points=points) if points else erased(layer, 0)
+    return _marker(layer, 0, Marker.LINE_LIST, colour, width, points=points) if points else erased(layer, 0)
 
 
 def label(layer: str, key: int, text: str, place: Sequence[float], colour: Colour) -> Any:

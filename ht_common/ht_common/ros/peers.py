@@ -6,9 +6,10 @@ from typing import Any
 from ht_common.feedback import Feedback
 from ht_common.messages import to_seconds
 from ht_common.mission import Mission
+from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.ros import topics
-from ht_common.ros.conversions import to_feedback, to_obstacles
+from ht_common.ros.conversions import to_feedback, to_movers, to_obstacles
 from ht_common.ros.freshness import Freshness
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import from_text, open_mission, under_parameters
@@ -47,6 +48,18 @@ class ObstacleInput:
         if (message := self._inbox.take_latest()) is not None:
             self._obstacles = to_obstacles(message, self._obstacles)
         return self._obstacles
+
+
+class MoverInput:
+    """Perception's latest movers."""
+
+    def __init__(self, node: Any) -> None:
+        self._inbox, self._movers = Inbox(node, topics.MOVERS), Movers()
+
+    def current(self) -> Movers:
+        if (message := self._inbox.take_latest()) is not None:
+            self._movers = to_movers(message)
+        return self._movers
 
 
 class Heartbeats:

@@ -32,6 +32,7 @@ TF = Topic(TFMessage, "/tf", 100)
 TF_STATIC = Topic(TFMessage, "/tf_static", latched(100))
 
 OBSTACLES = Topic(msg.Obstacles, "obstacles", latched())
+MOVERS = Topic(msg.Movers, "movers", 1)
 PLAN = Topic(Path, "plan", latched())
 STATUS = Topic(msg.MissionStatus, "mission_status", latched())
 MARKERS = Topic(MarkerArray, "markers", 20)

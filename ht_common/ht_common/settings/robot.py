@@ -64,7 +64,7 @@ class Robot(Section):
     @property
     def margin(self) -> float:
         """The least gap, in metres, that the field keeps between the robot and anything else."""
-        return max(0.015, 0.08 * self.radius)
+        return max(0.015, 0.05 * self.radius)
 
     def stopping_distance(
         self, speed: float, reaction: float = 2 * CONTROL_PERIOD, effort: float = 1.0

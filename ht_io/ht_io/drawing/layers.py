@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
 from ht_common.geometry import Floats, Pose
+from ht_common.movers import Mover
 from ht_common.region import Region
 from ht_common.route import Waypoint
 from ht_common.squircle import Squircle
@@ -32,6 +33,7 @@ SCAN = INK
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
+MOVER = "#b0309c"
 _FIELD_SAMPLES = 160  # along each side
 _POTENTIAL = LinearSegmentedColormap.from_list("potential", ["#8fd3df", "#e8f6f8"])
 
@@ -120,6 +122,21 @@ def draw_robot(axes: Axes, pose: Pose, radius: float, filled: bool = True) -> No
 
 def draw_returns(axes: Axes, points: Floats, colour: str = SCAN, zorder: float = 5) -> None:
     axes.plot(*points.T, ".", markersize=2, markeredgewidth=0, color=colour, zorder=zorder)
+
+
+def draw_mover_paths(axes: Axes, paths: Iterable[Sequence[float]]) -> None:
+    """Each path is x, y, x, y and so on."""
+    for path in paths:
+        axes.plot(path[::2], path[1::2], color=MOVER, linewidth=0.6, alpha=0.6, zorder=4)
+
+
+def draw_movers(axes: Axes, movers: Iterable[Mover]) -> None:
+    """Each with a line to where it will be in a second."""
+    for mover in movers:
+        axes.add_patch(Circle((mover.x, mover.y), mover.radius, fill=False, edgecolor=MOVER, zorder=7))
+        axes.plot(
+            (mover.x, mover.x + mover.vx), (mover.y, mover.y + mover.vy), color=MOVER, linewidth=1, zorder=7
+        )
 
 
 def lattice(box: Box, side: int) -> Floats:

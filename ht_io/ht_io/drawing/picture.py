@@ -67,6 +67,8 @@ def draw_picture(
     lines = [textwrap.shorten(line[:1000], width, placeholder=" ...") for line in title.splitlines()]
     figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=11, color=layers.INK, parse_math=False)
     keys = _legend(world is not None, mission is not None)
+    if trace.mover_paths:
+        keys.append(Line2D([], [], color=layers.MOVER, linewidth=0.8, label="movers"))
     figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=9)
     with replacing(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings(
@@ -123,6 +125,7 @@ def _draw_overview(axes: Axes, box: Box, trace: Trace, mission: Mission | None, 
     if world:
         layers.draw_world(axes, world)
     layers.draw_fitted(axes, trace.obstacles.shapes.values(), linewidth=float(np.clip(15 / span, 0.35, 0.9)))
+    layers.draw_mover_paths(axes, trace.mover_paths.values())
     axes.plot(table[:, 1], table[:, 2], color=layers.PATH, linewidth=1.6, solid_capstyle="round", zorder=6)
     axes.plot(table[:1, 1], table[:1, 2], "o", color=layers.PATH, markerfacecolor="white", zorder=8)
     if mission:
@@ -157,6 +160,7 @@ def draw_moment(
     layers.draw_workspace(axes, mission.workspace)
     layers.draw_fitted(axes, shapes)
     layers.draw_regions(axes, mission.regions.values(), {region.name for region in step.route.keep_out})
+    layers.draw_movers(axes, step.movers)
     if field:
         layers.draw_field(axes, field, box)
     if step.scan:

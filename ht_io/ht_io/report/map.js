@@ -155,6 +155,9 @@ function drawMap(step) {
   }
   if (layerOn("field") && view.field) drawField(context, view.field);
   if (layerOn("scan") && view.scan) drawScan(context, view.scan);
+  for (const [x, y, vx, vy, radius] of view.tracks ?? []) {
+    paint(context, [disc(x, y, radius), [[x, y], [x + vx, y + vy]]], { stroke: colour("mover"), width: 1.5 });
+  }
   if (layerOn("path")) {
     const driven = data.steps.slice(0, step + 1).map((row) => row.slice(1, 3));
     paint(context, [driven], { stroke: colour("path"), width: 2, open: true });

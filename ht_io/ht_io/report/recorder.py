@@ -85,7 +85,9 @@ class ReportRecorder:
         if self.mission and step.field:
             view["field"] = _packed_field(step, step.field, spacing=0.8 * self.mission.robot.radius)
         if self.world:
-            view["movers"] = [shape_numbers(shape) for mover in self.world.movers if (shape := mover.shape)]
+            view["movers"] = [shape_numbers(shape) for shape in self.world.moving_shapes]
+        if step.movers:
+            view["tracks"] = [rounded(mover[1:6]) for mover in step.movers]
         views = self.data["views"]
         views.append(view)
         if len(views) > MAX_VIEWS:

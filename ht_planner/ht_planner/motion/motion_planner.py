@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ht_common.clearances import Clearances
 from ht_common.geometry import Floats, Point, Pose, wrap_angle
 from ht_common.mission import Mission
+from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.route import Route, Waypoint
@@ -25,6 +27,7 @@ _ONWARD_LINES = 2  # of the way beyond the next stop: enough for the controller 
 _LEAST_GAIN = 0.005  # the share of its cost that another way must save, besides a radius
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
 _BENT_BY_FIELD = 0.4  # radii by which an outline may intrude on the route before a new one is made
+_LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 _HEADING_TOLERANCE = 0.04
 
 
@@ -41,7 +44,8 @@ class MotionPlanner:
 
     def __init__(self, mission: Mission) -> None:
         self.detours = 0  # how often an obstacle has made the way clearly longer
-        self._robot = mission.robot
+        self.movers, self.waits_for_someone = Movers(), False
+        self._robot, self._patience = mission.robot, mission.settings.planner.patience
         self._uses = mission.settings.planner.uses
         self._costs = TravelCosts(mission)
         self._timer = LegTimer(mission.robot)
@@ -125,7 +129,7 @@ class MotionPlanner:
 
         It is the same object for as long as it serves.
         """
-        stops = tuple(stops[:2])
+        stops, self.waits_for_someone = tuple(stops[:2]), False
         if not stops:
             self.replan()
             self._timer.abandon()
@@ -148,11 +152,32 @@ class MotionPlanner:
         elif self._unchecked and active.is_blocked(
             self._costs.free.space, _BENT_BY_FIELD * self._robot.radius
         ):
-            self._take(self._choose(active, thorough=False), keep_out, "the way was blocked")
+            leg = self._choose(active, thorough=False)
+            if self._is_worth_waiting(active, leg):
+                self.waits_for_someone = True
+                return self._route
+            self._take(leg, keep_out, "the way was blocked")
         elif due and active.length > self._robot.radius and (self._unreviewed or active.astray):
             self._improve(active, self._choose(active, thorough=True), "found a better way")
         self._unchecked = False
         return self._route if self._active else None
+
+    def _is_worth_waiting(self, active: ActiveLeg, detour: Leg | None) -> bool:
+        """Someone who has stopped on the route is waited for as long as going round would take.
+
+        Whenever they leave, that loses at most twice what the best choice would have.
+        """
+        line, robot = shapely.LineString(active.from_robot), self._robot
+        stood = [
+            mover.standing
+            for mover in self.movers.tracks
+            if mover.standing
+            and line.distance(shapely.Point(mover.x, mover.y)) < mover.radius + 2 * robot.radius
+        ]
+        if not stood or detour is None:
+            return False
+        extra = (shapely.LineString(detour.points).length - line.length) / robot.max_speed
+        return bool(max(stood) + _LEAST_WAIT < min(extra, self._patience / 2))
 
     def _learn(self) -> None:
         if leg := self._timer.lap():

@@ -13,7 +13,20 @@ from ht_sim.simulator import Simulator
 
 MOST_MAP_BOXES = 50_000
 
-_NOT_EXPORTED = ("people", "doors", "events", "command_delay", "wheel_slip", "pose_noise", "heading_noise")
+_NOT_EXPORTED = (
+    "people",
+    "crowd",
+    "walkers",
+    "realistic",
+    "command_lag",
+    "pose_correction",
+    "doors",
+    "events",
+    "command_delay",
+    "wheel_slip",
+    "pose_noise",
+    "heading_noise",
+)
 _LEAST_WALL_HEIGHT = 0.5
 _PAINT_THICKNESS = 0.002
 _GREY, _GREEN = (0.45, 0.47, 0.5, 1), (0.3, 0.7, 0.4, 1)

@@ -1,0 +1,3 @@
+# All that moves in the lidar's view, at the time of the scan.
+std_msgs/Header header
+Mover[] movers

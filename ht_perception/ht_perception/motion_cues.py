@@ -1,0 +1,73 @@
+"""What in a scan speaks of motion: returns in space that was just seen empty, and the reverse."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ht_common.compiled import kernel
+from ht_common.geometry import Floats
+from ht_perception.surfels import WEIGHT, SurfelIndex, X, Y
+from ht_perception.sweep import Sweep, locate
+
+_DOUBT, _DOUBT_PER_METRE = 0.03, 0.025  # m by which the pose and the lidar may misplace a point
+_SETTLED_WEIGHT = 5.0  # scans that have seen a surfel, for it to count as furniture
+_MOST_SILENT = 2  # beams
+_ON_SURFEL = 0.07  # m
+
+
+@kernel
+def seen_empty(sweep: Sweep, points: Floats, noise: float) -> NDArray[np.bool_]:
+    """For each point, whether the sweep's beams passed it on both sides and ended well beyond."""
+    empty, count = np.zeros(len(points), np.bool_), len(sweep.free)
+    for i in range(len(points)):
+        place, dx, dy = locate(sweep, points[i, 0], points[i, 1])
+        distance = math.sqrt(dx * dx + dy * dy)
+        doubt = (
+            noise + _DOUBT + _DOUBT_PER_METRE * distance / 2
+        )  # an error of heading moves a point only sideways
+        if place >= count or distance < sweep.blind + doubt:
+            continue
+        spread, beyond = (
+            (noise + _DOUBT + _DOUBT_PER_METRE * distance) / (distance * sweep.step),
+            distance + doubt,
+        )
+        first = math.floor(place + 0.5)
+        empty[i] = _passes(sweep, first, -1, spread, beyond) and _passes(sweep, first, 1, spread, beyond)
+    return empty
+
+
+@kernel
+def _passes(sweep: Sweep, first: int, side: int, spread: float, beyond: float) -> bool:
+    """Whether all beams that say anything end past ``beyond``, out to one at least ``spread`` beams aside."""
+    count = len(sweep.free)
+    for aside in range(math.ceil(spread) + _MOST_SILENT + 1):
+        k = first + side * aside
+        beam = k if 0 <= k < count else k % round(math.tau / sweep.step)
+        if beam < count and sweep.free[beam] > 0.0:
+            if sweep.free[beam] <= beyond:
+                return False
+            if aside >= spread:
+                return True
+    return False
+
+
+@kernel
+def on_furniture(index: SurfelIndex, points: Floats) -> NDArray[np.bool_]:
+    """For each point, whether it lies on a surface that the map has seen many times."""
+    found, table, scale, side = (
+        np.zeros(len(points), np.bool_),
+        index.table,
+        index.per_metre,
+        len(index.first),
+    )
+    for k in range(len(points)):
+        x, y = points[k, 0], points[k, 1]
+        for a in range(math.floor((x - _ON_SURFEL) * scale), math.floor((x + _ON_SURFEL) * scale) + 1):
+            for b in range(math.floor((y - _ON_SURFEL) * scale), math.floor((y + _ON_SURFEL) * scale) + 1):
+                i = index.first[a % side, b % side]
+                while i >= 0 and not found[k]:
+                    near = (table[i, X] - x) ** 2 + (table[i, Y] - y) ** 2 < _ON_SURFEL**2
+                    found[k] = near and table[i, WEIGHT] >= _SETTLED_WEIGHT
+                    i = index.following[i]
+    return found

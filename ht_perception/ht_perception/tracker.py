@@ -1,0 +1,223 @@
+"""Finds and follows what moves, from the lidar alone, and says which returns to keep out of the map."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ht_common.geometry import Floats, Ints
+from ht_common.movers import Movers
+from ht_perception.clustering import cluster_labels
+from ht_perception.motion_cues import on_furniture, seen_empty
+from ht_perception.surfels import SurfelIndex
+from ht_perception.sweep import Sweep
+from ht_perception.track import Track
+
+Flags = NDArray[np.bool_]
+
+_AGES = (0.15, 0.35, 0.8)  # s; each sweep is compared with the last ones at least this old
+_LONGEST_PAUSE = 1.0  # s between sweeps
+_LINK = 0.2  # m between returns of one body
+_STRIDE = 0.55  # m between the middles of two legs
+_LEG, _WIDEST = 0.25, 1.5  # m; the widest is a group, which is cut into people
+_PERSON = 0.58  # m
+_ALONE = 0.5  # m; anything narrower is surely one person
+_FLAT = 0.025  # m
+_CUED_SHARE = 0.25  # of a body's returns
+_SPILL = 0.06  # m beyond its radius at which it may have been mapped
+_VACATED = 0.5  # m from a body within which space that it has left speaks for it
+_TRAIL = 0.9  # m
+_EDGE = 0.88  # of the lidar's range
+_COASTING, _NEW_COASTING = 1.2, 0.25  # s for which a hidden track lives on
+_LONGEST_STAND, _SETTLING = 40.0, 1.0  # s for which one that is in the map is still followed
+_CROWDED = 3.0  # s after the last mover, in which anything new and small may be another
+_MOST_TRACKS = 150
+
+
+class _Cues(NamedTuple):
+    intruding: Flags  # for each return, whether an earlier sweep saw through its place
+    vacated: Floats  # earlier returns that this sweep sees through
+
+    @property
+    def any(self) -> bool:
+        return bool(self.intruding.sum() + len(self.vacated) >= 2)
+
+    def speak_for(self, returns: Floats, body: Ints) -> bool:
+        left = np.count_nonzero(np.hypot(*(self.vacated - returns[body].mean(axis=0)).T) < _VACATED)
+        return bool(max(int(self.intruding[body].sum()), int(left)) >= max(2, _CUED_SHARE * len(body)))
+
+
+class Tracker:
+    """A track begins where a small cluster shows a cue of motion, and is a mover once it has also walked."""
+
+    def __init__(self) -> None:
+        self._sweeps: deque[tuple[float, Sweep]] = deque()
+        self._tracks: list[Track] = []
+        self._count, self._crowded_at = 0, -math.inf
+        self.movers = Movers()
+        self.vacated: list[
+            tuple[float, float, float]
+        ] = []  # discs (x, y, radius) that were mapped by mistake
+
+    def reset(self) -> None:
+        self._sweeps.clear()
+        self._tracks, self._crowded_at = [], -math.inf
+
+    def update(self, t: float, sweep: Sweep, ages: Floats, index: SurfelIndex, noise: float) -> Flags:
+        """Returns the beams that hit a mover. ``ages`` says how long before ``t`` each was measured.
+
+        ``noise`` is how far returns stray from the surfaces that they hit, m.
+        """
+        if self._sweeps and not 0.0 < t - self._sweeps[-1][0] <= _LONGEST_PAUSE:
+            self.reset()
+        beams = np.flatnonzero(sweep.mapped)
+        returns, withheld = sweep.ends[beams], np.zeros(len(sweep.free), np.bool_)
+        intruding, vacated = self._cues(t, sweep, returns, noise)
+        self.vacated = []
+        crowded = t - self._crowded_at < _CROWDED
+        # Someone who walks into range was never seen not to be there, so they are followed on suspicion.
+        suspect = np.full(len(beams), crowded) | (sweep.free[beams] > _EDGE * sweep.reach)
+        if self._tracks or suspect.any() or intruding.sum() + len(vacated) >= 2:
+            loose = intruding | ~on_furniture(index, returns)
+            for track in self._tracks:
+                track.predict(t)
+            cues = _Cues(intruding, self._unclaimed(vacated))
+            owners = self._associate(returns, loose)
+            if not cues.any:
+                loose &= suspect
+            for body in _bodies(returns, np.flatnonzero((owners < 0) & loose)):
+                likely = cues.speak_for(returns, body) or (
+                    suspect[body].all() and _stands_free(sweep, beams[body])
+                )
+                if likely and len(self._tracks) < _MOST_TRACKS:
+                    owners[body], self._count = len(self._tracks), self._count + 1
+                    self._tracks.append(Track(self._count, t, returns[body], (sweep.x, sweep.y), sweep.step))
+            for number, track in enumerate(self._tracks):
+                if len(own := np.flatnonzero(owners == number)):
+                    self._follow(track, t, sweep, beams[own], ages, cues.speak_for(returns, own))
+                    broad = math.hypot(*np.ptp(returns[own], axis=0)) > _LEG and len(own) >= 4
+                    likely = track.confirmed or crowded or (track.cues > 0 and broad)
+                    withheld[beams[own]] = likely and track.may_be_walking
+            self._end_tracks(t, sweep)
+        self.movers = Movers(t, tuple(track.as_mover() for track in self._tracks if track.confirmed))
+        if self.movers.moving:
+            self._crowded_at = t
+        return withheld
+
+    def _cues(self, t: float, sweep: Sweep, returns: Floats, noise: float) -> tuple[Flags, Floats]:
+        """Which returns lie where an earlier sweep saw through, and the earlier returns now seen through."""
+        intruding, vacated, sweeps = np.zeros(len(returns), np.bool_), [np.empty((0, 2))], self._sweeps
+        for age in _AGES:
+            if earlier := next((each for then, each in reversed(sweeps) if t - then >= age), None):
+                intruding |= seen_empty(earlier, returns, noise)
+                if age < _AGES[-1]:
+                    before = earlier.ends[earlier.mapped]
+                    vacated.append(before[seen_empty(sweep, before, noise)])
+        sweeps.append((t, sweep._replace(free=sweep.free.copy(), mapped=sweep.mapped.copy())))
+        while len(sweeps) > 1 and t - sweeps[1][0] >= _AGES[-1]:
+            sweeps.popleft()
+        return intruding, np.vstack(vacated)
+
+    def _associate(self, returns: Floats, loose: Flags) -> Ints:
+        """For each return, the track whose outline is nearest, if it is within the gate; else −1."""
+        if not self._tracks:
+            return np.full(len(returns), -1)
+        centres, radii, gates, mapped = np.array(
+            [(each.position, each.radius, each.gate, each.standing > 0.0) for each in self._tracks]
+        ).T
+        distances = np.abs((returns @ (1.0, 1.0j))[:, None] - centres)
+        allowed = (distances < gates.real) & (
+            loose[:, None] | ((mapped.real > 0.0) & (distances < 1.3 * radii.real))
+        )
+        costs = np.where(allowed, distances - radii.real, np.inf)
+        owners = np.where(allowed.any(axis=1), costs.argmin(axis=1), -1)
+        for number, track in enumerate(self._tracks):
+            own = np.flatnonzero(owners == number)
+            if len(own) > 3 and math.hypot(*np.ptp(returns[own], axis=0)) > _ALONE:
+                # The gate has caught a neighbour too, who gets a track of their own.
+                bodies = _bodies(returns, own) or [own]
+                owners[own] = -1
+                owners[
+                    min(bodies, key=lambda body: abs(complex(*returns[body].mean(axis=0)) - track.position))
+                ] = number
+        return owners
+
+    def _unclaimed(self, vacated: Floats) -> Floats:
+        """Space that a known mover has left says nothing of what stands beside it."""
+        for track in (track for track in self._tracks if track.confirmed):
+            vacated = vacated[np.abs(vacated @ (1.0, 1.0j) - track.position) > _TRAIL]
+        return vacated
+
+    def _follow(self, track: Track, t: float, sweep: Sweep, beams: Ints, ages: Floats, cued: bool) -> None:
+        was_moving = track.confirmed and not track.standing
+        track.cues += cued
+        if track.born < t:
+            x, y = sweep.origins[beams[len(beams) // 2]].tolist()
+            track.correct(sweep.ends[beams], (x, y), sweep.step, float(ages[beams].mean()))
+        if track.confirmed and not track.standing and not was_moving:
+            for place in np.linspace(track.first, track.position, 3).tolist():
+                self.vacated.append((place.real, place.imag, track.radius + _SPILL))
+
+    def _end_tracks(self, t: float, sweep: Sweep) -> None:
+        places = np.array([(each.position.real, each.position.imag) for each in self._tracks]).reshape(-1, 2)
+        kept: list[Track] = []
+        for track, gone in zip(self._tracks, seen_empty(sweep, places, 0.0), strict=True):
+            coasting = _COASTING if track.confirmed and not gone else _NEW_COASTING
+            twin = any(
+                abs(track.position - other.position) < max(track.radius, other.radius) for other in kept
+            )
+            if (
+                t - track.seen_at <= coasting
+                and track.standing < (_LONGEST_STAND if track.confirmed else _SETTLING)
+                and not twin
+            ):
+                kept.append(track)
+        self._tracks = kept
+
+
+def _stands_free(sweep: Sweep, beams: Ints) -> bool:
+    """Whether the lidar sees past it on both sides, as it does not with a piece of wall."""
+    if len(beams) < 3 or math.hypot(*np.ptp(sweep.ends[beams], axis=0)) > _PERSON:
+        return False
+    beside = sweep.free[
+        (np.array((beams.min() - 2, beams.min() - 1, beams.max() + 1, beams.max() + 2))) % len(sweep.free)
+    ]
+    beyond = min(float(sweep.free[beams].max()) + _LINK, sweep.reach)
+    return bool(beside[:2].max() >= beyond and beside[2:].max() >= beyond)
+
+
+def _is_flat(points: Floats) -> bool:
+    """As a door is, and a group of people is not."""
+    return bool(np.linalg.eigvalsh(np.cov(points.T))[0] < _FLAT**2)
+
+
+def _people(returns: Floats, group: Ints) -> list[Ints]:
+    """A cluster, cut at its widest gaps until each part is no wider than a person."""
+    if len(group) < 6 or math.dist(*returns[group[[0, -1]]]) <= _PERSON:
+        return [group]
+    gaps = np.hypot(*np.diff(returns[group], axis=0).T)
+    cut = 1 + int(np.argmax(gaps * np.sin(np.linspace(0.0, math.pi, len(gaps)))))
+    return _people(returns, group[:cut]) + _people(returns, group[cut:])
+
+
+def _bodies(returns: Floats, candidates: Ints) -> list[Ints]:
+    """Sets of returns that could each be a person: a body, a pair of legs, or one of a group."""
+    labels = cluster_labels(returns[candidates], _LINK)
+    bodies: list[Ints] = []
+    legs: list[Ints] = []
+    for cluster in (candidates[labels == label] for label in np.unique(labels)):
+        width = math.hypot(*np.ptp(returns[cluster], axis=0))
+        if width < _LEG:
+            middle = returns[cluster].mean(axis=0)
+            pair = next(
+                (i for i, leg in enumerate(legs) if math.dist(returns[leg].mean(axis=0), middle) < _STRIDE),
+                None,
+            )
+            (legs if pair is None else bodies).append(
+                cluster if pair is None else np.append(legs.pop(pair), cluster)
+            )
+        elif width < _PERSON or (width < _WIDEST and not _is_flat(returns[cluster])):
+            bodies += _people(returns, cluster)
+    return [body for body in bodies + legs if len(body) >= 2]

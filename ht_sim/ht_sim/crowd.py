@@ -1,0 +1,117 @@
+"""People who do not give way to the robot: recorded tracks, and walkers who find their own way."""
+
+import math
+from abc import ABC, abstractmethod
+from pathlib import Path
+
+import numpy as np
+
+from ht_common.errors import InputError
+from ht_common.geometry import Floats, Ints, Point
+from ht_sim.movers import Person
+from ht_sim.scenario import CrowdEntry, PersonEntry
+
+NEAREST_APPEARANCE = 2.5  # m; nobody could avoid a person who appears nearer
+_LARGEST_FILE = 50_000_000  # bytes
+
+
+class Crowd(ABC):
+    """Discs, of which ``ids`` and ``positions`` list those that are there now."""
+
+    def __init__(self, radius: float) -> None:
+        self.radius = radius
+        self.ids: Ints = np.empty(0, np.int64)
+        self.positions: Floats = np.empty((0, 2))
+        self.velocities: Floats = np.empty((0, 2))
+
+    @abstractmethod
+    def advance(self, t: float, dt: float, robot: Point) -> None:
+        """Move on by ``dt`` seconds, to time ``t``."""
+
+    def cast(
+        self, x: Floats | float, y: Floats | float, angles: Floats, reach: float, ages: Floats | float
+    ) -> Floats:
+        """Metres along each ray to the first disc, as it was ``ages`` ago; one that holds the lidar is not
+        seen.
+        """
+        offsets = (
+            (self.positions @ (1.0, 1.0j))[:, None]
+            - (self.velocities @ (1.0, 1.0j))[:, None] * ages
+            - (x + 1.0j * y)
+        )
+        local = offsets * np.exp(-1.0j * angles)
+        inside = self.radius**2 - local.imag**2
+        ranges = local.real - np.sqrt(np.maximum(inside, 0.0))
+        return np.asarray(
+            np.where((inside > 0.0) & (ranges > 0.0) & (ranges <= reach), ranges, np.inf).min(
+                axis=0, initial=np.inf
+            )
+        )
+
+
+class PathWalker(Crowd):
+    """One who keeps to a path whatever is in the way."""
+
+    def __init__(self, entry: PersonEntry) -> None:
+        super().__init__(entry.radius)
+        self._person = Person(entry)
+
+    def advance(self, t: float, dt: float, robot: Point) -> None:
+        before = self.positions
+        self._person.advance(t, dt, robot, -math.inf)
+        self.positions = np.array(self._person.position or ()).reshape(-1, 2)
+        self.ids = np.arange(len(self.positions))
+        self.velocities = (self.positions - before) / dt if len(before) and dt else 0.0 * self.positions
+
+
+class RecordedCrowd(Crowd):
+    """Rows of ``frame id x y``, interpolated. A track that would begin beside the robot is left out."""
+
+    def __init__(self, entry: CrowdEntry, path: Path) -> None:
+        super().__init__(entry.radius)
+        rows = read_tracks(path)
+        rows[:, 0] = rows[:, 0] / entry.frame_rate - entry.start
+        rows = rows[np.lexsort((rows[:, 0], rows[:, 1]))]
+        steps = np.flatnonzero((np.diff(rows[:, 1]) == 0) & (np.diff(rows[:, 0]) > 0) & (rows[1:, 0] >= 0.0))
+        self._from, self._to = rows[steps], rows[steps + 1]
+        self._admitted: dict[int, bool] = {}
+        self._soon, self._soon_until = np.empty(0, np.int64), -math.inf
+
+    def advance(self, t: float, dt: float, robot: Point) -> None:
+        if t >= self._soon_until:  # most of a long recording is of no concern for now
+            self._soon_until = t + 1.0
+            self._soon = np.flatnonzero((self._from[:, 0] <= self._soon_until) & (self._to[:, 0] > t))
+        before, after = self._from[self._soon], self._to[self._soon]
+        now = (before[:, 0] <= t) & (t < after[:, 0])
+        before, after = before[now], after[now]
+        positions = (
+            before[:, 2:]
+            + ((t - before[:, 0]) / (after[:, 0] - before[:, 0]))[:, None] * (after - before)[:, 2:]
+        )
+        ids = before[:, 1].astype(np.int64)
+        admitted = [
+            self._admitted.setdefault(key, math.dist(position, robot) > NEAREST_APPEARANCE)
+            for key, position in zip(ids.tolist(), positions.tolist(), strict=True)
+        ]
+        self.ids, self.positions = ids[admitted], positions[admitted]
+        self.velocities = ((after - before)[:, 2:] / (after - before)[:, :1])[admitted]
+
+
+def read_tracks(path: Path) -> Floats:
+    try:
+        if path.stat().st_size > _LARGEST_FILE:
+            raise InputError(f"is larger than {_LARGEST_FILE // 10**6} MB", str(path))
+        data = path.read_bytes()
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}", str(path)) from None
+    rows = []
+    for number, line in enumerate(text.splitlines(), 1):
+        if words := line.partition("#")[0].replace(",", " ").split():
+            try:
+                rows.append([float(word) for word in words])
+            except ValueError:
+                rows.append([])
+            if len(rows[-1]) != 4 or not all(abs(value) < 1e15 for value in rows[-1]):
+                raise InputError("must be four numbers: frame, id, x and y", str(path), f"line {number}")
+    return np.array(rows).reshape(-1, 4)
