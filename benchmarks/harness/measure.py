@@ -129,6 +129,8 @@ def _warm_up(peer: str) -> None:
 def _figures(run: Run) -> Result:
     referee, trace, table = run.referee, run.trace, run.trace.table
     moved_off = table[np.argmax(np.hypot(*(table[:, 1:3] - table[0, 1:3]).T) >= _STARTED), 0]
+    cpu = {part: sum(seconds) for part, seconds in trace.cpu.items()}
+    cpu["controller"] += cpu.pop("potentials", 0.0)
     return Result(
         success=run.success,
         reason=run.reason,
@@ -141,7 +143,7 @@ def _figures(run: Run) -> Result:
         least_clearance=referee.least_clearance,
         steps=len(table),
         overridden=sum(state in OVERRIDES for state in trace.states) if any(trace.states) else math.nan,
-        cpu={part: sum(seconds) for part, seconds in trace.cpu.items()},
+        cpu=cpu,
         replans=[trace.cpu["planner"][step] for step, _ in trace.routes],
         step_p99=float(np.percentile(trace.cpu["step"], 99)),
         memory=_peak_memory(),

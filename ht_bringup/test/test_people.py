@@ -47,10 +47,12 @@ def test_someone_on_a_collision_course_is_never_touched(kind, seed):
     assert result.referee.contacts == 0 and "yielding" in result.trace.states
 
 
-def test_it_never_steps_aside_into_a_keep_out():
+@pytest.mark.parametrize("seed", range(4))
+def test_it_never_steps_aside_into_a_keep_out(seed):
     rug = {"rug": {"center": [6, 2.4], "size": [6, 1.5], "kappa": 1}}
-    result = run(room("F g & G !rug", regions=rug, people=[person([11.5, 1.35], [0.5, 1.35])]))
-    assert result.referee.contacts == 0
+    walker = person([11.5, 1.35 - 0.05 * seed], [0.5, 1.35 - 0.05 * seed])
+    result = run(room("F g & G !rug", regions=rug, people=[walker], realistic=seed > 0, seed=seed))
+    assert "yielding" in result.trace.states and result.referee.word == ["g"]
 
 
 def test_someone_far_from_the_way_changes_nothing():

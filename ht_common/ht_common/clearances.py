@@ -48,7 +48,7 @@ class Clearances(NamedTuple):
             + _COMFORT_PER_RADIUS * radius
             + _COMFORT_PER_SPEED * robot.max_speed,
             berth=_BERTH_PER_RADIUS * radius + _BERTH_PER_SPEED * robot.max_speed,
-            keep_out_outline=_OUTLINE_SHARE * margin,
+            keep_out_outline=2 * margin,
             keep_out_route=2 * margin + _KEEP_OUT_SPARE,
             arrival=max(_LEAST_ARRIVAL, radius / 2),
         )

@@ -112,14 +112,14 @@ def trace(
             )
             return rows[: count + 1], True
         onward = slide(forest.outline, goals, sliding, index, to_x, to_y)
-        if onward != index:
-            index, heading = onward, np.nan  # a new goal may turn the field by any angle
+        same_goal, index = onward == index, onward
+        if not same_goal:  # which may turn the field by any angle
             aimed = aim(
                 forest, scales, goals[index, X], goals[index, Y], arrival if index == last else np.nan
             )
         to_gap = _sample(forest, aimed, sliding, to_x, to_y, sample)
         too_far = math.cos(sample[HEADING] - heading) < _SHARPEST_STEP or to_gap < 0.0 <= gap
-        if too_far and step > _FINEST * sliding.step:
+        if same_goal and too_far and step > _FINEST * sliding.step:
             step /= 2
         else:
             x, y, along, heading, gap, step = (

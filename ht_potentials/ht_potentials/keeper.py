@@ -41,7 +41,7 @@ class FieldKeeper:
         docking = 2 * robot.radius + _DOCKING_TIME * robot.max_speed
         self._scales = FieldScales(berth, berth, _STANDOFF * berth, docking)
         lookahead = _LOOKAHEAD_RADII * robot.radius + _LOOKAHEAD_TIME * robot.max_speed
-        self._sliding = Sliding(lookahead, _SIGHT * berth, robot.radius / _STEPS_PER_RADIUS)
+        self.sliding = Sliding(lookahead, _SIGHT * berth, robot.radius / _STEPS_PER_RADIUS)
         self._padding = 1.5 * berth + robot.radius  # the window's own edge must not push
         self._horizon = robot.stopping_distance(robot.max_speed, _SLOW_REACTION)
         self._route, self._goals, self._framed = Route(), np.empty((0, 4)), slice(0, 0)
@@ -94,7 +94,7 @@ class FieldKeeper:
                 if self._build(position):
                     return
             return
-        lookahead = self._sliding.lookahead
+        lookahead = self.sliding.lookahead
         span = (progress - lookahead, progress + _FRAMED_LOOKAHEADS * lookahead + self._ahead)
         first, last = np.searchsorted(self._goals[:, ARC], span).tolist()
         self._framed = slice(min(first, len(self._goals) - 1), last + 1)
@@ -125,7 +125,7 @@ class FieldKeeper:
         except UnreachableError:
             return None
         end, complete = self._route.waypoints[-1], bool(goals[-1, ARC] == self._goals[-1, ARC])
-        scales, sliding, oriented = self._scales, self._sliding, complete and end.stop
+        scales, sliding, oriented = self._scales, self.sliding, complete and end.stop
         if not self._route.straight:
             scales = FieldScales.for_room(forest)._replace(
                 cushion=scales.cushion, orienting_range=scales.orienting_range
@@ -141,7 +141,9 @@ class FieldKeeper:
 def compile_steering() -> None:
     """Compile or load the kernels of the field that steers, rather than while the robot moves."""
     route, start = Route(1, (0.0, 0.0), (Waypoint(1.0, 0.0),)), (0.0, 0.0)
-    field = FieldKeeper(Squircle(start, (4.0, 4.0)), Robot()).update(route, ObstacleMap(), start, 0.0)
+    field = FieldKeeper(Squircle(start, (4.0, 4.0)), Robot()).update(
+        route, ObstacleMap.of([Squircle((0.6, 0.0), (0.1, 0.1))]), start, 0.0
+    )
     assert field is not None
     field.advanced(0.0, start).curve(start, 0.1)
     field.sample(start)

@@ -1,0 +1,78 @@
+"""How much the harmonic field does, over the office and the 40 small rooms."""
+
+import math
+
+import numpy as np
+
+from benchmarks.harness.variants import (
+    count,
+    data_folder,
+    figures_of,
+    mean,
+    print_row,
+    realistic,
+    with_settings,
+)
+from ht_bringup import Navigator
+from ht_common.geometry import Point, wrap_angle
+from ht_common.mission import Mission
+from ht_common.mission_file import load_mission
+from ht_io.trace import Step
+from ht_potentials.curves import ARC
+from ht_potentials.route_field import goals_along
+from ht_sim.rooms import small_room
+
+
+def bearing_to_sliding_goal(mission: Mission) -> Navigator:
+    """The goal slides as usual, but no obstacle bends the way to it."""
+    navigator = Navigator(mission)
+    navigator.keeper.sliding = navigator.keeper.sliding._replace(harmonic=False)
+    return navigator
+
+
+def main() -> None:
+    data = data_folder(__doc__)
+    worlds = [
+        *map(small_room, range(40)),
+        *([load_mission(data / "scenarios" / "office.yaml")] if data else []),
+    ]
+    angles: list[list[float]] = []
+
+    def note_angles(step: Step) -> None:
+        if step.field and step.route and step.state == "driving":
+            waypoints = goals_along(step.route, math.inf)
+            waypoint = waypoints[
+                min(int(np.searchsorted(waypoints[:, ARC], step.field.progress - 1e-6)), len(waypoints) - 1)
+            ]
+            heading = float(step.field.sample(step.pose.position).heading[0])
+            goals: list[Point] = [(waypoint[0], waypoint[1]), step.field.goal]
+            angles.append(
+                [abs(wrap_angle(math.atan2(y - step.pose.y, x - step.pose.x) - heading)) for x, y in goals]
+            )
+
+    lazy, none = {"period": 3.0}, {"field": "none"}
+    rows = {
+        "the field": lambda world: figures_of(world, observers=[note_angles]),
+        "the bearing to the sliding goal": lambda world: figures_of(world, bearing_to_sliding_goal),
+        "`field: none`": lambda world: figures_of(with_settings(world, controller=none)),
+        "the field, `period: 3`": lambda world: figures_of(with_settings(world, planner=lazy)),
+        "`field: none`, `period: 3`": lambda world: figures_of(
+            with_settings(world, planner=lazy, controller=none)
+        ),
+        "the field, realistic robot": lambda world: figures_of(realistic(world)),
+    }
+    names = ("time, s", "distance, m", "turning, rad", "clearance, cm", "routes", "shapes", "overridden, %")
+    print_row("steered by", "success", "collisions", *names, head=True)
+    for name, run in rows.items():
+        runs = list(map(run, worlds))
+        means = [
+            mean(runs, each.partition(",")[0], 1 if each in ("routes", "shapes") else 2) for each in names
+        ]
+        print_row(name, f"{count(runs, 'success')}/{len(runs)}", count(runs, "collisions"), *means)
+    (waypoint, goal), (_, often) = np.degrees(np.percentile(angles, (50, 90), axis=0))
+    print(f"\nThe field's median angle to the next waypoint's bearing is {waypoint:.1f}°.")
+    print(f"To its own sliding goal's it is {goal:.1f}°, and over {often:.0f}° on a tenth of the steps.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""Static worlds with a lagging base, a sweeping lidar and a corrected pose."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.harness.suites import worlds_of
+from benchmarks.harness.variants import (
+    Figures,
+    count,
+    data_folder,
+    figures_of,
+    in_world,
+    mean,
+    print_row,
+    realistic,
+)
+from ht_common.mission import Mission
+from ht_common.mission_file import parse_mission
+from ht_sim.rooms import cluttered_room
+
+
+def random_base(seed: int) -> Mission:
+    """A cluttered room, with a delay to 0.3 s, a lag to 0.25 s and a top speed from 0.3 to 1.5 m/s."""
+    random = np.random.default_rng([seed, 11])
+    mission = in_world(
+        realistic(cluttered_room(seed)),
+        command_delay=random.uniform(0, 0.3),
+        command_lag=random.uniform(0, 0.25),
+    )
+    return replace(mission, robot=mission.robot.model_copy(update={"max_speed": random.uniform(0.3, 1.5)}))
+
+
+def door(seed: int, radius: float, spare: float) -> Mission:
+    random = np.random.default_rng(seed)
+    walls = [
+        {"center": [3, 2 + side * (1 + radius + spare)], "size": [0.12, 2], "kappa": 1} for side in (-1, 1)
+    ]
+    document = {
+        "workspace": {"center": [3, 2], "size": [6, 4], "kappa": 0.9999},
+        "regions": {"g": {"center": [5, random.uniform(0.6, 3.4)], "radius": 0.2}},
+        "task": "F g",
+        "robot": {"radius": radius},
+        "simulation": {
+            "start": random.uniform((0.6, 0.5, -3), (2, 3.5, 3)).tolist(),
+            "seed": seed,
+            "obstacles": walls,
+        },
+    }
+    return realistic(parse_mission(json.dumps(document)))
+
+
+def show(name: str, runs: list[Figures]) -> None:
+    means = (
+        mean(runs, key, digits)
+        for key, digits in (("time", 1), ("clearance", 1), ("overridden", 2), ("scans with movers", 2))
+    )
+    worst = f"{min(run['clearance'] for run in runs):.1f}"
+    print_row(name, f"{count(runs, 'success')}/{len(runs)}", count(runs, "collisions"), worst, *means)
+
+
+def main() -> None:
+    data = data_folder(__doc__)
+    names = (
+        "worst clearance, cm",
+        "time, s",
+        "clearance, cm",
+        "overridden, %",
+        "scans with a false mover, %",
+    )
+    print_row("worlds", "success", "collisions", *names, head=True)
+    show("Cluttered rooms, random bases", [figures_of(random_base(seed)) for seed in range(200)])
+    for radius, spare in ((0.18, 0.06), (0.3, 0.04)):
+        show(
+            f"A door, radius {radius} m, {100 * spare:.0f} cm a side",
+            [figures_of(door(seed, radius, spare)) for seed in range(20)],
+        )
+    if data:
+        show(
+            "Buildings but willow",
+            [figures_of(realistic(world.load())) for world in list(worlds_of("buildings", data))[:3]],
+        )
+        worlds, scores = list(worlds_of("barn", data)), []
+        for name, variant in (
+            ("delay and lag only", lambda m: in_world(m, command_delay=0.1, command_lag=0.15)),
+            ("realistic", realistic),
+        ):
+            show(f"BARN, {name}", runs := [figures_of(variant(world.load())) for world in worlds])
+            best, (success, times) = (
+                np.array([world.optimal_time for world in worlds]),
+                np.array([(run["success"], run["barn time"]) for run in runs]).T,
+            )
+            scores.append(f"{np.mean(success * best / np.clip(times, 2 * best, 8 * best)):.3f}")
+        print(f"\nThe BARN scores are {' and '.join(scores)}.")
+
+
+if __name__ == "__main__":
+    main()
