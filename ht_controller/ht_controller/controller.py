@@ -5,14 +5,13 @@ from collections import Counter
 from enum import StrEnum
 from typing import NamedTuple
 
-from ht_common.clearances import Clearances
 from ht_common.feedback import Feedback
-from ht_common.geometry import Pose, wrap_angle
+from ht_common.geometry import Pose
 from ht_common.movers import Movers
 from ht_common.route import Route, Waypoint
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
-from ht_controller import tracking
+from ht_controller import arrival, tracking
 from ht_controller.avoidance import Avoidance
 from ht_controller.estimator import Estimator
 from ht_controller.limits import Velocity, feasible
@@ -22,12 +21,7 @@ from ht_controller.view import FirstLook
 from ht_potentials.keeper import compile_steering
 from ht_potentials.route_field import RouteField
 
-_ALIGNED, _MISALIGNED = (
-    0.01,
-    0.03,
-)  # rad; a turn to a heading ends within the first, and resumes past the second
-_TURN_GAIN = 4.0  # 1/s, on the spot
-_ARRIVED, _DRIFTED = 0.3, 0.9  # of the distance at which the planner accepts an arrival
+_LOOK_AROUND = math.pi / 4  # rad; only sets the pace of a turn that ends when the scans are understood
 
 
 class State(StrEnum):
@@ -43,6 +37,16 @@ class State(StrEnum):
     BLOCKED = "blocked"  # stopped by the safety layer
     UNREACHABLE = "unreachable"  # no field leads along the route
     STALE = "stale"  # no fresh scan, or no pose
+
+
+_HINDRANCES = {
+    State.STALE: "the scans say nothing: every range is 0, NaN or on the robot; "
+    "if that means no return, set lidar.invalid_is_empty",
+    State.BLOCKED: "something is in the way, or the lidar cannot see ahead",
+    State.YIELDING: "giving way to something that moves",
+    State.UNREACHABLE: "the route is shut",
+    State.LOOKING: "turning to see what is beside the robot",
+}
 
 
 class Command(NamedTuple):
@@ -114,17 +118,7 @@ class Controller:
             self._command = self._made_safe(self._wanted(self.estimator.predicted()), period)
         self.estimator.note_command(self._command.v, self._command.w)
         self.counts[self._command.state.value] += 1
-        hindrance, waiting = self._hindrance(pose is not None)
-        among_movers = len(self._safety.movers) > 0
-        place = (pose and pose.position, self._route.version, self._progress)
-        self.feedback = Feedback(
-            self.estimator.at_rest,
-            hindrance,
-            waiting,
-            self._command.state == State.BLOCKED and not among_movers,
-            among_movers,
-            *place,
-        )
+        self.feedback = self._feedback(pose)
         return self._command
 
     def _is_fresh(self, t: float) -> bool:
@@ -135,23 +129,31 @@ class Controller:
         if not self._route.waypoints:
             return Command(state=State.IDLE)
         if self._needs_turn:
-            return self._turn(math.pi / 4, State.LOOKING)
+            return self._turn(_LOOK_AROUND, State.LOOKING)
         if self._given is None:
             return Command(state=State.UNREACHABLE)
         field = self.field = self._advanced(self._given, pose)
         goal, on_last_goal = self._route.waypoints[-1], len(field.goals) == 1
-        if on_last_goal and field.complete and self._is_at(pose, goal):
-            return self._align(pose, goal)
+        there, aligned = (
+            self._command.state in (State.TURNING, State.ARRIVED),
+            self._command.state == State.ARRIVED,
+        )
+        if on_last_goal and field.complete and arrival.is_at(robot, self.estimator, pose, goal, there):
+            turn = arrival.remaining_turn(robot, self.estimator, pose, goal, aligned)
+            return self._turn(turn, State.TURNING) if turn else Command(state=State.ARRIVED)
         if on_last_goal and not field.complete and math.dist(pose.position, field.goal) < robot.radius:
             return Command(state=State.UNREACHABLE)
-        model = self.estimator.identification.cautious
+        return self._along(field, pose, goal)
+
+    def _along(self, field: RouteField, pose: Pose, goal: Waypoint) -> Command:
+        robot, model = self._robot, self.estimator.identification.cautious
         fastest = min(self._command.v + robot.max_accel * CONTROL_PERIOD, robot.max_speed)
         curve = field.curve(pose.position, tracking.horizon(robot, fastest))
-        if (
-            turn := self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.radius))
-        ) is not None:
+        turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.radius))
+        if turn is not None:
             return self._turn(turn, State.LOOKING)
-        v, w = tracking.track(robot, curve, pose, fastest, model.delay + model.lag, goal.stop and curve.ends)
+        reaction = model.delay + model.lag
+        v, w = tracking.track(robot, curve, pose, fastest, reaction, goal.stop and curve.ends)
         own = (v * self._first_look.has_seen_ahead(pose), w)
         v, w = self._avoidance.check(
             self._time + model.delay + model.lag, pose, self._command[:2], own, field, curve
@@ -167,32 +169,8 @@ class Controller:
             self._bearing_progress = field.progress
         return field
 
-    def _is_at(self, pose: Pose, goal: Waypoint) -> bool:
-        accepted = min(goal.reach, Clearances.of(self._robot).arrival)
-        smallest_move = float(self.estimator.deadband.least[0]) * CONTROL_PERIOD
-        there = self._command.state in (
-            State.TURNING,
-            State.ARRIVED,
-        )  # a noisy pose must not set it off again
-        return math.dist(pose.position, goal.position) <= max(
-            (_DRIFTED if there else _ARRIVED) * accepted, smallest_move
-        )
-
-    def _align(self, pose: Pose, goal: Waypoint) -> Command:
-        if not goal.stop or goal.heading is None:
-            return Command(state=State.ARRIVED)
-        error, least = wrap_angle(goal.heading - pose.theta), float(self.estimator.deadband.least[1])
-        if abs(tracking.turn_rate(self._robot, error, _TURN_GAIN)) < least:
-            # The base cannot turn that slowly, so it is given pulses, by where each would leave it.
-            error = wrap_angle(goal.heading - self.estimator.resting_heading())
-        allowed = _MISALIGNED if self._command.state == State.ARRIVED else _ALIGNED
-        if abs(error) <= max(allowed, min(least * CONTROL_PERIOD / 2, _MISALIGNED)):
-            return Command(state=State.ARRIVED)
-        return self._turn(error, State.TURNING)
-
     def _turn(self, angle: float, state: State) -> Command:
-        rate = abs(tracking.turn_rate(self._robot, angle, _TURN_GAIN))
-        return Command(0.0, math.copysign(max(rate, float(self.estimator.deadband.least[1])), angle), state)
+        return Command(0.0, arrival.spot_turn_rate(self._robot, self.estimator, angle), state)
 
     def _made_safe(self, wanted: Command, period: float) -> Command:
         last: Velocity = self._command[:2]
@@ -203,22 +181,20 @@ class Controller:
         safe = self._safety.check(last, command, period, potential)
         return Command(*safe, wanted.state if safe == command else State.SLOWED if safe[0] else State.BLOCKED)
 
-    def _hindrance(self, has_pose: bool) -> tuple[str, bool]:
-        """Why the robot stands, and whether that is only for want of input."""
-        if self._command.state != State.STALE:
-            return "" if self._command.v else _HINDRANCES.get(self._command.state, ""), False
-        if has_pose and self._is_fresh(self._blank_at):
-            return _BLANK_SCANS, False
-        return "no recent scan" if has_pose else "no pose", True
-
-
-_BLANK_SCANS = (
-    "the scans say nothing: every range is 0, NaN or on the robot; "
-    "if that means no return, set lidar.invalid_is_empty"
-)
-_HINDRANCES = {
-    State.BLOCKED: "something is in the way, or the lidar cannot see ahead",
-    State.YIELDING: "giving way to something that moves",
-    State.UNREACHABLE: "the route is shut",
-    State.LOOKING: "turning to see what is beside the robot",
-}
+    def _feedback(self, pose: Pose | None) -> Feedback:
+        state, among_movers = self._command.state, len(self._safety.movers) > 0
+        waiting = state == State.STALE and not (pose and self._is_fresh(self._blank_at))
+        if waiting:
+            hindrance = "no recent scan" if pose else "no pose"
+        else:
+            hindrance = "" if self._command.v else _HINDRANCES.get(state, "")
+        return Feedback(
+            at_rest=self.estimator.at_rest,
+            hindrance=hindrance,
+            waiting_for_input=waiting,
+            blocked=state == State.BLOCKED and not among_movers,
+            among_movers=among_movers,
+            position=pose.position if pose else None,
+            route_version=self._route.version,
+            progress=self._progress,
+        )

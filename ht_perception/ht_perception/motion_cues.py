@@ -23,9 +23,8 @@ def seen_empty(sweep: Sweep, points: Floats, noise: float) -> NDArray[np.bool_]:
     for i in range(len(points)):
         place, dx, dy = locate(sweep, points[i, 0], points[i, 1])
         distance = math.sqrt(dx * dx + dy * dy)
-        doubt = (
-            noise + _DOUBT + _DOUBT_PER_METRE * distance / 2
-        )  # an error of heading moves a point only sideways
+        # Half, because an error of heading moves a point only sideways.
+        doubt = noise + _DOUBT + _DOUBT_PER_METRE * distance / 2
         if place >= count or distance < sweep.blind + doubt:
             continue
         spread, beyond = (

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ht_common.geometry import Floats, Ints
 from ht_common.movers import Movers
-from ht_perception.clustering import cluster_labels
+from ht_perception.bodies import LEG, bodies_among, stands_free, width_of
 from ht_perception.motion_cues import on_furniture, seen_empty
 from ht_perception.surfels import SurfelIndex
 from ht_perception.sweep import Sweep
@@ -19,17 +19,12 @@ Flags = NDArray[np.bool_]
 
 _AGES = (0.15, 0.35, 0.8)  # s; each sweep is compared with the last ones at least this old
 _LONGEST_PAUSE = 1.0  # s between sweeps
-_LINK = 0.2  # m between returns of one body
-_STRIDE = 0.55  # m between the middles of two legs
-_LEG, _WIDEST = 0.25, 1.5  # m; the widest is a group, which is cut into people
-_PERSON = 0.58  # m
 _ALONE = 0.5  # m; anything narrower is surely one person
-_FLAT = 0.025  # m
 _CUED_SHARE = 0.25  # of a body's returns
 _SPILL = 0.06  # m beyond its radius at which it may have been mapped
 _VACATED = 0.5  # m from a body within which space that it has left speaks for it
-_TRAIL = 0.9  # m
-_EDGE = 0.88  # of the lidar's range
+_TRAIL = 0.9  # m from a mover within which vacated space is its own
+_EDGE = 0.88  # of the lidar's range, beyond which something may just have walked in
 _COASTING, _NEW_COASTING = 1.2, 0.25  # s for which a hidden track lives on
 _LONGEST_STAND, _SETTLING = 40.0, 1.0  # s for which one that is in the map is still followed
 _CROWDED = 3.0  # s after the last mover, in which anything new and small may be another
@@ -57,9 +52,7 @@ class Tracker:
         self._tracks: list[Track] = []
         self._count, self._crowded_at = 0, -math.inf
         self.movers = Movers()
-        self.vacated: list[
-            tuple[float, float, float]
-        ] = []  # discs (x, y, radius) that were mapped by mistake
+        self.vacated: list[tuple[float, float, float]] = []  # discs (x, y, r) mapped by mistake
 
     def reset(self) -> None:
         self._sweeps.clear()
@@ -87,19 +80,15 @@ class Tracker:
             owners = self._associate(returns, loose)
             if not cues.any:
                 loose &= suspect
-            for body in _bodies(returns, np.flatnonzero((owners < 0) & loose)):
-                likely = cues.speak_for(returns, body) or (
-                    suspect[body].all() and _stands_free(sweep, beams[body])
-                )
-                if likely and len(self._tracks) < _MOST_TRACKS:
+            for body in bodies_among(returns, np.flatnonzero((owners < 0) & loose)):
+                stands_out = suspect[body].all() and stands_free(sweep, beams[body])
+                if (stands_out or cues.speak_for(returns, body)) and len(self._tracks) < _MOST_TRACKS:
                     owners[body], self._count = len(self._tracks), self._count + 1
                     self._tracks.append(Track(self._count, t, returns[body], (sweep.x, sweep.y), sweep.step))
             for number, track in enumerate(self._tracks):
                 if len(own := np.flatnonzero(owners == number)):
                     self._follow(track, t, sweep, beams[own], ages, cues.speak_for(returns, own))
-                    broad = math.hypot(*np.ptp(returns[own], axis=0)) > _LEG and len(own) >= 4
-                    likely = track.confirmed or crowded or (track.cues > 0 and broad)
-                    withheld[beams[own]] = likely and track.may_be_walking
+                    withheld[beams[own]] = _is_kept_out_of_map(track, returns[own], crowded)
             self._end_tracks(t, sweep)
         self.movers = Movers(t, tuple(track.as_mover() for track in self._tracks if track.confirmed))
         if self.movers.moving:
@@ -135,9 +124,9 @@ class Tracker:
         owners = np.where(allowed.any(axis=1), costs.argmin(axis=1), -1)
         for number, track in enumerate(self._tracks):
             own = np.flatnonzero(owners == number)
-            if len(own) > 3 and math.hypot(*np.ptp(returns[own], axis=0)) > _ALONE:
+            if len(own) > 3 and width_of(returns[own]) > _ALONE:
                 # The gate has caught a neighbour too, who gets a track of their own.
-                bodies = _bodies(returns, own) or [own]
+                bodies = bodies_among(returns, own) or [own]
                 owners[own] = -1
                 owners[
                     min(bodies, key=lambda body: abs(complex(*returns[body].mean(axis=0)) - track.position))
@@ -177,47 +166,7 @@ class Tracker:
         self._tracks = kept
 
 
-def _stands_free(sweep: Sweep, beams: Ints) -> bool:
-    """Whether the lidar sees past it on both sides, as it does not with a piece of wall."""
-    if len(beams) < 3 or math.hypot(*np.ptp(sweep.ends[beams], axis=0)) > _PERSON:
-        return False
-    beside = sweep.free[
-        (np.array((beams.min() - 2, beams.min() - 1, beams.max() + 1, beams.max() + 2))) % len(sweep.free)
-    ]
-    beyond = min(float(sweep.free[beams].max()) + _LINK, sweep.reach)
-    return bool(beside[:2].max() >= beyond and beside[2:].max() >= beyond)
-
-
-def _is_flat(points: Floats) -> bool:
-    """As a door is, and a group of people is not."""
-    return bool(np.linalg.eigvalsh(np.cov(points.T))[0] < _FLAT**2)
-
-
-def _people(returns: Floats, group: Ints) -> list[Ints]:
-    """A cluster, cut at its widest gaps until each part is no wider than a person."""
-    if len(group) < 6 or math.dist(*returns[group[[0, -1]]]) <= _PERSON:
-        return [group]
-    gaps = np.hypot(*np.diff(returns[group], axis=0).T)
-    cut = 1 + int(np.argmax(gaps * np.sin(np.linspace(0.0, math.pi, len(gaps)))))
-    return _people(returns, group[:cut]) + _people(returns, group[cut:])
-
-
-def _bodies(returns: Floats, candidates: Ints) -> list[Ints]:
-    """Sets of returns that could each be a person: a body, a pair of legs, or one of a group."""
-    labels = cluster_labels(returns[candidates], _LINK)
-    bodies: list[Ints] = []
-    legs: list[Ints] = []
-    for cluster in (candidates[labels == label] for label in np.unique(labels)):
-        width = math.hypot(*np.ptp(returns[cluster], axis=0))
-        if width < _LEG:
-            middle = returns[cluster].mean(axis=0)
-            pair = next(
-                (i for i, leg in enumerate(legs) if math.dist(returns[leg].mean(axis=0), middle) < _STRIDE),
-                None,
-            )
-            (legs if pair is None else bodies).append(
-                cluster if pair is None else np.append(legs.pop(pair), cluster)
-            )
-        elif width < _PERSON or (width < _WIDEST and not _is_flat(returns[cluster])):
-            bodies += _people(returns, cluster)
-    return [body for body in bodies + legs if len(body) >= 2]
+def _is_kept_out_of_map(track: Track, returns: Floats, crowded: bool) -> bool:
+    """A mover is; so is a likely one, unless it is thin enough to be a chair leg that was missed before."""
+    likely = track.cues > 0 and len(returns) >= 4 and width_of(returns) > LEG
+    return track.may_be_walking and (track.confirmed or crowded or likely)

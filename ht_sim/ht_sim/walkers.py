@@ -1,7 +1,4 @@
-"""People who walk between random places in a building, round its walls and each other, but not the robot.
-
-The pedestrian libraries on PyPI want a polygon world and bring a GUI toolkit; this needs only scipy.
-"""
+"""People who walk between random places in a building, round its walls and each other, but not the robot."""
 
 import math
 from collections.abc import Callable
@@ -96,9 +93,8 @@ class Walkers(Crowd):
             away
             * (np.maximum(1.0 - (distances - 2 * self.radius) / _PERSONAL_SPACE, 0.0) / distances)[:, None]
         ).sum(axis=0)
-        direction = (
-            direction + 1.5 * push + 0.8 * np.array((-push[1], push[0]))
-        )  # two who meet both keep to the right
+        # Two who meet both keep to the right.
+        direction = direction + 1.5 * push + 0.8 * np.array((-push[1], push[0]))
         return np.asarray(self._speed * direction / max(float(np.hypot(*direction)), 1.0))
 
     def _new_way(self, here: Floats) -> Floats:

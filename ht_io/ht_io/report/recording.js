@@ -11,8 +11,9 @@ const STATES = {
   looking: "turning to see all round before the first move",
   arrived: "stopped: at the last waypoint",
   idle: "stopped: no route to drive",
-  slowed: "slowed: the braking check sees something ahead",
-  blocked: "stopped: the braking check sees no room ahead",
+  slowed: "slowed: the safety layer sees something ahead",
+  yielding: "giving way to something that moves",
+  blocked: "stopped: the safety layer sees no room ahead",
   unreachable: "stopped: the waypoint is shut off, so a new route is needed",
   stale: "stopped: no fresh scan or pose",
 };

@@ -32,7 +32,7 @@ class TaskSet:
         return self.next_id - 1
 
     def add(self, formula: str, urgent: bool, inside: Sequence[str], beside: dict[int, Task]) -> int:
-        """Make the task_set ``beside`` and a new task, whose word starts with the regions the robot is in."""
+        """Keep the tasks ``beside`` and add one, whose word starts with the regions the robot is in."""
         task = Task(formula, self._regions, urgent)
         others = {key: other for key, other in beside.items() if not other.done}
         check_satisfiable([*others.values(), task], self._regions)

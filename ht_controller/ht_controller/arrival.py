@@ -1,0 +1,39 @@
+"""The end of a route: when the robot is there, and how it turns on the spot."""
+
+import math
+
+from ht_common.clearances import Clearances
+from ht_common.geometry import Pose, wrap_angle
+from ht_common.route import Waypoint
+from ht_common.settings import CONTROL_PERIOD, Robot
+from ht_controller import tracking
+from ht_controller.estimator import Estimator
+
+# A noisy pose must not set the robot off again, so each test is looser once it has been met.
+_ARRIVED, _DRIFTED = 0.3, 0.9  # of the distance at which the planner accepts an arrival
+_ALIGNED, _MISALIGNED = 0.01, 0.03  # rad
+_TURN_GAIN = 4.0  # 1/s
+
+
+def is_at(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> bool:
+    accepted = min(goal.reach, Clearances.of(robot).arrival)
+    smallest_move = float(estimator.deadband.least[0]) * CONTROL_PERIOD
+    near = max((_DRIFTED if already else _ARRIVED) * accepted, smallest_move)
+    return math.dist(pose.position, goal.position) <= near
+
+
+def remaining_turn(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> float:
+    """The angle to the goal's heading; 0 if it has none, or the robot is aligned."""
+    if not goal.stop or goal.heading is None:
+        return 0.0
+    error, least = wrap_angle(goal.heading - pose.theta), float(estimator.deadband.least[1])
+    if abs(tracking.turn_rate(robot, error, _TURN_GAIN)) < least:
+        # The base cannot turn that slowly, so it is given pulses, by where each would leave it.
+        error = wrap_angle(goal.heading - estimator.resting_heading())
+    allowed = max(_MISALIGNED if already else _ALIGNED, min(least * CONTROL_PERIOD / 2, _MISALIGNED))
+    return error if abs(error) > allowed else 0.0
+
+
+def spot_turn_rate(robot: Robot, estimator: Estimator, angle: float) -> float:
+    rate = abs(tracking.turn_rate(robot, angle, _TURN_GAIN))
+    return math.copysign(max(rate, float(estimator.deadband.least[1])), angle)
