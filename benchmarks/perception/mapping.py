@@ -70,10 +70,11 @@ def returns(placed: PlacedScan, reach: float) -> Floats:
 def freiburg(path: Path) -> Rows:
     scans, perception, measured = list(open_recording(path, Choices())), fresh(), MeasuredMap()
     tenth, restarted = len(scans) // 10, fresh()
-    times, shares = [], []
+    times, shares, with_movers = [], [], []
     early: list[float] = []
     for index, placed in enumerate(scans):
         times.append(timed(perception, placed))
+        with_movers.append(bool(perception.movers.moving))
         if len(points := returns(placed, NEAR)):
             shares.append(len(measured.within(perception.obstacles, points, COVERED)) / len(points))
         if index >= len(scans) - tenth:  # side by side, so that both ends meet the same load on the machine
@@ -84,6 +85,7 @@ def freiburg(path: Path) -> Rows:
         "Freiburg 079: returns within 4 m that are within 5 cm of the map; mean, worst scan": (
             f"{np.mean(shares):.2%}, {min(shares):.1%}"
         ),
+        "Freiburg 079: scans with a mover, true or false": f"{np.mean(with_movers):.0%}",
         "Freiburg 079: recorded poses outside the final obstacles": f"{outside:.2%}",
         "Freiburg 079: squircles in the final map": f"{len(perception.obstacles.shapes):,}",
         "Freiburg 079: a scan; median, p99": spread(times),

@@ -16,6 +16,9 @@ _RADIUS_RATE = 0.25
 _SLOW, _WALKING, _BRISK = 0.15, 0.25, 0.7  # m/s
 _LEAST_WAY = 0.15  # m
 _FEWEST_SIGNS = 4  # of: a second and a third sighting, a first and a second cue, and a brisk pace
+# Chair legs and leaves come and go between scans, so among furniture only an unbroken run of cues counts.
+_CLEAR_SIGHTINGS = 3  # away from furniture, after which a track is in the open again
+_RUN_OF_CUES, _WAY_AMONG_FURNITURE = 4, 0.4  # sightings; m
 _TRIAL = 0.9  # s in which a new track must show that it moves
 _STANDING = 2.0  # s, after which it is an obstacle
 
@@ -28,7 +31,8 @@ class Track:
         self.position, self.velocity = complex(*returns.mean(axis=0)), 0j
         self.radius = 0.0
         self.confirmed = False
-        self.cues = self._hits = 0
+        self.cues = self._hits = self._run_of_cues = 0
+        self._clear_sightings = _CLEAR_SIGHTINGS
         self._t = self._moved_at = t
         self._pp, self._pv, self._vv = _MEASUREMENT**2, 0.0, _FIRST_SPEED**2
         self.position = self.first = self._centre(returns, lidar, pitch)
@@ -44,8 +48,22 @@ class Track:
         return max(self._t - self._moved_at - (_STANDING if self.confirmed else _TRIAL), 0.0)
 
     @property
+    def is_credible(self) -> bool:
+        """Whether its shifts can be taken for motion."""
+        return self._clear_sightings >= _CLEAR_SIGHTINGS or self._run_of_cues >= _RUN_OF_CUES
+
+    @property
+    def is_surely_walking(self) -> bool:
+        return self.confirmed and self._run_of_cues >= _RUN_OF_CUES
+
+    @property
     def may_be_walking(self) -> bool:
         return not self.standing and (self.confirmed or not self._hits or abs(self.velocity) > _SLOW)
+
+    def note_evidence(self, cued: bool, among_furniture: bool) -> None:
+        self.cues += cued
+        self._run_of_cues = self._run_of_cues + 1 if cued else 0
+        self._clear_sightings = 0 if among_furniture else self._clear_sightings + 1
 
     def predict(self, t: float) -> None:
         dt, self._t = t - self._t, t
@@ -70,7 +88,10 @@ class Track:
         )
         self.seen_at, self._hits = self._t, self._hits + 1
         speed = abs(self.velocity)
-        has_walked = speed > _WALKING and abs(self.position - self.first) > _LEAST_WAY
+        if not self.is_credible:
+            return
+        least_way = _LEAST_WAY if self._clear_sightings >= _CLEAR_SIGHTINGS else _WAY_AMONG_FURNITURE
+        has_walked = speed > _WALKING and abs(self.position - self.first) > least_way
         signs = min(self._hits, 2) + min(self.cues, 2) + (speed > _BRISK)
         self.confirmed |= has_walked and self.cues > 0 and signs >= _FEWEST_SIGNS
         if self.confirmed and speed > (_WALKING if self.standing else _SLOW):

@@ -24,6 +24,7 @@ _CUED_SHARE = 0.25  # of a body's returns
 _SPILL = 0.06  # m beyond its radius at which it may have been mapped
 _VACATED = 0.5  # m from a body within which space that it has left speaks for it
 _TRAIL = 0.9  # m from a mover within which vacated space is its own
+_BESIDE = 0.4  # m from its centre within which furniture may be what a track really follows
 _EDGE = 0.88  # of the lidar's range, beyond which something may just have walked in
 _COASTING, _NEW_COASTING = 1.2, 0.25  # s for which a hidden track lives on
 _LONGEST_STAND, _SETTLING = 40.0, 1.0  # s for which one that is in the map is still followed
@@ -50,13 +51,13 @@ class Tracker:
     def __init__(self) -> None:
         self._sweeps: deque[tuple[float, Sweep]] = deque()
         self._tracks: list[Track] = []
-        self._count, self._crowded_at = 0, -math.inf
+        self._count, self._crowded_at, self._walker_at = 0, -math.inf, -math.inf
         self.movers = Movers()
         self.vacated: list[tuple[float, float, float]] = []  # discs (x, y, r) mapped by mistake
 
     def reset(self) -> None:
         self._sweeps.clear()
-        self._tracks, self._crowded_at = [], -math.inf
+        self._tracks, self._crowded_at, self._walker_at = [], -math.inf, -math.inf
 
     def update(self, t: float, sweep: Sweep, ages: Floats, index: SurfelIndex, noise: float) -> Flags:
         """Returns the beams that hit a mover. ``ages`` says how long before ``t`` each was measured.
@@ -74,6 +75,8 @@ class Tracker:
         suspect = np.full(len(beams), crowded) | (sweep.free[beams] > _EDGE * sweep.reach)
         if self._tracks or suspect.any() or intruding.sum() + len(vacated) >= 2:
             loose = intruding | ~on_furniture(index, returns)
+            # Where people surely walk, what stands beside a track is as likely another person.
+            furniture = returns[~loose & (t - self._walker_at > _CROWDED)]
             for track in self._tracks:
                 track.predict(t)
             cues = _Cues(intruding, self._unclaimed(vacated))
@@ -87,7 +90,10 @@ class Tracker:
                     self._tracks.append(Track(self._count, t, returns[body], (sweep.x, sweep.y), sweep.step))
             for number, track in enumerate(self._tracks):
                 if len(own := np.flatnonzero(owners == number)):
-                    self._follow(track, t, sweep, beams[own], ages, cues.speak_for(returns, own))
+                    track.note_evidence(cues.speak_for(returns, own), _is_beside(track, furniture))
+                    self._follow(track, t, sweep, beams[own], ages)
+                    if track.is_surely_walking and not _is_beside(track, returns[owners < 0]):
+                        self._walker_at = t
                     withheld[beams[own]] = _is_kept_out_of_map(track, returns[own], crowded)
             self._end_tracks(t, sweep)
         self.movers = Movers(t, tuple(track.as_mover() for track in self._tracks if track.confirmed))
@@ -139,9 +145,8 @@ class Tracker:
             vacated = vacated[np.abs(vacated @ (1.0, 1.0j) - track.position) > _TRAIL]
         return vacated
 
-    def _follow(self, track: Track, t: float, sweep: Sweep, beams: Ints, ages: Floats, cued: bool) -> None:
+    def _follow(self, track: Track, t: float, sweep: Sweep, beams: Ints, ages: Floats) -> None:
         was_moving = track.confirmed and not track.standing
-        track.cues += cued
         if track.born < t:
             x, y = sweep.origins[beams[len(beams) // 2]].tolist()
             track.correct(sweep.ends[beams], (x, y), sweep.step, float(ages[beams].mean()))
@@ -166,7 +171,11 @@ class Tracker:
         self._tracks = kept
 
 
+def _is_beside(track: Track, returns: Floats) -> bool:
+    return bool((np.abs(returns @ (1.0, 1.0j) - track.position) < _BESIDE).any())
+
+
 def _is_kept_out_of_map(track: Track, returns: Floats, crowded: bool) -> bool:
     """A mover is; so is a likely one, unless it is thin enough to be a chair leg that was missed before."""
     likely = track.cues > 0 and len(returns) >= 4 and width_of(returns) > LEG
-    return track.may_be_walking and (track.confirmed or crowded or likely)
+    return track.may_be_walking and (track.confirmed or (track.is_credible and (crowded or likely)))

@@ -79,3 +79,18 @@ def test_the_real_walkers_of_a_bag_are_tracked(data_dir):
         for mover in perception.movers.moving:
             ways.setdefault(mover.id, []).append((mover.x, mover.y))
     assert sum(np.ptp(way, axis=0).max() > 2.0 for way in ways.values()) >= 2
+
+
+def test_chair_legs_that_show_by_turns_beside_a_desk_are_no_mover():
+    desk, posts = box(1.5, 1.3, 1.6, 0.1), [disc(1.0 + 0.13 * k, 1.0, 0.04) for k in range(3)]
+    scene = Scene([ROOM, desk], beams=720)
+    scene.stand(10)
+    for post in (*posts, posts[2], posts[2]):
+        scene.shapes = [ROOM, desk, post]
+        scene.stand(1)
+        assert not scene.perception.movers.tracks
+
+
+def test_someone_who_walks_along_a_wall_is_tracked():
+    tracks = [movers for x, movers in walk(Scene([]), body, 4.0, [box(0, 1.55, 5.5, 0.1)]) if x > -1.5]
+    assert all(len(movers) == 1 for movers in tracks)

@@ -13,3 +13,5 @@
     #   max_turn_rate: 2.0
     #   max_accel: 1.0
     #   max_turn_accel: 4.0
+    #   min_speed: 0.0        # below these two the base does not move
+    #   min_turn_rate: 0.0
