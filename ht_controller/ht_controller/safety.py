@@ -20,12 +20,11 @@ _RESTING = 0.01  # m/s
 _SPEED_SHARES = (1.0, 0.6, 0.3, 0.0)  # of the way from the hardest braking to the wanted speed
 _TURN_SHARES = (0.0, -0.5, 0.5, -1.0, 1.0)  # of a period's change of the turn rate
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
-_ERROR_PER_METRE, _LARGEST_ERROR = (
-    0.12,
-    0.035,
-)  # of a prediction, m: the model's, and a correction of the pose
+# The error of a prediction, m: the model's, and a correction of the pose.
+_ERROR_PER_METRE, _LARGEST_ERROR = 0.12, 0.035
 _BRAKING_EFFORT = 0.9  # the rest is a reserve
 _TOWARDS = 0.05  # m/s
+_MOVER_ERROR = 0.1  # m; one who seems to be abreast may be this far ahead
 _MOVER_GAP, _MOVER_GAP_GROWTH = 0.06, 0.15  # m and m/s
 _NOSE = 0.5  # radii ahead of the resting place at which an alternative's potential is read
 
@@ -148,9 +147,7 @@ def _onto_movers(path: Floats, movers: Floats, radius: float) -> float:
                 movers[i, 1] + t * movers[i, 3] - path[step, 1],
             )
             distance = math.sqrt(dx * dx + dy * dy)
-            if (
-                path[step, 3] * (dx * math.cos(path[step, 2]) + dy * math.sin(path[step, 2]))
-                > _TOWARDS * distance
-            ):
+            ahead = dx * math.cos(path[step, 2]) + dy * math.sin(path[step, 2]) + _MOVER_ERROR
+            if path[step, 3] * ahead > _TOWARDS * distance:
                 worst = max(worst, radius + movers[i, 4] + _MOVER_GAP + _MOVER_GAP_GROWTH * t - distance)
     return worst

@@ -16,9 +16,9 @@ _RADIUS_RATE = 0.25
 _SLOW, _WALKING, _BRISK = 0.15, 0.25, 0.7  # m/s
 _LEAST_WAY = 0.15  # m
 _FEWEST_SIGNS = 4  # of: a second and a third sighting, a first and a second cue, and a brisk pace
-# Chair legs and leaves come and go between scans, so among furniture only an unbroken run of cues counts.
-_CLEAR_SIGHTINGS = 3  # away from furniture, after which a track is in the open again
-_RUN_OF_CUES, _WAY_AMONG_FURNITURE = 4, 0.4  # sightings; m
+# Chair legs and leaves come and go between scans, so a doubtful track needs an unbroken run of cues.
+_CLEAR_SIGHTINGS = 3  # in a row, after which it is no longer in doubt
+_RUN_OF_CUES, _WAY_IN_DOUBT = 4, 0.4  # sightings; m
 _TRIAL = 0.9  # s in which a new track must show that it moves
 _STANDING = 2.0  # s, after which it is an obstacle
 
@@ -60,10 +60,10 @@ class Track:
     def may_be_walking(self) -> bool:
         return not self.standing and (self.confirmed or not self._hits or abs(self.velocity) > _SLOW)
 
-    def note_evidence(self, cued: bool, among_furniture: bool) -> None:
+    def note_evidence(self, cued: bool, doubtful: bool) -> None:
         self.cues += cued
         self._run_of_cues = self._run_of_cues + 1 if cued else 0
-        self._clear_sightings = 0 if among_furniture else self._clear_sightings + 1
+        self._clear_sightings = 0 if doubtful else self._clear_sightings + 1
 
     def predict(self, t: float) -> None:
         dt, self._t = t - self._t, t
@@ -90,7 +90,7 @@ class Track:
         speed = abs(self.velocity)
         if not self.is_credible:
             return
-        least_way = _LEAST_WAY if self._clear_sightings >= _CLEAR_SIGHTINGS else _WAY_AMONG_FURNITURE
+        least_way = _LEAST_WAY if self._clear_sightings >= _CLEAR_SIGHTINGS else _WAY_IN_DOUBT
         has_walked = speed > _WALKING and abs(self.position - self.first) > least_way
         signs = min(self._hits, 2) + min(self.cues, 2) + (speed > _BRISK)
         self.confirmed |= has_walked and self.cues > 0 and signs >= _FEWEST_SIGNS

@@ -25,6 +25,7 @@ _SPILL = 0.06  # m beyond its radius at which it may have been mapped
 _VACATED = 0.5  # m from a body within which space that it has left speaks for it
 _TRAIL = 0.9  # m from a mover within which vacated space is its own
 _BESIDE = 0.4  # m from its centre within which furniture may be what a track really follows
+_FEW = 4  # returns; fewer may be a glimpse of a far wall
 _EDGE = 0.88  # of the lidar's range, beyond which something may just have walked in
 _COASTING, _NEW_COASTING = 1.2, 0.25  # s for which a hidden track lives on
 _LONGEST_STAND, _SETTLING = 40.0, 1.0  # s for which one that is in the map is still followed
@@ -75,8 +76,8 @@ class Tracker:
         suspect = np.full(len(beams), crowded) | (sweep.free[beams] > _EDGE * sweep.reach)
         if self._tracks or suspect.any() or intruding.sum() + len(vacated) >= 2:
             loose = intruding | ~on_furniture(index, returns)
-            # Where people surely walk, what stands beside a track is as likely another person.
-            furniture = returns[~loose & (t - self._walker_at > _CROWDED)]
+            # Where people surely walk, a doubtful track is most likely one more of them.
+            furniture, is_quiet = returns[~loose], t - self._walker_at > _CROWDED
             for track in self._tracks:
                 track.predict(t)
             cues = _Cues(intruding, self._unclaimed(vacated))
@@ -90,7 +91,8 @@ class Tracker:
                     self._tracks.append(Track(self._count, t, returns[body], (sweep.x, sweep.y), sweep.step))
             for number, track in enumerate(self._tracks):
                 if len(own := np.flatnonzero(owners == number)):
-                    track.note_evidence(cues.speak_for(returns, own), _is_beside(track, furniture))
+                    doubtful = is_quiet and (len(own) < _FEW or _is_beside(track, furniture))
+                    track.note_evidence(cues.speak_for(returns, own), doubtful)
                     self._follow(track, t, sweep, beams[own], ages)
                     if track.is_surely_walking and not _is_beside(track, returns[owners < 0]):
                         self._walker_at = t
@@ -177,5 +179,5 @@ def _is_beside(track: Track, returns: Floats) -> bool:
 
 def _is_kept_out_of_map(track: Track, returns: Floats, crowded: bool) -> bool:
     """A mover is; so is a likely one, unless it is thin enough to be a chair leg that was missed before."""
-    likely = track.cues > 0 and len(returns) >= 4 and width_of(returns) > LEG
+    likely = track.cues > 0 and len(returns) >= _FEW and width_of(returns) > LEG
     return track.may_be_walking and (track.confirmed or (track.is_credible and (crowded or likely)))

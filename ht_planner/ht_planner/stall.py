@@ -84,6 +84,6 @@ class StallWatch:
             return ""
         cause = (
             self._cause
-            or "the base does not move as it is told; check robot.min_speed and robot.min_turn_rate"
+            or "it circles, or the base does not move as it is told (check robot.min_speed and min_turn_rate)"
         )
         return f"no progress for {self._limit:.0f} s: {cause}"
