@@ -126,9 +126,15 @@ def _warm_up(peer: str) -> None:
     simulate(room, _driver(room, peer))
 
 
+def barn_time(run: Run) -> float:
+    """From moving off to entering the last region; NaN if none was entered."""
+    entries, table = run.referee.entries, run.trace.table
+    moved_off = table[np.argmax(np.hypot(*(table[:, 1:3] - table[0, 1:3]).T) >= _STARTED), 0]
+    return entries[-1][0] - float(moved_off) if entries else math.nan
+
+
 def _figures(run: Run) -> Result:
     referee, trace, table = run.referee, run.trace, run.trace.table
-    moved_off = table[np.argmax(np.hypot(*(table[:, 1:3] - table[0, 1:3]).T) >= _STARTED), 0]
     cpu = {part: sum(seconds) for part, seconds in trace.cpu.items()}
     cpu["controller"] += cpu.pop("potentials", 0.0)
     return Result(
@@ -137,7 +143,7 @@ def _figures(run: Run) -> Result:
         distance=referee.distance,
         collisions=referee.collisions,
         time=run.time,
-        barn_time=referee.entries[-1][0] - float(moved_off) if referee.entries else math.nan,
+        barn_time=barn_time(run),
         turning=referee.turning,
         oscillation=referee.oscillation,
         least_clearance=referee.least_clearance,

@@ -1,7 +1,6 @@
 """What the benchmarks of driving share: changed missions, and a table's row for many runs."""
 
 import argparse
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.harness.measure import OVERRIDES
+from benchmarks.harness.measure import OVERRIDES, barn_time
 from benchmarks.harness.store import ROOT
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import Driver, simulate
@@ -60,7 +59,6 @@ def figures_of(
 
     run = simulate(mission, driver(mission), [note_movers, *observers])
     referee, trace = run.referee, run.trace
-    moved_off = np.argmax(np.hypot(*(trace.table[:, 1:3] - trace.table[0, 1:3]).T) >= 0.1)
     return {
         "success": run.success,
         "arrived": referee.satisfied and not referee.collisions,
@@ -68,7 +66,7 @@ def figures_of(
         "touched": referee.contacts > 0,
         "drove into": referee.driven_into > 0,
         "time": run.time,
-        "barn time": referee.entries[-1][0] - trace.table[moved_off, 0] if referee.entries else math.inf,
+        "barn time": barn_time(run),
         "distance": referee.distance,
         "turning": referee.turning,
         "clearance": 100 * referee.least_clearance,

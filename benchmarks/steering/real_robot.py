@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.harness.measure import Result
 from benchmarks.harness.suites import worlds_of
+from benchmarks.harness.tables import barn_score
 from benchmarks.harness.variants import (
     Figures,
     count,
@@ -51,6 +53,11 @@ def door(seed: int, radius: float, spare: float) -> Mission:
     return realistic(parse_mission(json.dumps(document)))
 
 
+def score(run: Figures, optimal_time: float) -> float:
+    result = Result(bool(run["success"]), "", run["distance"], barn_time=run["barn time"])
+    return barn_score(result, optimal_time)
+
+
 def show(name: str, runs: list[Figures]) -> None:
     means = (
         mean(runs, key, digits)
@@ -87,11 +94,8 @@ def main() -> None:
             ("realistic", realistic),
         ):
             show(f"BARN, {name}", runs := [figures_of(variant(world.load())) for world in worlds])
-            best, (success, times) = (
-                np.array([world.optimal_time for world in worlds]),
-                np.array([(run["success"], run["barn time"]) for run in runs]).T,
-            )
-            scores.append(f"{np.mean(success * best / np.clip(times, 2 * best, 8 * best)):.3f}")
+            pairs = zip(runs, worlds, strict=True)
+            scores.append(f"{np.mean([score(run, world.optimal_time or 0.0) for run, world in pairs]):.3f}")
         print(f"\nThe BARN scores are {' and '.join(scores)}.")
 
 
