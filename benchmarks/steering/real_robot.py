@@ -58,6 +58,17 @@ def score(run: Figures, optimal_time: float) -> float:
     return barn_score(result, optimal_time)
 
 
+def show_head() -> None:
+    names = (
+        "worst clearance, cm",
+        "time, s",
+        "clearance, cm",
+        "overridden, %",
+        "scans with a false mover, %",
+    )
+    print_row("worlds", "success", "collisions", *names, head=True)
+
+
 def show(name: str, runs: list[Figures]) -> None:
     means = (
         mean(runs, key, digits)
@@ -69,14 +80,7 @@ def show(name: str, runs: list[Figures]) -> None:
 
 def main() -> None:
     data = data_folder(__doc__)
-    names = (
-        "worst clearance, cm",
-        "time, s",
-        "clearance, cm",
-        "overridden, %",
-        "scans with a false mover, %",
-    )
-    print_row("worlds", "success", "collisions", *names, head=True)
+    show_head()
     show("Cluttered rooms, random bases", [figures_of(random_base(seed)) for seed in range(200)])
     for radius, spare in ((0.18, 0.06), (0.3, 0.04)):
         show(

@@ -117,7 +117,7 @@ def test_the_goal_tool_needs_no_mission_and_rviz_sees_everything():
         def messages():
             return {each.name: each.message for report in reports for each in report.status}
 
-        rig.until(lambda: layers() == {"obstacles", "regions", "workspace", "tree", "field"})
+        rig.until(lambda: layers() == {"obstacles", "regions", "workspace", "tree", "field", "body"})
         rig.until(lambda: len(messages()) == 4 and "no scan" in messages()["controller: navigation"], 1e3)
 
 

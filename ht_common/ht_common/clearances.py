@@ -4,7 +4,8 @@
 
 They must nest. A route keeps more than the field's outlines, so its waypoints are always in the
 field's free space. The outlines keep more than the safety layer, so that layer is silent while the
-robot follows the field.
+robot follows the field. A body that is not round counts here as the disc of its half-width; the planner
+and the safety layer check its true outline besides.
 """
 
 from typing import NamedTuple
@@ -24,7 +25,7 @@ _KEEP_OUT_SPARE = 0.015  # m, for the error of the pose
 class Clearances(NamedTuple):
     """Metres from the robot's centre. For a keep-out region only that centre must stay out."""
 
-    safety: float  # the safety layer lets nothing come nearer
+    safety: float  # from the outline, not the centre: the safety layer lets nothing come nearer
     outline: float  # the field's polygons stand at least this far out
     field: float  # and at most this far
     route: float  # a line with less is blocked
@@ -36,19 +37,19 @@ class Clearances(NamedTuple):
 
     @classmethod
     def of(cls, robot: Robot) -> "Clearances":
-        radius, margin = robot.radius, robot.margin
+        radius, scale, margin = robot.body.half_width, robot.scale, robot.margin
         route = radius + margin + _RASTER_ERROR
         return cls(
-            safety=radius + _SAFETY_SHARE * margin,
+            safety=_SAFETY_SHARE * margin,
             outline=radius + _OUTLINE_SHARE * margin,
             field=radius + margin,
             route=route,
             comfort=route
             + _LEAST_COMFORT
-            + _COMFORT_PER_RADIUS * radius
+            + _COMFORT_PER_RADIUS * scale
             + _COMFORT_PER_SPEED * robot.max_speed,
-            berth=_BERTH_PER_RADIUS * radius + _BERTH_PER_SPEED * robot.max_speed,
+            berth=_BERTH_PER_RADIUS * scale + _BERTH_PER_SPEED * robot.max_speed,
             keep_out_outline=2 * margin,
             keep_out_route=2 * margin + _KEEP_OUT_SPARE,
-            arrival=max(_LEAST_ARRIVAL, radius / 2),
+            arrival=max(_LEAST_ARRIVAL, scale / 2),
         )

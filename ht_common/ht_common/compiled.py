@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module, metadata
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -84,9 +85,12 @@ class _Cache(_caching.FunctionCache):  # type: ignore[misc]
 @cache
 def _cache_folder(package: Path, users_choice: str) -> Path:
     # numba notices a change to a kernel's own file but not to the kernels that it calls, so the
-    # folder is named after all the kernel files that it can call: its neighbours' and ours.
+    # folder is named after all the kernel files that it can call: its neighbours', its parents' and ours.
     digest = hashlib.sha256()
-    for path in [*sorted(package.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]:
+    folders = [package, *takewhile(lambda parent: (parent / "__init__.py").exists(), package.parents)]
+    for path in (
+        path for folder in (*folders, Path(__file__).parent) for path in sorted(folder.glob("*.py"))
+    ):
         if b"@kernel" in (source := path.read_bytes()):
             digest.update(source)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)

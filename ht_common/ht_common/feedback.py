@@ -10,6 +10,7 @@ class Feedback(NamedTuple):
     hindrance: str = ""  # why the robot stands although it has a route
     waiting_for_input: bool = False  # no scans or no pose come, which is no fault of the mission's
     blocked: bool = False  # by the safety layer
+    obstruction: Point | None = None  # what blocks it: a return, or a place that it has not seen
     among_movers: bool = False  # it may need room to step aside
     position: Point | None = None  # where the robot is
     route_version: int = 0  # of the route that it follows

@@ -82,8 +82,11 @@ def parse_mission(text: str, source: str | os.PathLike[str] = "mission") -> Miss
             raise InputError(str(error), name, "known_obstacles") from None
     entry = validate(_MissionEntry, data, name)
     workspace = entry.workspace.squircle()
-    if min(workspace.size) <= 2 * entry.robot.radius:
-        raise InputError(f"too small for a robot of radius {entry.robot.radius:g} m", name, "workspace.size")
+    if entry.robot.footprint and "radius" in entry.robot.model_fields_set:
+        raise InputError("takes the place of robot.radius; give only one of them", name, "robot.footprint")
+    if min(workspace.size) <= (width := 2 * entry.robot.body.half_width):
+        size = f"{width:g} m wide" if entry.robot.footprint else f"of radius {entry.robot.radius:g} m"
+        raise InputError(f"too small for a robot {size}", name, "workspace.size")
     return Mission(
         workspace=workspace,
         regions={label: region.region(label) for label, region in entry.regions.items()},

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ht_common.geometry import Point
+from ht_common.geometry import Point, wrap_angle
 from ht_common.region import Region
 
 
@@ -16,10 +16,22 @@ class Waypoint(NamedTuple):
     heading: float | None = None  # None: the field is not oriented
     reach: float = math.inf  # the robot must come this near before it goes on, as to enter a region
     stop: bool = False  # come to rest here and turn to ``heading``; only the last waypoint may ask this
+    spare: float = math.inf  # in a manoeuvre: the body's gap to obstacles here, as planned
 
     @property
     def position(self) -> Point:
         return (self.x, self.y)
+
+
+class Manoeuvre(NamedTuple):
+    """How a body that is not round takes a route: it turns on the spot, then keeps to the planned poses."""
+
+    heading: float  # to set off with
+    turn: float  # that it takes, signed; there may be room only for the long way round
+    reverse: bool
+
+    def turn_left_at(self, theta: float) -> float:
+        return self.turn / 2 + wrap_angle(self.heading - theta - self.turn / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +48,4 @@ class Route:
     keep_out: tuple[Region, ...] = ()  # entering these now would harm the task
     straight: bool = True  # each leg is a clear straight line, so a window round it holds its field
     reason: str = ""  # why it was planned
+    manoeuvre: Manoeuvre | None = None  # None for a round robot, which may face any way anywhere

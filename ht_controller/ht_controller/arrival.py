@@ -13,6 +13,9 @@ from ht_controller.estimator import Estimator
 _ARRIVED, _DRIFTED = 0.3, 0.9  # of the distance at which the planner accepts an arrival
 _ALIGNED, _MISALIGNED = 0.01, 0.03  # rad
 _TURN_GAIN = 4.0  # 1/s
+_CORNER_SPEED = 1.6  # times the top speed, for the farthest corner of a body that is not round
+_ABREAST = 0.06, 0.12  # scales short of a manoeuvre's end
+_LINED_UP = 0.35, 0.025, 0.7  # the share of its gap by which a corner may be off; and at least and most, rad
 
 
 def is_at(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> bool:
@@ -20,6 +23,18 @@ def is_at(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, alread
     smallest_move = float(estimator.deadband.least[0]) * CONTROL_PERIOD
     near = max((_DRIFTED if already else _ARRIVED) * accepted, smallest_move)
     return math.dist(pose.position, goal.position) <= near
+
+
+def is_abreast(robot: Robot, estimator: Estimator, past: float, already: bool) -> bool:
+    """Whether a manoeuvre is over, ``past`` metres beyond its end. It cannot mend an error to one side."""
+    return -past <= max(_ABREAST[already] * robot.scale, float(estimator.deadband.least[0]) * CONTROL_PERIOD)
+
+
+def is_lined_up(robot: Robot, estimator: Estimator, error: float, gap: float) -> bool:
+    """Whether the rest of a manoeuvre's first turn can be made on the move."""
+    share, least, most = _LINED_UP
+    least = max(least, float(estimator.deadband.least[1]) * CONTROL_PERIOD)
+    return abs(error) <= min(max(share * gap / robot.body.reach, least), most)
 
 
 def remaining_turn(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> float:
@@ -36,4 +51,6 @@ def remaining_turn(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoin
 
 def spot_turn_rate(robot: Robot, estimator: Estimator, angle: float) -> float:
     rate = abs(tracking.turn_rate(robot, angle, _TURN_GAIN))
+    if not robot.body.is_round:
+        rate = min(rate, _CORNER_SPEED * robot.max_speed / robot.body.reach)
     return math.copysign(max(rate, float(estimator.deadband.least[1])), angle)

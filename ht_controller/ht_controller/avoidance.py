@@ -31,9 +31,9 @@ _TANGENT = 6  # goals over which the route's direction is taken
 
 
 class Avoidance:
-    """Leaves the field's command alone unless that comes near a mover; then takes the best manoeuvre.
+    """Leaves the field's command alone unless that comes near a mover; then takes the best dodge.
 
-    A manoeuvre is a speed, and an offset to one side of the route as far as walls and keep-outs allow.
+    A dodge is a speed, and an offset to one side of the route as far as walls and keep-outs allow.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -42,10 +42,12 @@ class Avoidance:
         self.movers = Movers()
         top = robot.speed_at(0.0)
         offsets = sorted({side * offset for offset in _OFFSETS for side in (-1, 1)})
-        self._manoeuvres = np.array(
+        self._dodges = np.array(
             [(offset, share * top) for offset in offsets for share in (*_SPEED_SHARES, 0.0)]
         )
-        self._limits = Limits(robot.radius, robot.turn_rate_at(0.0), robot.max_accel, robot.max_turn_accel)
+        self._limits = Limits(
+            robot.body, robot.scale, robot.turn_rate_at(0.0), robot.max_accel, robot.max_turn_accel
+        )
         self._reach = HORIZON * (top + _FASTEST_MOVER)
         self._best(np.empty((0, 4)), np.eye(2), (0.0,) * 5, np.empty((0, 7)))  # compiles
         self._offset = 0.0
@@ -62,7 +64,7 @@ class Avoidance:
     def check(
         self, t: float, pose: Pose, last: Velocity, wanted: Velocity, field: RouteField, curve: Curve
     ) -> Velocity:
-        """``wanted``, or the first command of a better manoeuvre. The robot will be at ``pose`` at ``t``."""
+        """``wanted``, or the first command of a better dodge. The robot will be at ``pose`` at ``t``."""
         if not len(movers := self.near(t, pose)):
             self._offset = 0.0
             return wanted
@@ -86,11 +88,13 @@ class Avoidance:
         return self._best(outline, route, start, movers)
 
     def _best(self, outline: Floats, route: Floats, start: tuple[float, ...], movers: Floats) -> Velocity:
-        room = sideways_room(outline, route, _OFFSETS[-1], _WALL_GAP * self._robot.margin)
+        body = self._robot.body  # it steps aside only to where it can face any way
+        gap = _WALL_GAP * self._robot.margin + body.reach - body.half_width
+        room = sideways_room(outline, route, _OFFSETS[-1], gap)
         risks, remaining, v, w = roll_out(
-            self._limits, _MARGINS, outline, route, room, self._manoeuvres, start, movers
+            self._limits, _MARGINS, outline, route, room, self._dodges, start, movers
         ).T
-        offsets = self._manoeuvres[:, 0]
+        offsets = self._dodges[:, 0]
         if abs(self._offset) >= _OFFSETS[1]:  # a track's noise must not send it from one side to the other
             risks = risks * (1.0 + _COMMITMENT * (offsets * self._offset <= 0.0))
         costs = (
@@ -104,7 +108,7 @@ class Avoidance:
 def _route_ahead(field: RouteField, pose: Pose) -> Floats:
     """The route from abreast of the robot to the next place that it must visit, or as far as it is known."""
     visit = int(np.argmax(np.append(field.goals[:-1, REACH] < math.inf, True)))
-    goals = field.goals[: visit + 1, :2]
+    goals = (field.poses if len(field.poses) else field.goals)[: visit + 1, :2]
     ahead = goals[min(visit, _TANGENT)] - goals[0] if visit else goals[0] - pose.position
     ahead = ahead / max(float(np.hypot(*ahead)), 1e-9)
     behind = max(float((goals[0] - pose.position) @ ahead), _SPACING)

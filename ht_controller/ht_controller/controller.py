@@ -5,6 +5,8 @@ from collections import Counter
 from enum import StrEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from ht_common.feedback import Feedback
 from ht_common.geometry import Pose
 from ht_common.movers import Movers
@@ -15,10 +17,11 @@ from ht_controller import arrival, tracking
 from ht_controller.avoidance import Avoidance
 from ht_controller.estimator import Estimator
 from ht_controller.limits import Velocity, feasible
-from ht_controller.safety import SafetyLayer
+from ht_controller.safety import SafetyLayer, gaps_along
 from ht_controller.surroundings import Surroundings
 from ht_controller.view import FirstLook
 from ht_potentials.keeper import compile_steering
+from ht_potentials.manoeuvres import beyond
 from ht_potentials.route_field import RouteField
 
 _LOOK_AROUND = math.pi / 4  # rad; only sets the pace of a turn that ends when the scans are understood
@@ -29,6 +32,7 @@ class State(StrEnum):
 
     DRIVING = "driving"  # the field
     TURNING = "turning"  # on the spot, to the last waypoint's heading
+    LINING_UP = "lining_up"  # on the spot, as a manoeuvre begins
     LOOKING = "looking"  # on the spot, at what the lidar has not shown before the first move
     ARRIVED = "arrived"
     IDLE = "idle"  # no route
@@ -42,7 +46,7 @@ class State(StrEnum):
 _HINDRANCES = {
     State.STALE: "the scans say nothing: every range is 0, NaN or on the robot; "
     "if that means no return, set lidar.invalid_is_empty",
-    State.BLOCKED: "something is in the way, or the lidar cannot see ahead",
+    State.BLOCKED: "something is in the way, or the lidar has not shown that it is free",
     State.YIELDING: "giving way to something that moves",
     State.UNREACHABLE: "the route is shut",
     State.LOOKING: "turning to see what is beside the robot",
@@ -66,6 +70,7 @@ class Controller:
         self.counts: Counter[str] = Counter()
         self._route, self._progress, self._bearing_progress = Route(), 0.0, 0.0
         self._given: RouteField | None = None
+        self._lined_up = False
         self.field: RouteField | None = None  # the one that steered at the last step
         self.reset()
 
@@ -92,6 +97,7 @@ class Controller:
         """``field`` leads along ``route``, or is None if nothing does."""
         if route is not self._route:
             self._route, self._progress, self._bearing_progress = route, 0.0, 0.0
+            self._lined_up = not (route.manoeuvre and route.manoeuvre.turn)
         self._given = field
 
     def set_movers(self, movers: Movers) -> None:
@@ -116,6 +122,8 @@ class Controller:
             self._command = Command(state=State.STALE)  # at once: the base brakes as hard as it can
         else:
             self._command = self._made_safe(self._wanted(self.estimator.predicted()), period)
+        if self._command.v:
+            self._surroundings.seen.backed_up = self._command.v < 0.0
         self.estimator.note_command(self._command.v, self._command.w)
         self.counts[self._command.state.value] += 1
         self.feedback = self._feedback(pose)
@@ -138,22 +146,47 @@ class Controller:
             self._command.state in (State.TURNING, State.ARRIVED),
             self._command.state == State.ARRIVED,
         )
-        if on_last_goal and field.complete and arrival.is_at(robot, self.estimator, pose, goal, there):
+        if manoeuvre := self._route.manoeuvre:
+            turn, gap = manoeuvre.turn_left_at(pose.theta), self._route.waypoints[0].spare
+            self._lined_up = self._lined_up or arrival.is_lined_up(robot, self.estimator, turn, gap)
+            if not self._lined_up:
+                return self._turn(turn, State.LINING_UP)
+            end = len(field.poses) - 1
+            past = (
+                beyond(field.poses, end, *pose.position)
+                if end * field.sliding.step < robot.scale
+                else -math.inf
+            )
+            is_at = is_near = arrival.is_abreast(robot, self.estimator, past, there)
+        else:
+            is_at = on_last_goal and arrival.is_at(robot, self.estimator, pose, goal, there)
+            is_near = on_last_goal and math.dist(pose.position, field.goal) < robot.scale
+        if field.complete and is_at:
             turn = arrival.remaining_turn(robot, self.estimator, pose, goal, aligned)
             return self._turn(turn, State.TURNING) if turn else Command(state=State.ARRIVED)
-        if on_last_goal and not field.complete and math.dist(pose.position, field.goal) < robot.radius:
+        if is_near and not field.complete:
             return Command(state=State.UNREACHABLE)
         return self._along(field, pose, goal)
 
     def _along(self, field: RouteField, pose: Pose, goal: Waypoint) -> Command:
         robot, model = self._robot, self.estimator.identification.cautious
-        fastest = min(self._command.v + robot.max_accel * CONTROL_PERIOD, robot.max_speed)
+        manoeuvre = self._route.manoeuvre
+        gear = -1.0 if manoeuvre and manoeuvre.reverse else 1.0
+        top = robot.max_speed if gear > 0.0 else min(robot.max_reverse_speed, robot.max_speed)
+        fastest = min(max(gear * self._command.v, 0.0) + robot.max_accel * CONTROL_PERIOD, top)
         curve = field.curve(pose.position, tracking.horizon(robot, fastest))
-        turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.radius))
+        if manoeuvre:
+            points = np.ascontiguousarray(curve.points)
+            gaps = gaps_along(robot.body, points, gear, self._surroundings.points, 2 * robot.scale)
+            curve = curve._replace(gaps=np.minimum(curve.gaps, gaps))
+        turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
         if turn is not None:
             return self._turn(turn, State.LOOKING)
         reaction = model.delay + model.lag
-        v, w = tracking.track(robot, curve, pose, fastest, reaction, goal.stop and curve.ends)
+        facing = pose if gear > 0.0 else pose.compose(Pose(theta=math.pi))
+        v, w = tracking.track(robot, curve, facing, fastest, reaction, goal.stop and curve.ends)
+        if gear < 0.0:  # it stops for movers, but does not dodge them backwards
+            return Command(-v, w / model.turn_gain, State.DRIVING)
         own = (v * self._first_look.has_seen_ahead(pose), w)
         v, w = self._avoidance.check(
             self._time + model.delay + model.lag, pose, self._command[:2], own, field, curve
@@ -164,7 +197,7 @@ class Controller:
         field = field.advanced(self._progress, pose.position)
         self._progress = max(self._progress, field.progress)
         if self._settings.field == "none":
-            field = field.as_plain_bearing(self._route, self._robot.radius)
+            field = field.as_plain_bearing(self._route, self._robot.scale)
             field = field.advanced(self._bearing_progress, pose.position)
             self._bearing_progress = field.progress
         return field
@@ -179,7 +212,8 @@ class Controller:
         field = self.field if wanted.state == State.DRIVING else None
         potential = (lambda points: field.sample(points).value) if field else None
         safe = self._safety.check(last, command, period, potential)
-        return Command(*safe, wanted.state if safe == command else State.SLOWED if safe[0] else State.BLOCKED)
+        moves = safe[0] or (safe[1] and not command[0])
+        return Command(*safe, wanted.state if safe == command else State.SLOWED if moves else State.BLOCKED)
 
     def _feedback(self, pose: Pose | None) -> Feedback:
         state, among_movers = self._command.state, len(self._safety.movers) > 0
@@ -193,6 +227,7 @@ class Controller:
             hindrance=hindrance,
             waiting_for_input=waiting,
             blocked=state == State.BLOCKED and not among_movers,
+            obstruction=self._safety.obstruction if self._route.manoeuvre else None,
             among_movers=among_movers,
             position=pose.position if pose else None,
             route_version=self._route.version,

@@ -20,7 +20,8 @@ def feasible(robot: Robot, least: Velocity, last: Velocity, wanted: Velocity, pe
     w = approach(last[1], approach(0.0, wanted[1], robot.turn_rate_at(0.0)), robot.max_turn_accel * period)
     if abs(w) < least[1]:
         w = math.copysign(least[1], w) if w * wanted[1] > 0.0 and abs(wanted[1]) > least[1] / 2 else 0.0
-    v = approach(last[0], min(wanted[0], robot.speed_at(w)), robot.max_accel * period)
-    if v < least[0]:
-        v = least[0] if wanted[0] > 0.0 and least[0] <= robot.speed_at(w) else 0.0
+    speed = approach(0.0, max(wanted[0], -robot.max_reverse_speed), robot.speed_at(w))
+    v = approach(last[0], speed, robot.max_accel * period)
+    if abs(v) < least[0]:
+        v = math.copysign(least[0], speed) if v * speed > 0.0 and least[0] <= robot.speed_at(w) else 0.0
     return v, approach(0.0, w, robot.turn_rate_at(v))

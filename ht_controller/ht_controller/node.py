@@ -162,15 +162,20 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._velocity.publish(velocity_message(command.v, command.w, stamp))
 
     def _draw(self, now: float) -> None:
-        """The field that steers, as short strokes on a grid round the robot."""
+        """The field that steers, as short strokes on a grid round the robot; and the body."""
         self._drawn_at, ends = now, np.empty((0, 2, 2))
         if (field := self._controller.field) and self._pose.pose:
-            spacing = self._mission.robot.radius
+            spacing = self._mission.robot.scale
             grid = np.mgrid[-10:11, -10:11].reshape(2, -1).T
             points = spacing * (grid + np.round(np.divide(self._pose.pose.position, spacing)))
             samples = field.sample(points)
             ends = np.stack((points, points + 0.7 * spacing * samples.direction), axis=1)[samples.free]
-        self._canvas.show([markers.segments("field", ends, _COLOUR)], self.stamp(now))
+        drawing = [markers.segments("field", ends, _COLOUR)]
+        if self._pose.pose:
+            drawing.append(
+                markers.loop("body", 0, self._mission.robot.body.outline(self._pose.pose), _COLOUR)
+            )
+        self._canvas.show(drawing, self.stamp(now))
 
 
 def _arguments(mission: Mission) -> tuple[Any, ...]:

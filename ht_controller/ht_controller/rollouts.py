@@ -1,12 +1,14 @@
-"""Drives manoeuvres forward in time, beside a way and among movers at constant velocity."""
+"""Drives dodges forward in time, beside a way and among movers at constant velocity."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ht_common.body import Body, gap_to
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, nearest_on_segment
+from ht_potentials.berth import free_length
 
 HORIZON = 3.2  # s
 _STEP = 0.1  # s
@@ -22,7 +24,8 @@ _CLOSING = 1.5  # s/m; how much worse it is to be the one who drives up
 
 
 class Limits(NamedTuple):
-    radius: float
+    body: Body
+    scale: float
     turn_rate: float
     accel: float
     turn_accel: float
@@ -46,17 +49,6 @@ def _normal(way: Floats, i: int) -> tuple[float, float]:
 
 
 @kernel
-def _free_length(outline: Floats, x: float, y: float, dx: float, dy: float, most: float) -> float:
-    """How far (x, y) can go along the unit vector d before it enters a solid."""
-    for e in range(len(outline)):
-        ax, ay, bx, by = outline[e, 0] - x, outline[e, 1] - y, outline[e, 2] - x, outline[e, 3] - y
-        a_side, b_side = dx * ay - dy * ax, dx * by - dy * bx
-        if a_side <= 0.0 < b_side and ax * by >= ay * bx:
-            most = min(most, (ax * by - ay * bx) / (b_side - a_side))
-    return most
-
-
-@kernel
 def sideways_room(outline: Floats, way: Floats, most: float, gap: float) -> Floats:
     """How far to the right and the left of each point the robot can be, and still get on."""
     room = np.empty((len(way), 2))
@@ -65,7 +57,7 @@ def sideways_room(outline: Floats, way: Floats, most: float, gap: float) -> Floa
         for side in range(2):
             sign = 2.0 * side - 1.0
             room[i, side] = max(
-                _free_length(outline, way[i, 0], way[i, 1], sign * nx, sign * ny, most + gap) - gap, 0.0
+                free_length(outline, way[i, 0], way[i, 1], sign * nx, sign * ny, most + gap) - gap, 0.0
             )
     return room
 
@@ -77,37 +69,37 @@ def roll_out(
     outline: Floats,
     way: Floats,
     room: Floats,
-    manoeuvres: Floats,
+    dodges: Floats,
     start: tuple[float, ...],
     movers: Floats,
 ) -> Floats:
-    """For each manoeuvre (offset, speed): its risk in seconds, the mean metres left, and its first (v, w)."""
-    results, targets = np.zeros((len(manoeuvres), 4)), np.empty_like(way)
+    """For each dodge (offset, speed): its risk in seconds, the mean metres left, and its first (v, w)."""
+    results, targets = np.zeros((len(dodges), 4)), np.empty_like(way)
     spacing, steps, last = (
         math.hypot(way[1, 0] - way[0, 0], way[1, 1] - way[0, 1]),
         round(HORIZON / _STEP),
         len(way) - 1,
     )
-    for m in range(len(manoeuvres)):
+    for m in range(len(dodges)):
         for i in range(len(way)):
             nx, ny = _normal(way, i)
-            offset = min(max(manoeuvres[m, 0], -room[i, 0]), room[i, 1])
+            offset = min(max(dodges[m, 0], -room[i, 0]), room[i, 1])
             targets[i, 0], targets[i, 1] = way[i, 0] + offset * nx, way[i, 1] + offset * ny
         (x, y, theta, v, w), abreast = start, 0
         for step in range(steps):
             while abreast < last and _distance(way, abreast + 1, x, y) <= _distance(way, abreast, x, y):
                 abreast += 1
             aim = min(
-                abreast + math.ceil(max(v * _PURSUIT_TIME, limits.radius) / max(spacing, 1e-9)),
+                abreast + math.ceil(max(v * _PURSUIT_TIME, limits.scale) / max(spacing, 1e-9)),
                 last,
             )
             error = (
                 math.atan2(targets[aim, 1] - y, targets[aim, 0] - x) - theta + math.pi
             ) % math.tau - math.pi
             left = _distance(targets, aim, x, y) + (last - aim) * spacing
-            free = _free_length(outline, x, y, math.cos(theta), math.sin(theta), left)
+            free = free_length(outline, x, y, math.cos(theta), math.sin(theta), left)
             speed = min(
-                manoeuvres[m, 1] * min(max(_SIDEWAYS_PACE + math.cos(error), 0.0), 1.0),
+                dodges[m, 1] * min(max(_SIDEWAYS_PACE + math.cos(error), 0.0), 1.0),
                 math.sqrt(_BRAKING * limits.accel * free),
                 free / _LEAST_HEADWAY,
             )
@@ -127,7 +119,7 @@ def roll_out(
             length = min(v * _STEP, free)
             x, y = x + length * math.cos(theta), y + length * math.sin(theta)
             t = (step + 1) * _STEP
-            risk = _risk(limits.radius, margins, movers, t, x, y, v * math.cos(theta), v * math.sin(theta))
+            risk = _risk(limits.body, margins, movers, t, x, y, math.cos(theta), math.sin(theta), v)
             results[m, 0] += _STEP * math.exp(-t / _FADING) * (risk + (length < v * _STEP and free < left))
             remaining = (last - abreast) * spacing
             results[m, 1] += 2 * math.hypot(remaining, _distance(way, abreast, x, y)) / steps
@@ -141,13 +133,21 @@ def _distance(points: Floats, i: int, x: float, y: float) -> float:
 
 @kernel
 def _risk(
-    radius: float, margins: Margins, movers: Floats, t: float, x: float, y: float, vx: float, vy: float
+    body: Body,
+    margins: Margins,
+    movers: Floats,
+    t: float,
+    x: float,
+    y: float,
+    cos: float,
+    sin: float,
+    v: float,
 ) -> float:
     """0 outside every margin, 1 on touching, and more the faster the robot comes up."""
     total = 0.0
     for i in range(len(movers)):
         at_x, at_y = movers[i, 0] + t * movers[i, 2], movers[i, 1] + t * movers[i, 3]
-        if abs(at_x - x) > _NEGLIGIBLE_DISTANCE + radius or abs(at_y - y) > _NEGLIGIBLE_DISTANCE + radius:
+        if max(abs(at_x - x), abs(at_y - y)) > _NEGLIGIBLE_DISTANCE + body.reach:
             continue
         near_x, near_y = nearest_on_segment(
             x, y, at_x, at_y, at_x + margins.lead * movers[i, 2], at_y + margins.lead * movers[i, 3]
@@ -156,8 +156,8 @@ def _risk(
         margin = min(margins.least + margins.growth * t, margins.widest) + min(
             movers[i, 5] + movers[i, 6] * t / 4, margins.widest / 2
         )
-        depth = 1.0 - (distance - radius - movers[i, 4]) / margin
+        depth = 1.0 - (gap_to(body, near_x - x, near_y - y, cos, sin) - movers[i, 4]) / margin
         if depth > 0.0:
-            closing = max(((near_x - x) * vx + (near_y - y) * vy) / distance, 0.0)
+            closing = max(v * ((near_x - x) * cos + (near_y - y) * sin) / distance, 0.0)
             total += min(depth, 1.0 + (depth - 1.0) * _OVERLAP) ** 3 * (1.0 + _CLOSING * closing)
     return total

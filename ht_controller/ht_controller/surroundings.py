@@ -7,6 +7,7 @@ import numpy as np
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
+from ht_controller.seen_space import SeenSpace, free_towards
 from ht_controller.view import View
 
 _SAME_SURFACE = 0.05  # m between neighbouring ranges that are averaged, to quieten their noise
@@ -19,22 +20,26 @@ _SLOWEST_REACTION = 1.0  # s; returns beyond the stopping distance with this do 
 class Surroundings:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._reach = robot.stopping_distance(robot.max_speed, _SLOWEST_REACTION) + 2 * robot.radius
+        self._reach = robot.stopping_distance(robot.max_speed, _SLOWEST_REACTION) + 2 * robot.body.reach
         self.points: Floats = np.empty((0, 2))
         self.noise = 0.0  # the standard deviation of a range, m
         self.view = View()
         self.seen_at = -math.inf
+        self.seen = SeenSpace(robot)
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
         # Noise can put a surface that all but touches the robot inside it. The filter knows the robot's own.
-        inside = min(_SAME_SURFACE, self._robot.radius / 2) if isinstance(scan, CorrectedScan) else 0.0
-        beams = scan.beams(pose, self._robot.radius - inside)
+        inradius = self._robot.body.inradius
+        inside = min(_SAME_SURFACE, inradius / 2) if isinstance(scan, CorrectedScan) else 0.0
+        beams = scan.beams(pose, inradius - inside)
         if not (beams.free.any() and math.isfinite(beams.angles[-1])):
             return False
         scan = CorrectedScan.of(scan)
         self.seen_at, self.view = t, View.of(pose, scan)
         near = beams.hit & (beams.free < self._reach + scan.blind + math.hypot(*scan.mount[:2]))
+        if self._robot.max_reverse_speed:
+            self.seen.add(pose, beams)
         remembered = self._out_of_view(beams, scan)[:_MOST_REMEMBERED]
         averaged = _averaged(beams)
         self.points = np.vstack((averaged.ends[near], remembered))
@@ -44,13 +49,9 @@ class Surroundings:
 
     def _out_of_view(self, beams: Beams, scan: CorrectedScan) -> Floats:
         """The earlier points that no beam of this scan speaks of."""
-        step = float(beams.angles[-1] - beams.angles[0]) / max(len(beams.angles) - 1, 1) or math.tau
-        offsets = (self.points - beams.origin) @ (1.0, 1.0j)
-        turns = ((np.angle(offsets) - beams.angles[0]) * np.sign(step) + abs(step) / 2) % math.tau
-        free = np.append(beams.free, 0.0)[np.minimum(turns // abs(step), len(beams.free)).astype(np.int64)]
-        distances = np.abs(offsets)
+        free, distances = free_towards(beams, self.points), np.hypot(*(self.points - beams.origin).T)
         unseen = (free == 0.0) | (distances < scan.blind)
-        near = (distances < self._reach + scan.blind) & (distances > self._robot.radius / 2)
+        near = (distances < self._reach + scan.blind) & (distances > self._robot.body.inradius / 2)
         return np.asarray(self.points[unseen & near])
 
 

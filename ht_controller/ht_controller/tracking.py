@@ -15,6 +15,7 @@ _WIDEST_ERROR = math.radians(75.0)  # beyond it the robot turns on the spot
 _DOCKING_GAIN = 1.5  # k_v, 1/s: slow enough near the goal for the heading to keep up with the field
 _PREVIEW = 0.58  # s of the curve that are averaged; shorter weaves, and longer cuts corners
 _CUT, _DRIFT = 0.2, 0.24  # the shares of a gap that cutting a bend, and a heading error, may use up
+_SWING = 0.2  # and that turning early may, at the corners
 _DRIFT_TIME, _DRIFT_PER_REACTION = 0.15, 0.2  # s: the robot goes no farther than its gap in this time
 _VIA_AIM = 0.8  # of a waypoint's reach, within which the chord must pass
 _CREEP = 0.08  # of the top speed; a kink in the curve must not stop the robot short of it
@@ -26,25 +27,32 @@ def track(robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: floa
     On a bend the chord of v·T metres is κ·v·T/2 off the tangent, so a gain of 2/T also gives the
     feed-forward term κ·v. ``fastest`` is the speed within reach, and ``reaction`` the base's delay and lag.
     """
-    speed = min(fastest, speed_along(robot, curve, reaction))
+    speed, shortest = min(fastest, speed_along(robot, curve, reaction)), shortest_chord(robot, curve)
     if docking:
         speed = min(speed, _DOCKING_GAIN * float(curve.arcs[-1]) + _CREEP * robot.max_speed / 2)
 
     def error_at(speed: float) -> float:
-        return wrap_angle(heading_over(curve, max(speed * _PREVIEW, robot.radius)) - pose.theta)
+        return wrap_angle(heading_over(curve, max(speed * _PREVIEW, shortest)) - pose.theta)
 
     # A heading between the near chord's and the far one's is no error, but the way round a bend.
     near, far = error_at(0.0), error_at(speed)
-    gap = max(float(curve.gaps[curve.arcs <= max(speed * _PREVIEW, robot.radius)].min()), 0.0)
+    gap = max(float(curve.gaps[curve.arcs <= max(speed * _PREVIEW, robot.scale)].min()), 0.0)
     speed = min(speed, speed_for_error(robot, min(abs(near), abs(far)) if near * far > 0.0 else 0.0, gap))
     return speed, turn_rate(robot, error_at(speed), 2 / _PREVIEW)
+
+
+def shortest_chord(robot: Robot, curve: Curve) -> float:
+    """A chord turns the robot into a bend early, which swings the corners of a body that is not round."""
+    if robot.body.is_round:
+        return robot.scale
+    return min(max(float(curve.gaps[curve.arcs <= robot.scale].min()) / 2, robot.scale / 6), robot.scale)
 
 
 def horizon(robot: Robot, speed: float) -> float:
     """How much of the field's curve :func:`track` needs."""
     return (
         max(robot.stopping_distance(speed, CONTROL_PERIOD, _BRAKING_EFFORT), speed * _PREVIEW)
-        + 2 * robot.radius
+        + 2 * robot.scale
     )
 
 
@@ -71,7 +79,7 @@ def turn_rate(robot: Robot, error: float, gain: float) -> float:
 
 def speed_along(robot: Robot, curve: Curve, reaction: float) -> float:
     """The most from which the robot can slow in time for every bend and tight place, and for the end."""
-    arcs, span = curve.arcs, robot.radius + CONTROL_PERIOD * robot.max_speed
+    arcs, span = curve.arcs, shortest_chord(robot, curve) + CONTROL_PERIOD * robot.max_speed
     places = curve.points @ (1.0, 1.0j)
     ahead, behind = (np.interp(arcs + offset, arcs, places) for offset in (span, -span))
     lengths = (np.minimum(arcs + span, arcs[-1]) - np.maximum(arcs - span, 0.0)) / 2
@@ -97,7 +105,9 @@ def speed_for_curvature(robot: Robot, curvatures: Floats, gaps: Floats) -> Float
     by_turn_rate = _TURNING_EFFORT * robot.turn_rate_at(0.0) / curvatures
     by_wheel = (robot.max_wheel_speed or math.inf) / (1.0 + curvatures * robot.track / 2)
     by_sagitta = np.sqrt(8 * _CUT * gaps / curvatures) / _PREVIEW
-    return np.asarray(np.minimum(np.minimum(by_turn_rate, by_wheel), by_sagitta))
+    swing = max(robot.body.reach - robot.body.half_width, 1e-9)
+    by_swing = 8 * _SWING * gaps / (curvatures * _PREVIEW * swing)
+    return np.asarray(np.minimum(np.minimum(by_turn_rate, by_wheel), np.minimum(by_sagitta, by_swing)))
 
 
 def speed_for_error(robot: Robot, error: float, gap: float) -> float:

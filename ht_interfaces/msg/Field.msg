@@ -4,6 +4,7 @@ bool open  # false if nothing leads along the route; the rest is then empty
 bool complete
 float64 heading
 float64[] goals
+float64[] poses
 float64[] scales
 float64[] sliding
 # The forest of the window

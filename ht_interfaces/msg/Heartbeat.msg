@@ -10,6 +10,7 @@ bool at_rest
 string hindrance
 bool waiting_for_input
 bool blocked
+float64[] obstruction
 bool among_movers
 float64[] position
 uint64 route_version

@@ -38,7 +38,7 @@ class Perception:
         self._scales = PerceptionScales.of(robot, settings)
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
-        self._sweeps = SweepMaker(robot.radius, self._scales, self._fixed, workspace)
+        self._sweeps = SweepMaker(robot.body.inradius, self._scales, self._fixed, workspace)
         self._jumps, self._tracker = JumpDetector(), Tracker()
         self._obstacles = ObstacleMap.of(known)
         self._mapper = self._mapper_of(self._obstacles.shapes if settings.forget_known else {}, len(known))

@@ -26,8 +26,8 @@ class PerceptionScales(NamedTuple):
 
     @classmethod
     def of(cls, robot: Robot, settings: PerceptionSettings) -> "PerceptionScales":
-        tolerance = settings.tolerance
-        probe = max(min(robot.radius, 0.3), 7 * tolerance)
+        tolerance, inradius = settings.tolerance, robot.body.inradius
+        probe = max(min(robot.body.half_width, 0.3), 7 * tolerance)
         return cls(
             tolerance=tolerance,
             leeway=0.0,
@@ -37,8 +37,8 @@ class PerceptionScales(NamedTuple):
             depth=settings.min_depth,
             probe=probe,
             guess=max(min(0.12, 0.9 * probe), settings.min_depth + 3 * tolerance),
-            body=max(robot.radius - 3 * tolerance, robot.radius / 2),
-            doubt=max(3 * robot.radius, 0.6),
+            body=max(inradius - 3 * tolerance, inradius / 2),
+            doubt=max(3 * robot.scale, 0.6),
             cell=max(0.03, 8 / 3 * tolerance),
             horizon=settings.max_range,
         ).for_scatter(0.0)

@@ -60,7 +60,7 @@ class Executive:
 
     def send(self, pose_goal: PoseGoal) -> None:
         self.pose_goal, (x, y, heading) = pose_goal, pose_goal.pose
-        self._motion.set_region(Region.disc(_GOAL, (x, y), max(0.1, self._mission.robot.radius / 2), heading))
+        self._motion.set_region(Region.disc(_GOAL, (x, y), max(0.1, self._mission.robot.scale / 2), heading))
 
     def entered(self, name: str, changed: bool, starting: bool) -> None:
         """Note a letter, which may have ``changed`` the tasks' states."""
@@ -126,7 +126,7 @@ class Executive:
         if self.task_planner.itinerary.prefix:  # a pose out of reach is no reason to give up the tasks
             return Decision(f"{'reached' if route else 'gave up'} {where}")
         if route is None:
-            return _failed(Failure.UNREACHABLE, f"no way to {where}")
+            return _failed(Failure.UNREACHABLE, f"no way to {where}{self._motion.confinement}")
         return Decision(f"reached {where}", status=Status.SUCCEEDED)
 
     def _go_on(self, position: Point, elapsed: float) -> Decision:
@@ -153,9 +153,8 @@ class Executive:
             return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
         route = self._recovery.wait(elapsed, position, goal, avoid)
         if self._recovery.exhausted:
-            return _failed(
-                Failure.UNREACHABLE, f"{cause}, after waiting {self._mission.settings.planner.patience:g} s"
-            )
+            waited = f"after waiting {self._mission.settings.planner.patience:g} s"
+            return _failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
         return Decision(f"{'looking again' if route else 'waiting'}: {cause}", route)
 
     def _route(self, stop: Stop, onward: Sequence[Stop]) -> Route | None:

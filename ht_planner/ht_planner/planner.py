@@ -17,7 +17,7 @@ from ht_planner.logic.saved import SavedProgress, SavedTask, read_progress
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.logic.tasks import Task
 from ht_planner.logic.word import WordReader
-from ht_planner.motion import MotionPlanner, Stop
+from ht_planner.motion import Stop, motion_planner_for
 from ht_planner.outcome import Failure, Status, TaskError
 from ht_planner.stall import StallWatch
 
@@ -42,7 +42,7 @@ class Planner:
             except TaskError as error:
                 raise TaskError(error.code, error.cause, str(mission.source or "")) from None
         self._reader = WordReader(mission.regions)
-        self._motion = MotionPlanner(mission)
+        self._motion = motion_planner_for(mission)
         self._executive = Executive(mission, self._task_set, self._reader, self._motion)
         self._stall = StallWatch(mission)
         self._route = Route()

@@ -27,7 +27,7 @@ class Recovery:
     def __init__(self, mission: Mission, motion: MotionPlanner) -> None:
         self._motion = motion
         self._patience = mission.settings.planner.patience
-        self._radius = mission.robot.radius
+        self._scale = mission.robot.scale
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None
@@ -50,7 +50,7 @@ class Recovery:
         self._waited = max(0.0, self._waited - elapsed / 2)
         self._viewpoints, self._looking_from = [], None
         self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
-        cell = 2 * self._radius
+        cell = 2 * self._scale
         self._track[round(position[0] / cell), round(position[1] / cell)] = position
 
     def stand(self, elapsed: float) -> None:
@@ -66,11 +66,11 @@ class Recovery:
             self._gap = self._motion.gap_towards(region, avoid, self._inspected)
             self._may_find_gaps = self._gap is not None and len(self._inspected) < _MOST_GAPS
             if self._gap:
-                self._motion.set_region(Region.disc(_VIEWPOINT, self._gap.viewpoint, self._radius / 2))
+                self._motion.set_region(Region.disc(_VIEWPOINT, self._gap.viewpoint, self._scale / 2))
                 self._looked = 0.0
         if self._gap is None:
             return False
-        there = math.dist(position, self._gap.viewpoint) < self._radius
+        there = math.dist(position, self._gap.viewpoint) < self._scale
         self.to_gap = self._motion.route([Stop(_VIEWPOINT, avoid)])
         self._looked += elapsed * (there or self.to_gap is None)
         if self._looked > _LOOK:
@@ -86,14 +86,14 @@ class Recovery:
         if self._looking_from is None and not self._choose_viewpoint(position, goal):
             return None
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
-        if route is None or math.dist(position, self._looking_from or position) < self._radius:
+        if route is None or math.dist(position, self._looking_from or position) < self._scale:
             self._looking_from = None
         return route
 
     def _choose_viewpoint(self, position: Point, goal: Point) -> bool:
         points = self._viewpoints or sorted(self._track.values(), key=lambda point: -math.dist(point, goal))
-        self._viewpoints = [point for point in points if math.dist(point, position) > _VIEW * self._radius]
+        self._viewpoints = [point for point in points if math.dist(point, position) > _VIEW * self._scale]
         if self._viewpoints:
             self._looking_from = self._viewpoints.pop()
-            self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._radius))
+            self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         return self._looking_from is not None

@@ -13,7 +13,7 @@ _PROGRESS_RADII = 3.0  # dithering and circling stay within this
 _CRAWL = 0.15  # of the top speed
 _LEAST_PATIENCE = 15.0  # s
 _REPLAN_SHARE, _RESTING_HASTE = 0.25, 4.0  # of the limit; time at rest counts for more
-_BAR_AFTER = 5.0  # s stopped by the safety layer
+_BAR_AFTER, _BAR_KNOWN_AFTER = 5.0, 2.0  # s stopped by the safety layer; where it says by what
 _MOST_BARRIERS = 20
 
 
@@ -22,11 +22,11 @@ class StallWatch:
 
     def __init__(self, mission: Mission) -> None:
         robot = mission.robot
-        self._distance = _PROGRESS_RADII * robot.radius
+        self._distance = _PROGRESS_RADII * robot.scale
         slowest = self._distance / (_CRAWL * robot.speed_at(0.0)) + math.tau / robot.turn_rate_at(0.0)
         self._limit = max(mission.settings.planner.patience, _LEAST_PATIENCE + slowest)
         self._replan_after = _REPLAN_SHARE * (_LEAST_PATIENCE + slowest)
-        self._barrier_distance = Clearances.of(robot).route + robot.radius / 4
+        self._barrier_distance = Clearances.of(robot).route + robot.scale / 4
         self._barriers: list[Squircle] = []
         self._given: ObstacleMap | None = None
         self._barred = ObstacleMap()
@@ -51,8 +51,8 @@ class StallWatch:
         self._cause = feedback.hindrance or self._cause
         self._blocked += elapsed * feedback.blocked
         self._since_replan += elapsed * (_RESTING_HASTE if feedback.at_rest else 1.0)
-        if self._blocked > _BAR_AFTER:
-            center = pose.compose(Pose(self._barrier_distance)).position
+        if self._blocked > (_BAR_KNOWN_AFTER if feedback.obstruction else _BAR_AFTER):
+            center = feedback.obstruction or pose.compose(Pose(self._barrier_distance)).position
             self._barriers = [
                 *self._barriers[1 - _MOST_BARRIERS :],
                 Squircle(center, (0.02, 0.02), kappa=0.0),

@@ -49,3 +49,14 @@ def in_sight(outline: Floats, x: float, y: float, to_x: float, to_y: float, gap:
         if (near_x - ax) ** 2 + (near_y - ay) ** 2 < min(gap * gap, _SIGHT_CONE**2 * from_ends):
             return False
     return True
+
+
+@kernel
+def free_length(outline: Floats, x: float, y: float, dx: float, dy: float, most: float) -> float:
+    """How far (x, y) can go along the unit vector d before it enters a solid."""
+    for e in range(len(outline)):
+        ax, ay, bx, by = outline[e, 0] - x, outline[e, 1] - y, outline[e, 2] - x, outline[e, 3] - y
+        a_side, b_side = dx * ay - dy * ax, dx * by - dy * bx
+        if a_side <= 0.0 < b_side and ax * by >= ay * bx:
+            most = min(most, (ax * by - ay * bx) / (b_side - a_side))
+    return most

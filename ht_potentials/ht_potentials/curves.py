@@ -13,6 +13,7 @@ from ht_potentials.field import FieldScales, aim
 from ht_potentials.forest import Forest
 from ht_potentials.harmonic import Goal
 from ht_potentials.jet import constant
+from ht_potentials.manoeuvres import DIRECTION, LEEWAY, beyond
 from ht_potentials.pullback import (
     COLUMNS,
     FREE,
@@ -44,13 +45,28 @@ class Sliding(NamedTuple):
     harmonic: bool = True  # False for the ablation: the plain bearing to the goal
 
 
-Aim = tuple[Collars, Floats, Goal]
+class Restraint(NamedTuple):
+    """In a manoeuvre, the field leaves the bearing to (x, y) by only ``leeway`` of its usual angle."""
+
+    leeway: float
+    x: float  # a whole lead ahead, even where the goal must be nearer to be free
+    y: float
+
+
+Aim = tuple[Collars, Floats, Goal, Restraint]
 
 
 @kernel
-def slide(outline: Floats, goals: Floats, sliding: Sliding, index: int, x: float, y: float) -> int:
-    """The goal for a robot at (x, y), from ``index`` on: the last in sight within the lookahead."""
-    while index + 1 < len(goals):
+def slide(
+    outline: Floats, goals: Floats, poses: Floats, sliding: Sliding, index: int, x: float, y: float
+) -> int:
+    """The goal for a robot at (x, y), from ``index`` on: the last in sight within the lookahead.
+
+    In a manoeuvre it is that of the first pose which the robot has yet to pass.
+    """
+    while index + 1 < len(poses) and beyond(poses, index, x, y) >= 0.0:
+        index += 1
+    while index + 1 < len(goals) and not len(poses):
         distance = math.hypot(goals[index, X] - x, goals[index, Y] - y)
         to_x, to_y = goals[index + 1, X], goals[index + 1, Y]
         if distance > goals[index, REACH]:
@@ -62,6 +78,19 @@ def slide(outline: Floats, goals: Floats, sliding: Sliding, index: int, x: float
             break
         index += 1
     return index
+
+
+@kernel
+def aim_at(
+    forest: Forest, scales: FieldScales, lead: float, goals: Floats, poses: Floats, index: int, arrival: float
+) -> Aim:
+    """Only the last goal has the heading ``arrival``."""
+    x, y, leeway = goals[index, X], goals[index, Y], 1.0
+    collars, charges, goal = aim(forest, scales, x, y, arrival if index == len(goals) - 1 else np.nan)
+    if len(poses):
+        direction, leeway = poses[index, DIRECTION], poses[index, LEEWAY]
+        x, y = poses[index, X] + lead * math.cos(direction), poses[index, Y] + lead * math.sin(direction)
+    return collars, charges, goal, Restraint(leeway, x, y)
 
 
 @kernel
@@ -78,6 +107,7 @@ def trace(
     scales: FieldScales,
     sliding: Sliding,
     goals: Floats,
+    poses: Floats,
     arrival: float,
     x: float,
     y: float,
@@ -89,7 +119,7 @@ def trace(
     rows, sample = np.empty((_MOST_SAMPLES + 1, 4)), np.zeros(COLUMNS)
     index: Any = np.int64(0)  # a plain 0 would compile ``slide`` twice
     last, count, along, step = len(goals) - 1, 0, 0.0, sliding.step
-    aimed = aim(forest, scales, goals[0, X], goals[0, Y], arrival if last == 0 else np.nan)
+    aimed = aim_at(forest, scales, sliding.lookahead, goals, poses, index, arrival)
     gap = _sample(forest, aimed, sliding, x, y, sample)
     heading = sample[HEADING]
     for _ in range(_MOST_SAMPLES):
@@ -101,6 +131,10 @@ def trace(
         step = min(step, max(gap / 2, along / 10, sliding.step), _COARSEST * sliding.step)
         to_x, to_y = goals[index, X], goals[index, Y]
         left = math.hypot(to_x - x, to_y - y)
+        if len(poses):  # the curve ends abreast of the last pose, short of its goal
+            left = max(-beyond(poses, last, x, y), 0.0) if index == last else np.inf
+            step = min(step, left + sliding.step / 10, sliding.step + max(gap, 0.0) / 4)
+            to_x, to_y = x + min(left, step) * math.cos(heading), y + min(left, step) * math.sin(heading)
         if left > step:
             to_x, to_y = x + step * math.cos(heading), y + step * math.sin(heading)
         elif index == last:
@@ -111,12 +145,10 @@ def trace(
                 gap,
             )
             return rows[: count + 1], True
-        onward = slide(forest.outline, goals, sliding, index, to_x, to_y)
+        onward = slide(forest.outline, goals, poses, sliding, index, to_x, to_y)
         same_goal, index = onward == index, onward
         if not same_goal:  # which may turn the field by any angle
-            aimed = aim(
-                forest, scales, goals[index, X], goals[index, Y], arrival if index == last else np.nan
-            )
+            aimed = aim_at(forest, scales, sliding.lookahead, goals, poses, index, arrival)
         to_gap = _sample(forest, aimed, sliding, to_x, to_y, sample)
         too_far = math.cos(sample[HEADING] - heading) < _SHARPEST_STEP or to_gap < 0.0 <= gap
         if same_goal and too_far and step > _FINEST * sliding.step:
@@ -142,9 +174,9 @@ def _sample(forest: Forest, aimed: Aim, sliding: Sliding, x: float, y: float, ou
     gap, way_out = nearest_outline(forest.outline, x, y)
     if _steer(forest, aimed, sliding, x, y, out):
         return gap
-    beyond = gap + sliding.step / 10
+    outside = gap + sliding.step / 10
     if not _steer(
-        forest, aimed, sliding, x + beyond * math.cos(way_out), y + beyond * math.sin(way_out), out
+        forest, aimed, sliding, x + outside * math.cos(way_out), y + outside * math.sin(way_out), out
     ):
         out[HEADING] = way_out
     out[:HEADING] = 0.0
@@ -155,19 +187,22 @@ def _sample(forest: Forest, aimed: Aim, sliding: Sliding, x: float, y: float, ou
 @kernel
 def _steer(forest: Forest, aimed: Aim, sliding: Sliding, x: float, y: float, out: Floats) -> bool:
     """Whether the point is free; only then is ``out`` written."""
-    collars, charges, goal = aimed
-    left = math.hypot(goal.x - x, goal.y - y)
+    collars, charges, goal, restraint = aimed
+    left, bearing = math.hypot(goal.x - x, goal.y - y), math.atan2(goal.y - y, goal.x - x)
     if not sliding.harmonic or left < TOUCHING:
-        out[FREE], out[VALUE], out[HEADING] = 1.0, left / (1.0 + left), math.atan2(goal.y - y, goal.x - x)
-        return True
-    image = to_point_world(forest, collars, x, y)
-    if not image.free:
-        return False
-    flow = pull_back(forest, charges, goal, image)
-    along_x, along_y = flow.along_x.value, flow.along_y.value
-    push_x, push_y = push(forest.outline, collars.cushion, x, y)
-    # Only across the flow, and fading at the goal, which may lie beside a wall.
-    aside = _PUSH * (push_y * along_x - push_x * along_y) * min(1.0, left / collars.cushion)
-    note_potential(flow.value, out)
-    out[HEADING] = pushed(flow, constant(-aside * along_y), constant(aside * along_x)).value
+        out[FREE], out[VALUE], out[HEADING] = 1.0, left / (1.0 + left), bearing
+    else:
+        image = to_point_world(forest, collars, x, y)
+        if not image.free:
+            return False
+        flow = pull_back(forest, charges, goal, image)
+        along_x, along_y = flow.along_x.value, flow.along_y.value
+        push_x, push_y = push(forest.outline, collars.cushion, x, y)
+        # Only across the flow, and fading at the goal, which may lie beside a wall.
+        aside = _PUSH * (push_y * along_x - push_x * along_y) * min(1.0, left / collars.cushion)
+        note_potential(flow.value, out)
+        out[HEADING] = pushed(flow, constant(-aside * along_y), constant(aside * along_x)).value
+    if restraint.leeway < 1.0:
+        turned = (out[HEADING] - bearing + math.pi) % math.tau - math.pi
+        out[HEADING] = math.atan2(restraint.y - y, restraint.x - x) + restraint.leeway * turned
     return True

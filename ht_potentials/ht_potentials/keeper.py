@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ht_common.clearances import Clearances
-from ht_common.geometry import Point
+from ht_common.geometry import Floats, Point
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route, Waypoint
 from ht_common.settings import Robot
@@ -15,10 +15,12 @@ from ht_potentials.berth import in_sight
 from ht_potentials.curves import ARC, Sliding
 from ht_potentials.field import FieldScales, UnreachableError
 from ht_potentials.free_space import FreeSpace
+from ht_potentials.manoeuvres import LEEWAY, beyond, lead_on, poses_along
 from ht_potentials.route_field import RouteField, goals_along
 from ht_potentials.window import Window
 
 _GOALS_PER_RADIUS, _STEPS_PER_RADIUS = 3, 4
+_POSES_PER_RADIUS = 16
 _LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.4  # s; a farther goal draws the field closer round corners
 _DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
 _STANDOFF, _SIGHT = 0.9, 0.4  # of the berth
@@ -38,13 +40,19 @@ class FieldKeeper:
         self._robot, self._clearances = robot, Clearances.of(robot)
         outline, berth = self._clearances.outline, self._clearances.berth
         self._window = Window(workspace, outline, self._clearances.field - outline)
-        docking = 2 * robot.radius + _DOCKING_TIME * robot.max_speed
+        docking = 2 * robot.scale + _DOCKING_TIME * robot.max_speed
         self._scales = FieldScales(berth, berth, _STANDOFF * berth, docking)
-        lookahead = _LOOKAHEAD_RADII * robot.radius + _LOOKAHEAD_TIME * robot.max_speed
-        self.sliding = Sliding(lookahead, _SIGHT * berth, robot.radius / _STEPS_PER_RADIUS)
-        self._padding = 1.5 * berth + robot.radius  # the window's own edge must not push
+        lookahead = _LOOKAHEAD_RADII * robot.scale + _LOOKAHEAD_TIME * robot.max_speed
+        self.sliding = Sliding(lookahead, _SIGHT * berth, robot.scale / _STEPS_PER_RADIUS)
+        if not robot.body.is_round:
+            lead = max(lookahead, robot.body.reach)
+            self.sliding = Sliding(lead, self.sliding.sight, robot.scale / _POSES_PER_RADIUS)
+        self._padding = 1.5 * berth + max(
+            robot.scale, robot.body.reach
+        )  # the window's own edge must not push
         self._horizon = robot.stopping_distance(robot.max_speed, _SLOW_REACTION)
         self._route, self._goals, self._framed = Route(), np.empty((0, 4)), slice(0, 0)
+        self._poses: Floats = np.empty((0, 4))
         self._roomy = False
         self._built_in: FreeSpace | None = None
         self._field: RouteField | None = None
@@ -72,15 +80,20 @@ class FieldKeeper:
 
     @property
     def _ahead(self) -> float:
-        return max(self._horizon, self._roomy * _ROOM_TIME * self._robot.max_speed)
+        lead = self.sliding.lookahead if self._route.manoeuvre else 0.0  # its progress is the robot's own
+        return lead + max(self._horizon, self._roomy * _ROOM_TIME * self._robot.max_speed)
 
     def _take_up(self, route: Route) -> None:
         if route.keep_out != self._route.keep_out:
             margin = self._clearances.keep_out_outline
             self._window.set_keep_out([region.polygon.buffer(margin, 2) for region in route.keep_out])
-        spacing = self._robot.radius / _GOALS_PER_RADIUS if route.straight else math.inf
-        self._route, self._goals, self._framed = route, goals_along(route, spacing), slice(0, 0)
-        self._field = None
+        if route.manoeuvre:
+            self._poses, arcs = poses_along(route, self.sliding.step, self.sliding.lookahead)
+            self._goals = np.column_stack((self._poses[:, :2], np.full_like(arcs, math.inf), arcs))
+        else:
+            spacing = self._robot.scale / _GOALS_PER_RADIUS if route.straight else math.inf
+            self._goals, self._poses = goals_along(route, spacing), np.empty((0, 4))
+        self._route, self._framed, self._field = route, slice(0, 0), None
 
     def _still_frames(self, position: Point, progress: float) -> bool:
         needed = int(np.searchsorted(self._goals[:, ARC], progress + self._ahead)) + 1
@@ -119,14 +132,19 @@ class FieldKeeper:
         free = np.flatnonzero(rooms >= 0)
         if not len(free) or rooms[free[-1]] != room:
             return None
-        goals = goals[rooms == room]
+        goals, poses = goals[rooms == room], self._poses[self._framed]
         try:
             forest = free_space.forest_at((goals[-1, 0], goals[-1, 1]))
         except UnreachableError:
             return None
         end, complete = self._route.waypoints[-1], bool(goals[-1, ARC] == self._goals[-1, ARC])
         scales, sliding, oriented = self._scales, self.sliding, complete and end.stop
-        if not self._route.straight:
+        if self._route.manoeuvre:
+            poses, oriented = poses[rooms == room], False
+            if len(poses) < len(rooms):  # the field must find its own way round something
+                poses[:, LEEWAY] = 1.0
+            lead_on(forest.outline, poses, goals, sliding.lookahead, scales.collar)
+        elif not self._route.straight:
             scales = FieldScales.for_room(forest)._replace(
                 cushion=scales.cushion, orienting_range=scales.orienting_range
             )
@@ -134,7 +152,7 @@ class FieldKeeper:
         elif not (rooms == room).all():
             scales = scales._replace(collar=_DETOUR_COLLAR * scales.collar)
         heading = float(end.heading) if oriented and end.heading is not None else math.nan
-        return RouteField(forest, goals, scales, sliding, heading, complete)
+        return RouteField(forest, goals, scales, sliding, heading, complete, poses)
 
 
 @cache
@@ -148,3 +166,5 @@ def compile_steering() -> None:
     field.advanced(0.0, start).curve(start, 0.1)
     field.sample(start)
     in_sight(field.forest.outline, *start, *start, 0.0)
+    lead_on(field.forest.outline, field.poses, field.goals, 1.0, 1.0)
+    beyond(np.zeros((1, 4)), 0, *start)

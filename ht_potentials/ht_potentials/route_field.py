@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ht_common.geometry import Floats, Point
 from ht_common.route import Route
 from ht_potentials.berth import in_sight
-from ht_potentials.curves import ALONG, ARC, GAP, REACH, Sliding, sample_towards, slide, trace
-from ht_potentials.field import FieldScales, Samples, aim, as_points
+from ht_potentials.curves import ALONG, ARC, GAP, REACH, Sliding, aim_at, sample_towards, slide, trace
+from ht_potentials.field import FieldScales, Samples, as_points
 from ht_potentials.forest import Forest
 
 _REACH_SHARE = 0.8  # the pose errs, so the field leads nearer to a waypoint than the robot must come
@@ -55,6 +55,7 @@ class RouteField:
     sliding: Sliding
     heading: float  # to arrive at the last goal with; NaN for any
     complete: bool  # whether the last goal is the route's end
+    poses: Floats  # in a manoeuvre, the planned pose behind each goal; else empty
 
     @property
     def goal(self) -> Point:
@@ -69,12 +70,14 @@ class RouteField:
         """With its goal at ``progress``, or as much farther on as it slides for a robot at ``position``."""
         index = min(int(np.searchsorted(self.goals[:, ARC], progress)), len(self.goals) - 1)
         if position is not None:
-            index = slide(self.forest.outline, self.goals, self.sliding, index, *position)
-        return replace(self, goals=self.goals[index:]) if index else self
+            index = slide(self.forest.outline, self.goals, self.poses, self.sliding, index, *position)
+        return replace(self, goals=self.goals[index:], poses=self.poses[index:]) if index else self
 
     def sample(self, points: ArrayLike) -> Samples:
         """Towards the present goal. ``heading_gradient`` is not given, and ``value`` passes 1 in solids."""
-        aimed = aim(self.forest, self.scales, *self.goal, self.heading if len(self.goals) == 1 else math.nan)
+        aimed = aim_at(
+            self.forest, self.scales, self.sliding.lookahead, self.goals, self.poses, 0, self.heading
+        )
         return Samples(sample_towards(self.forest, aimed, self.sliding, as_points(points)))
 
     def curve(self, start: Point, length: float) -> Curve:
@@ -85,7 +88,9 @@ class RouteField:
         )
         detours &= self.sliding.harmonic
         length += detours * _DETOUR_STEPS * self.sliding.step
-        rows, ends = trace(self.forest, self.scales, self.sliding, self.goals, self.heading, *start, length)
+        rows, ends = trace(
+            self.forest, self.scales, self.sliding, self.goals, self.poses, self.heading, *start, length
+        )
         vias = self.goals[:-1][self.goals[:-1, REACH] < math.inf, :ARC]
         via = vias[0] if len(vias) else None
         if detours and rows[0, GAP] > 0.0:
@@ -94,10 +99,12 @@ class RouteField:
 
     def as_plain_bearing(self, route: Route, reach: float) -> "RouteField":
         """The ablation: straight at each waypoint, until within ``reach``. Outlines set only the speed."""
+        if route.manoeuvre:
+            return replace(self, sliding=self.sliding._replace(harmonic=False))
         goals = goals_along(route, math.inf)
         goals[:, REACH] = np.minimum(goals[:, REACH], reach)
         sliding = self.sliding._replace(lookahead=_ANYWHERE, harmonic=False)
-        return RouteField(self.forest, goals, self.scales, sliding, math.nan, True)
+        return RouteField(self.forest, goals, self.scales, sliding, math.nan, True, self.poses)
 
     def _cut_short(self, rows: Floats, via: Floats | None) -> Floats:
         """The curve, going straight to the farthest of its points in clear sight, where φ is lower."""

@@ -58,7 +58,7 @@ class PathWalker(Crowd):
 
     def advance(self, t: float, dt: float, robot: Point) -> None:
         before = self.positions
-        self._person.advance(t, dt, robot, -math.inf)
+        self._person.walk(t, dt)
         self.positions = np.array(self._person.position or ()).reshape(-1, 2)
         self.ids = np.arange(len(self.positions))
         self.velocities = (self.positions - before) / dt if len(before) and dt else 0.0 * self.positions

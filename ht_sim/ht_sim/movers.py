@@ -4,8 +4,10 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
+import shapely
 
-from ht_common.geometry import Floats, Point
+from ht_common.body import Body
+from ht_common.geometry import Floats, Point, Pose
 from ht_common.squircle import Squircle
 from ht_sim.scenario import DoorEntry, PersonEntry
 from ht_sim.surfaces import Surfaces
@@ -30,7 +32,7 @@ class Mover(ABC):
         return self.position and Squircle(self.position, own.size, own.theta, own.kappa)
 
     @abstractmethod
-    def advance(self, t: float, dt: float, robot: Point, robot_radius: float) -> None:
+    def advance(self, t: float, dt: float, robot: Pose, body: Body) -> None:
         """Move on by ``dt`` seconds, to time ``t``."""
 
     def cast(self, x: Floats | float, y: Floats | float, angles: Floats, reach: float) -> Floats:
@@ -43,6 +45,11 @@ class Mover(ABC):
             return reach
         return self._surfaces.distance(x - self.position[0], y - self.position[1], reach)
 
+    def distance_from(self, polygon: Floats, reach: float) -> float:
+        return (
+            reach if self.position is None else self._surfaces.distance_from(polygon - self.position, reach)
+        )
+
 
 class Door(Mover):
     """Closes when it is due and the robot is out of the way."""
@@ -51,11 +58,15 @@ class Door(Mover):
         self._entry, self._closed = entry, entry.squircle()
         super().__init__(self._closed)
 
-    def advance(self, t: float, dt: float, robot: Point, robot_radius: float) -> None:
+    def advance(self, t: float, dt: float, robot: Pose, body: Body) -> None:
         if not self._entry.closes_at <= t < self._entry.opens_at:
             self.position = None
-        elif self.position is None and self._closed.distance(robot)[0] > robot_radius + _COURTESY:
+        elif self.position is None and self._is_clear_of(robot, body):
             self.position = self._closed.center
+
+    def _is_clear_of(self, robot: Pose, body: Body) -> bool:
+        door, outline = self._closed.outline(0.0, OUTLINE_TOLERANCE), body.outline(robot)
+        return bool(shapely.Polygon(door).distance(shapely.Polygon(outline)) > _COURTESY)
 
 
 class Person(Mover):
@@ -68,7 +79,16 @@ class Person(Mover):
         self._milestones = np.append(0.0, np.cumsum(np.hypot(np.diff(self._xs), np.diff(self._ys))))
         self._walked = 0.0
 
-    def advance(self, t: float, dt: float, robot: Point, robot_radius: float) -> None:
+    def advance(self, t: float, dt: float, robot: Pose, body: Body) -> None:
+        before, walked = self.position, self._walked
+        self.walk(t, dt)
+        if self.position:
+            apart, was = body.gaps(robot.to_local(np.array([self.position, before or self.position])))
+            if apart <= self._entry.radius + _COURTESY and not (before and apart >= was):
+                self.position, self._walked = before, walked
+
+    def walk(self, t: float, dt: float) -> None:
+        """Whatever is in the way."""
         entry, length = self._entry, max(float(self._milestones[-1]), 1e-9)
         if t < entry.at or (self._walked >= length and not entry.repeat):
             self.position = None
@@ -76,7 +96,4 @@ class Person(Mover):
         walked = self._walked + entry.speed * dt
         along = abs(math.remainder(walked, 2 * length))
         x, y = (float(np.interp(along, self._milestones, values)) for values in (self._xs, self._ys))
-        apart = math.dist((x, y), robot)
-        walks_away = self.position is not None and apart >= math.dist(self.position, robot)
-        if walks_away or apart > entry.radius + robot_radius + _COURTESY:
-            self._walked, self.position = walked, (x, y)
+        self._walked, self.position = walked, (x, y)

@@ -87,7 +87,7 @@ class Referee:
         self.least_clearance = min(self.least_clearance, clearance)
         self.collisions += clearance <= 0.0 and not self._touching
         # A contact ends only once the robot has really backed away.
-        self._touching = clearance <= (self._mission.robot.radius / 5 if self._touching else 0.0)
+        self._touching = clearance <= (self._mission.robot.scale / 5 if self._touching else 0.0)
         self.distance += math.dist(pose.position, self._pose.position)
         self._watch_heading(wrap_angle(pose.theta - self._pose.theta))
         self._t, self._pose = t, pose
@@ -112,7 +112,7 @@ class Referee:
         """Take note of the people of one crowd. They walk through the robot, and the run goes on."""
         local = pose.to_local(crowd.positions)
         distances = np.hypot(*local.T)
-        gaps = distances - crowd.radius - self._mission.robot.radius
+        gaps = self._mission.robot.body.gaps(local) - crowd.radius
         self.least_gap_to_people = min(self.least_gap_to_people, float(gaps.min(initial=math.inf)))
         touching = self._in_contact.get(number, set()) & set(crowd.ids[gaps < _PARTED].tolist())
         for i in np.flatnonzero(gaps <= 0.0):

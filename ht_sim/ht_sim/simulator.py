@@ -36,7 +36,7 @@ class Simulator:
         self.pose = Pose(x, y, wrap_angle(theta))
         self.referee = Referee(mission, self.pose)
         self.pending_events = list(self.scenario.events)
-        self._radius = mission.robot.radius
+        self._body = mission.robot.body
         self._check_start(mission)
         # A stream each, so that switching one disturbance on leaves the others as they were.
         lidar_random, drive_random, *pose_random = np.random.default_rng(self.scenario.seed).spawn(4)
@@ -44,7 +44,7 @@ class Simulator:
         self._lidar = Lidar(self.scenario.lidar, lidar_random)
         self._drive = Drive(mission.robot, self.scenario, drive_random)
         # In a tenth of its radius the robot can graze a corner by no more than radius / 800 unseen.
-        self._substep = min(_LONGEST_SUBSTEP, self._radius / 10 / mission.robot.max_speed)
+        self._substep = min(_LONGEST_SUBSTEP, self._body.half_width / 10 / mission.robot.max_speed)
         self._next_scan = 0.0
         self._move(0.0)
         self.measured_pose = self._measure()
@@ -90,13 +90,12 @@ class Simulator:
 
     def _move(self, dt: float) -> None:
         for mover in self.world.movers:
-            mover.advance(self.t + dt, dt, self.pose.position, self._radius)
+            mover.advance(self.t + dt, dt, self.pose, self._body)
         pose = self._drive.move(self.pose, self.t, dt)
         # Only a new least clearance, or a contact, is of interest; that keeps the search short.
-        reach = self._radius + max(self.referee.least_clearance, self._radius / 4)
-        clearance = self.world.distance(pose.x, pose.y, reach) - self._radius
+        clearance = self.world.gap(self._body, pose, max(self.referee.least_clearance, self._body.reach / 4))
         if clearance <= 0.0:
-            pose = self.pose._replace(theta=pose.theta)
+            pose = self.pose._replace(theta=pose.theta) if self._body.is_round else self.pose
             self._drive.bump()
         self.t, self.pose = self.t + dt, pose
         for number, crowd in enumerate(self.world.crowds):
@@ -114,10 +113,12 @@ class Simulator:
             cause = "is outside the workspace"
         elif self.world.is_solid(x, y):
             cause = "is inside an obstacle"
-        elif (gap := self.world.distance(x, y)) <= self._radius:
-            cause = f"is {gap:.3f} m from something solid, but the robot's radius is {self._radius:g} m"
-        else:
+        elif (gap := self.world.gap(self._body, self.pose, 1.0)) > 0.0:
             return
+        elif radius := self._body.rounding:
+            cause = f"is {gap + radius:.3f} m from something solid, but the robot's radius is {radius:g} m"
+        else:
+            cause = "puts the robot's footprint over something solid"
         raise InputError(f"({x:g}, {y:g}) {cause}", str(mission.source or ""), "simulation.start")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ht_common.body import polygon_distance
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints, nearest_on_segment
 
@@ -48,6 +49,12 @@ class Surfaces:
         """Metres from (x, y) to the nearest surface, or ``reach`` if that is less."""
         grid = (self._pieces, self._first, self._columns, self._rows)
         return self._cell * _distance(*grid, *self._in_cells(x, y), reach / self._cell)
+
+    def distance_from(self, polygon: Floats, reach: float) -> float:
+        """Metres from a polygon to the nearest surface, or ``reach`` if that is less; 0 if they overlap."""
+        grid = (self._pieces, self._first, self._columns, self._rows)
+        corners = np.column_stack(self._in_cells(*polygon.T))
+        return self._cell * _distance_from(*grid, corners, reach / self._cell)
 
     def _in_cells(self, x: Any, y: Any) -> tuple[Any, Any]:
         return (x - self._left) / self._cell, (y - self._bottom) / self._cell
@@ -116,3 +123,34 @@ def _distance(
         if least <= half_side * half_side or (right - left == columns and top - bottom == rows):
             return math.sqrt(least)
         half_side *= 2.0
+
+
+@kernel
+def _distance_from(
+    pieces: Floats, first: Ints, columns: int, rows: int, corners: Floats, reach: float
+) -> float:
+    """Lengths are in cells."""
+    xs, ys, least = corners[:, 0], corners[:, 1], reach
+    left, right = int(max(xs.min() - reach, 0.0)), int(min(xs.max() + reach + 1, columns))
+    bottom, top = int(max(ys.min() - reach, 0.0)), int(min(ys.max() + reach + 1, rows))
+    for row in range(bottom, top if left < right else bottom):
+        for i in range(first[row * columns + left], first[row * columns + right]):
+            ax, ay, bx, by = pieces[i, 0], pieces[i, 1], pieces[i, 2], pieces[i, 3]
+            from_a = polygon_distance(corners, ax, ay)
+            if from_a > least + 1.0:
+                continue
+            least = min(least, from_a, polygon_distance(corners, bx, by))
+            for k in range(len(corners)):
+                px, py, qx, qy = xs[k - 1], ys[k - 1], xs[k], ys[k]
+                near_x, near_y = nearest_on_segment(qx, qy, ax, ay, bx, by)
+                least = min(least, math.hypot(near_x - qx, near_y - qy))
+                if _parts(ax, ay, bx, by, px, py, qx, qy) and _parts(px, py, qx, qy, ax, ay, bx, by):
+                    return 0.0
+    return max(least, 0.0)
+
+
+@kernel
+def _parts(ax: float, ay: float, bx: float, by: float, px: float, py: float, qx: float, qy: float) -> bool:
+    """Whether p and q lie on opposite sides of the line through a and b."""
+    dx, dy = bx - ax, by - ay
+    return (dx * (py - ay) - dy * (px - ax)) * (dx * (qy - ay) - dy * (qx - ax)) < -1e-18

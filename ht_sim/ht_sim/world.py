@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ht_common.body import Body
 from ht_common.errors import InputError
-from ht_common.geometry import Floats
+from ht_common.geometry import Floats, Pose
 from ht_common.mission import Mission
 from ht_common.occupancy_map import Cells, OccupancyMap, load_map
 from ht_common.squircle import Squircle
@@ -75,6 +76,16 @@ class World:
         for mover in self.movers:
             reach = mover.distance(x, y, reach)
         return reach
+
+    def gap(self, body: Body, pose: Pose, most: float) -> float:
+        """Metres round a body at ``pose``, or ``most`` if that is less; not above 0 in a contact."""
+        if body.is_round:
+            return self.distance(pose.x, pose.y, body.rounding + most) - body.rounding
+        polygon = body.outline(pose)
+        most = self._fixed.distance_from(polygon, most)
+        for mover in self.movers:
+            most = mover.distance_from(polygon, most)
+        return most
 
     def is_solid(self, x: float, y: float) -> bool:
         """Whether (x, y) is inside something that never moves."""

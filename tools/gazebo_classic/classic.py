@@ -47,11 +47,11 @@ class GazeboClassic(Simulator):
     """Motion, ranges and contacts are Gazebo's. Time passes only in :meth:`advance`, so load does no harm."""
 
     def __init__(self, mission: Mission) -> None:
+        self._wanted = self._velocity = (0.0, 0.0)
         super().__init__(mission)
         sdf = fromstring(world_sdf(mission))
         self._step = float(sdf.findtext("world/physics/max_step_size", ""))
         self._wheels = DiffDrive(next(sdf.iterfind(".//plugin[@name='gz::sim::systems::DiffDrive']")))
-        self._wanted = self._velocity = (0.0, 0.0)
         self._log = tempfile.TemporaryFile("w+")  # noqa: SIM115 (closed on exit)
         self._bridge = subprocess.Popen(
             [_CHROOT, "run", str(self.scenario.seed % 2**32)],
@@ -89,8 +89,8 @@ class GazeboClassic(Simulator):
             self.t = round(self.t + self._step, 9)
             self.pose = self.measured_pose = Pose(*state["pose"])
             self._velocity = tuple(state["velocity"])
-            gap = self.world.distance(*self.pose.position) - self._radius
-            self.referee.watch(self.t, self.pose, 0.0 if state["contacts"] else max(gap, _HAIR))
+            gap = self.world.gap(self._body, self.pose, self.referee.least_clearance)
+            self.referee.watch(self.t, self.pose, 0.0 if state["contacts"] else max(gap, _HAIR), self._velocity)
 
     def scan(self) -> Scan | None:
         due = super().scan()

@@ -9,7 +9,9 @@
     # Figures given here are limits that no mission file can loosen.
     # robot:
     #   radius: 0.18
+    #   footprint: "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"  # in place of the radius
     #   max_speed: 0.5
+    #   max_reverse_speed: 0.0
     #   max_turn_rate: 2.0
     #   max_accel: 1.0
     #   max_turn_accel: 4.0

@@ -1,10 +1,11 @@
-# TurtleBot3 Waffle and Waffle Pi on Jazzy. The axle is ahead of the middle, hence the radius.
+# TurtleBot3 Waffle and Waffle Pi on Jazzy. The plates, and the wheels that stand out beside them.
 /**:
   ros__parameters:
     enable_stamped_cmd_vel: true
     robot:
-      radius: 0.24
+      footprint: "[[0.077, 0.153], [-0.204, 0.153], [-0.204, -0.153], [0.077, -0.153]]"
       max_speed: 0.26
+      max_reverse_speed: 0.1
       max_turn_rate: 1.8
       max_accel: 1.0
       max_turn_accel: 3.0

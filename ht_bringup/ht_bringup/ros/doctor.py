@@ -93,10 +93,10 @@ class Doctor(Node):
         if self._placed is None:
             return Finding("scan", True, "scans come, but without a pose they cannot be placed")
         _, pose, scan = self._placed
-        beams, (x, y, yaw) = scan.beams(pose, self._settings.robot.radius), scan.mount
+        beams, (x, y, yaw) = scan.beams(pose, self._settings.robot.body.inradius), scan.mount
         if not beams.free.any():
             return Finding(
-                "scan", False, "no beam says anything; is the lidar covered, or robot.radius large?"
+                "scan", False, "no beam says anything; is the lidar covered, or the robot declared too large?"
             )
         mount = f"({x:.2f}, {y:.2f}) turned {yaw:.2f} rad{', upside down' * scan.upside_down}"
         return Finding("scan", True, f"{len(beams.hit)} beams, {beams.hit.sum()} returns; lidar at {mount}")

@@ -116,7 +116,7 @@ class Replay:
         )
 
     def _keep_returns(self, pose: Pose, scan: Scan) -> None:
-        beams = scan.beams(pose, self._robot.radius)
+        beams = scan.beams(pose, self._robot.body.inradius)
         x, y = np.round(beams.points[beams.free[beams.hit] < self._horizon] / _RETURN_CELL).T
         self._cells.append(x + 1j * y)
         if len(self._cells) > _SCANS_A_BATCH:

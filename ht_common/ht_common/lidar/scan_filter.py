@@ -10,7 +10,8 @@ from ht_common.lidar.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_o
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import LidarSettings, Robot
 
-_PART_REACH = 0.03  # m beyond the robot's radius at which a cable or a post may stand, noise included
+_PART_REACH = 0.03  # m beyond the body at which a cable or a post may stand, noise included
+_DEEP_INSIDE = 0.05  # m; noise puts no wall this far inside the body
 _SURELY_IN_RANGE = 0.85  # of the lidar's range
 
 
@@ -24,7 +25,8 @@ class ScanFilter:
         self._start: Point | None = None
         self.has_moved = False
         self._blind_zone = 0.0
-        without_artefacts(np.zeros(1), 0.1, False)  # compiles
+        without_artefacts(np.zeros(1), 0.1, False)  # these compile
+        robot.body.gaps(self._last_returns)
 
     def apply(self, pose: Pose, scan: Scan) -> CorrectedScan:
         """The scan with NaN wherever it says nothing to be trusted, and +inf for no return."""
@@ -37,26 +39,28 @@ class ScanFilter:
         if self.settings.invalid_is_empty and math.isfinite(scan.range_max):
             ranges[np.isnan(raw) | (raw == 0.0)] = np.inf
 
-        from_centre = np.hypot(*beams.ends.T)
-        close = beams.hit & ((from_centre < self.robot.radius + _PART_REACH) | np.isneginf(raw))
-        outside = close & (from_centre >= self.robot.radius)
+        body = self.robot.body
+        gaps = body.gaps(beams.ends)
+        close = beams.hit & ((gaps < _PART_REACH) | np.isneginf(raw))
+        outside = close & (gaps >= 0.0)
         self._parts.update(pose.theta, bins[~np.isnan(ranges)], bins[close])
         own = close & np.where(
             outside, self._parts.bins[bins], self._parts.steady[bins] | self._parts.bins[bins]
         )
-        ranges[own] = np.nan
+        ranges[own | (beams.hit & (gaps < -_DEEP_INSIDE) & ~np.isneginf(raw))] = np.nan
         masked = self._masked(pose, result, bins, np.isfinite(ranges))
         ranges[masked] = np.nan
 
         ranges = without_artefacts(ranges, step, (len(raw) + 1.5) * step > math.tau)
         self._start = self._start or pose.position
-        self.has_moved |= math.dist(self._start, pose.position) > self.robot.radius / 2
-        overhang = result.blind + math.hypot(*scan.mount[:2]) - self.robot.radius
-        if overhang > _PART_REACH and result.blind > self.robot.radius / 2:
+        self.has_moved |= math.dist(self._start, pose.position) > self.robot.scale / 2
+        overhang = result.blind + float(body.gaps(np.array([scan.mount[:2]]))[0])
+        if overhang > _PART_REACH and result.blind > self.robot.scale / 2:
             self._blind_zone = overhang
             ranges = with_blind_ring(ranges, angles, result.blind, scan.range_max, not self.has_moved)
             ranges[masked] = np.nan
-        needs_turn = self._parts.needs_turn and bool((own & outside).any())
+        # Only a disc can turn beside what may be a wall.
+        needs_turn = body.is_round and self._parts.needs_turn and bool((own & outside).any())
         return CorrectedScan.of(result, ranges=ranges, range_min=0.0, masked=masked, needs_turn=needs_turn)
 
     def notes(self) -> list[str]:

@@ -21,7 +21,7 @@ from ht_common.messages import to_seconds
 from ht_common.movers import Mover, Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
-from ht_common.route import Route, Waypoint
+from ht_common.route import Manoeuvre, Route, Waypoint
 from ht_common.scan import Scan
 from ht_common.squircle import Squircle
 from ht_common.transforms import Transform
@@ -131,6 +131,7 @@ def route_message(route: Route, stamp: Any) -> Any:
             heading=math.nan if point.heading is None else float(point.heading),
             reach=float(point.reach),
             stop=bool(point.stop),
+            spare=float(point.spare),
         )
         for point in route.waypoints
     ]
@@ -142,24 +143,32 @@ def route_message(route: Route, stamp: Any) -> Any:
         keep_out=[region.name for region in route.keep_out],
         straight=route.straight,
         reason=route.reason,
+        manoeuvre=[float(value) for value in route.manoeuvre or ()],
     )
 
 
 def to_route(message: Any, regions: Mapping[str, Region]) -> Route:
     waypoints = tuple(
         Waypoint(
-            point.x, point.y, None if math.isnan(point.heading) else point.heading, point.reach, point.stop
+            point.x,
+            point.y,
+            None if math.isnan(point.heading) else point.heading,
+            point.reach,
+            point.stop,
+            point.spare,
         )
         for point in message.waypoints
     )
     x, y = map(float, message.origin)
     keep_out = tuple(regions[name] for name in message.keep_out)
-    return Route(message.version, (x, y), waypoints, keep_out, message.straight, message.reason)
+    given = message.manoeuvre
+    manoeuvre = Manoeuvre(given[0], given[1], bool(given[2])) if given else None
+    return Route(message.version, (x, y), waypoints, keep_out, message.straight, message.reason, manoeuvre)
 
 
 def to_feedback(heartbeat: Any) -> Feedback:
     fields: dict[str, Any] = {name: getattr(heartbeat, name) for name in Feedback._fields}
-    fields["position"] = tuple(heartbeat.position) or None
+    fields |= {name: tuple(fields[name]) or None for name in ("position", "obstruction")}
     return Feedback(**fields)
 
 

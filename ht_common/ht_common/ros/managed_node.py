@@ -144,7 +144,8 @@ class ManagedNode(LifecycleNode, Generic[Model]):
                 since=to_stamp(self.since),
                 state=self._report.state,
                 problem=self._report.problem,
-                **feedback._asdict() | {"position": list(feedback.position or ())},
+                **feedback._asdict()
+                | {"position": feedback.position or [], "obstruction": feedback.obstruction or []},
             )
         )
 

@@ -2,8 +2,10 @@
 
 import json
 from dataclasses import replace
+from functools import reduce
 from typing import Any, TypeVar
 
+from ht_common.body import body_of, holding_both
 from ht_common.errors import InputError
 from ht_common.geometry import Point
 from ht_common.mission import Mission
@@ -16,7 +18,7 @@ from ht_common.yaml_file import parse_yaml
 
 _Section = TypeVar("_Section", bound=Section)
 _OPEN_SIZE = 200.0  # m
-_LARGER_IS_CAUTIOUS = ("radius", "min_speed", "min_turn_rate", "wheel_separation")
+_LARGER_IS_CAUTIOUS = ("min_speed", "min_turn_rate", "wheel_separation")
 
 
 def open_mission(center: Point = (0.0, 0.0)) -> Mission:
@@ -56,15 +58,26 @@ def under_parameters(mission: Mission, parameters: Section) -> Mission:
         name: _filled_in(getattr(mission.settings, name), getattr(parameters, name))
         for name in Settings.model_fields.keys() & type(parameters).model_fields.keys()
     }
-    figures = _given(mission.robot)
-    for name, value in _given(parameters).get("robot", {}).items():
+    figures, limits = _given(mission.robot), _given(parameters).get("robot", {})
+    size = _size_of_all(figures, limits)
+    for name, value in limits.items():
         both = [each for each in (value, figures.get(name)) if each is not None]
         figures[name] = (max if name in _LARGER_IS_CAUTIOUS else min)(both, default=None)
     return replace(
         mission,
-        robot=validate(Robot, figures, "parameters", "robot"),
+        robot=validate(Robot, figures | size, "parameters", "robot"),
         settings=mission.settings.model_copy(update=sections),
     )
+
+
+def _size_of_all(*robots: dict[str, Any]) -> dict[str, Any]:
+    """Takes each radius and footprint out of ``robots``, and gives the one that holds them all."""
+    bodies = [body_of(each.pop("radius"), None) for each in robots if "radius" in each]
+    bodies += [body_of(0.0, corners) for each in robots if (corners := each.pop("footprint", None))]
+    if not bodies:
+        return {}
+    body = reduce(holding_both, bodies)
+    return {"radius": body.reach} if body.is_round else {"footprint": body.corners.tolist()}
 
 
 def _filled_in(section: _Section, fallback: _Section) -> _Section:

@@ -10,6 +10,7 @@ from rclpy.parameter import Parameter
 
 from ht_common.errors import InputError
 from ht_common.settings import Section
+from ht_common.settings.footprint import footprint_text
 from ht_common.validation import validate
 
 Model = TypeVar("Model", bound=Section)
@@ -53,6 +54,8 @@ class Parameters(Generic[Model]):
             value = self.values
             for part in name.split("."):
                 value = getattr(value, part)
+            if isinstance(value, tuple):  # a parameter cannot nest lists
+                value = footprint_text(value)
             node.declare_parameter(name, value, _descriptor(field), ignore_override=True)
         node.add_pre_set_parameters_callback(self._as_declared)
         node.add_on_set_parameters_callback(self._check)

@@ -1,23 +1,32 @@
 """The robot's size and limits, from which the other defaults are scaled."""
 
 import math
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from ht_common.body import Body, Footprint, body_of
 from ht_common.settings.base import Section
+from ht_common.settings.footprint import read_footprint
 
 CONTROL_PERIOD = 0.1
-_TRACK_PER_RADIUS = 1.6
+_TRACK_PER_HALF_WIDTH = 1.6
 
 
 class Robot(Section):
-    """A disc on a differential drive."""
+    """A body on a differential drive. Read its size from ``body``, and scale tuning by ``scale``."""
 
     radius: float = Field(
         default=0.18, ge=0.02, le=5.0, description="Radius of a disc that holds the robot, m"
     )
+    footprint: Annotated[Footprint | None, BeforeValidator(read_footprint)] = Field(
+        default=None,
+        description="In place of radius: the corners round the axle, x forward, as '[[x, y], ...]', m",
+    )
     max_speed: float = Field(default=0.5, gt=0.0, le=10.0, description="Top forward speed, m/s")
+    max_reverse_speed: float = Field(
+        default=0.0, ge=0.0, le=10.0, description="Top speed backwards, m/s; 0 never reverses"
+    )
     max_turn_rate: float = Field(default=2.0, gt=0.0, le=20.0, description="Top turn rate, rad/s")
     max_accel: float = Field(default=1.0, gt=0.0, le=100.0, description="Top acceleration and braking, m/s²")
     max_turn_accel: float = Field(
@@ -33,7 +42,7 @@ class Robot(Section):
         default=None, gt=0.0, le=20.0, description="Top speed at a wheel's rim, m/s; unset for no limit"
     )
     wheel_separation: float | None = Field(
-        default=None, gt=0.0, le=10.0, description="Between the wheels, m; unset for 1.6 radii"
+        default=None, gt=0.0, le=10.0, description="Between the wheels, m; unset for 0.8 of the width"
     )
 
     @model_validator(mode="after")
@@ -42,12 +51,23 @@ class Robot(Section):
             raise ValueError("min_speed must not exceed max_speed or max_wheel_speed")
         if self.min_turn_rate > self.turn_rate_at(0.0):
             raise ValueError("min_turn_rate must not exceed max_turn_rate, or what the wheels allow")
+        if 0.0 < self.max_reverse_speed < self.min_speed:
+            raise ValueError("max_reverse_speed must be 0, or at least min_speed")
         return self
+
+    @property
+    def body(self) -> Body:
+        return body_of(self.radius, self.footprint)
+
+    @property
+    def scale(self) -> float:
+        """The length from which tuning is scaled: the radius of a disc with the body's area."""
+        return self.radius if self.footprint is None else math.sqrt(self.body.area / math.pi)
 
     @property
     def track(self) -> float:
         """Metres between the wheels."""
-        return self.wheel_separation or _TRACK_PER_RADIUS * self.radius
+        return self.wheel_separation or _TRACK_PER_HALF_WIDTH * self.body.half_width
 
     def speed_at(self, turn_rate: float) -> float:
         """The top speed that the outer wheel allows in a turn."""
@@ -64,7 +84,7 @@ class Robot(Section):
     @property
     def margin(self) -> float:
         """The least gap, in metres, that the field keeps between the robot and anything else."""
-        return max(0.015, 0.05 * self.radius)
+        return max(0.015, 0.05 * self.scale)
 
     def stopping_distance(
         self, speed: float, reaction: float = 2 * CONTROL_PERIOD, effort: float = 1.0

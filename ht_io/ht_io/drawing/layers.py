@@ -11,6 +11,7 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
+from ht_common.body import Body
 from ht_common.geometry import Floats, Pose
 from ht_common.movers import Mover
 from ht_common.region import Region
@@ -113,11 +114,19 @@ def draw_waypoints(axes: Axes, waypoints: Sequence[Waypoint]) -> None:
         axes.quiver(xs, ys, np.cos(headings), np.sin(headings), color=WAYPOINT, zorder=7, **style)
 
 
-def draw_robot(axes: Axes, pose: Pose, radius: float, filled: bool = True) -> None:
-    face = "#dbe4ff" if filled else "none"
-    axes.add_patch(Circle(pose.position, radius, facecolor=face, edgecolor=INK, linewidth=1.1, zorder=10))
-    nose = pose.compose(Pose(radius))
+def draw_robot(axes: Axes, pose: Pose, body: Body) -> None:
+    axes.add_patch(Polygon(body.outline(pose), facecolor="#dbe4ff", edgecolor=INK, linewidth=1.1, zorder=10))
+    nose = pose.compose(Pose(float(body.outline()[:, 0].max())))
     axes.plot([pose.x, nose.x], [pose.y, nose.y], color=INK, linewidth=1.1, zorder=10)
+
+
+def draw_sweep(axes: Axes, poses: Floats, body: Body) -> None:
+    """The body at intervals along rows of (x, y, θ)."""
+    steps = np.hypot(*np.diff(poses[:, :2], axis=0).T) + body.reach * np.abs(np.diff(np.unwrap(poses[:, 2])))
+    shown = np.flatnonzero(np.diff(np.cumsum(steps) // (body.reach / 2), prepend=-1.0))
+    outlines = [body.outline(Pose(*poses[i])) for i in shown]
+    style: dict[str, Any] = {"facecolor": PATH + "08", "edgecolor": PATH + "50", "linewidth": 0.5}
+    axes.add_collection(PolyCollection(outlines, zorder=5, **style), autolim=False)
 
 
 def draw_returns(axes: Axes, points: Floats, colour: str = SCAN, zorder: float = 5) -> None:

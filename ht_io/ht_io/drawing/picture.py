@@ -49,7 +49,7 @@ def draw_picture(
     for letter, axes, step in zip("ABC", close_ups, moments, strict=False):
         assert mission is not None
         field = step.field
-        square = _square_round(field, step.pose, mission.robot.radius)
+        square = _square_round(field, step.pose, mission.robot.scale)
         draw_moment(axes, square, step, field, trace, mission, world)
         axes.set_title(f"{letter}   the field at {step.t:.1f} s", loc="left", fontsize=9, color=layers.INK)
         badge = {"boxstyle": "circle,pad=0.2", "facecolor": layers.INK, "edgecolor": "white"}
@@ -133,8 +133,11 @@ def _draw_overview(axes: Axes, box: Box, trace: Trace, mission: Mission | None, 
         entered = {name for name in avoided if _was_entered(mission, name, table)}
         layers.draw_workspace(axes, mission.workspace)
         layers.draw_regions(axes, mission.regions.values(), avoided - entered)
-        layers.draw_waypoints(axes, trace.waypoints_passed(within=3 * mission.robot.radius))
-        layers.draw_robot(axes, trace.last.pose, mission.robot.radius)
+        if mission.robot.body.is_round:
+            layers.draw_waypoints(axes, trace.waypoints_passed(within=3 * mission.robot.scale))
+        else:
+            layers.draw_sweep(axes, table[:, 1:4], mission.robot.body)
+        layers.draw_robot(axes, trace.last.pose, mission.robot.body)
     layers.frame(axes, box)
 
 
@@ -170,8 +173,8 @@ def draw_moment(
     table = trace.table
     driven = table[table[:, 0] <= step.t]
     axes.plot(driven[:, 1], driven[:, 2], color=layers.PATH, linewidth=1.6, zorder=6)
-    layers.draw_waypoints(axes, step.route.waypoints)
-    layers.draw_robot(axes, step.pose, mission.robot.radius)
+    layers.draw_waypoints(axes, step.route.waypoints[-1 if step.route.manoeuvre else 0 :])
+    layers.draw_robot(axes, step.pose, mission.robot.body)
     layers.frame(axes, box)
 
 

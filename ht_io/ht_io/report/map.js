@@ -3,7 +3,8 @@
 const palette = getComputedStyle(document.documentElement);
 const colour = (name) => palette.getPropertyValue(`--${name}`).trim();
 const layerOn = (name) => document.querySelector(`#layers [name=${name}]`).checked;
-const robotRadius = data.mission?.robot.radius ?? 0.15;
+const robotScale = data.mission?.robot.scale ?? 0.15;
+const footprint = data.mission?.robot.footprint;
 const camera = { x: 0, y: 0, scale: 1 }; // scale is in pixels a metre
 const mapCanvas = document.getElementById("map");
 const mapImage = new Image();
@@ -163,7 +164,9 @@ function drawMap(step) {
     paint(context, [driven], { stroke: colour("path"), width: 2, open: true });
   }
   if (layerOn("route") && route) drawRoute(context, route);
-  const body = [disc(x, y, robotRadius), [[x, y], along(x, y, theta, robotRadius)]];
+  const shell = footprint?.map(([ahead, left]) => along(...along(x, y, theta, ahead), theta + Math.PI / 2, left));
+  const nose = footprint ? Math.max(...footprint.map(([ahead]) => ahead)) : robotScale;
+  const body = [shell ?? disc(x, y, robotScale), [[x, y], along(x, y, theta, nose)]];
   paint(context, body, { fill: "#dbe4ffcc", stroke: colour("ink"), width: 1.5 });
   context.restore();
   drawLabels(context, regions);

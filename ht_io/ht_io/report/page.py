@@ -48,7 +48,7 @@ def _read(name: str) -> str:
 def _mission(mission: Mission) -> dict[str, Any]:
     return {
         "workspace": shape_numbers(mission.workspace),
-        "robot": mission.robot.model_dump(),
+        "robot": mission.robot.model_dump() | {"scale": mission.robot.scale},
         "regions": [
             {"name": name, "corners": [rounded(corner) for corner in region.polygon.exterior.coords]}
             for name, region in mission.regions.items()

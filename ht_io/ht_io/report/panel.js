@@ -114,7 +114,7 @@ function connectControls() {
   scrub.oninput = () => jumpTo(scrub.valueAsNumber);
   element("play").onclick = () => (playhead ? pause() : play());
   element("layers").onchange = ({ target }) => {
-    if (target === follow && follow.checked) camera.scale = Math.max(camera.scale, 16 / robotRadius);
+    if (target === follow && follow.checked) camera.scale = Math.max(camera.scale, 16 / robotScale);
     show();
   };
   element("fit").onclick = () => {

@@ -83,7 +83,7 @@ class ReportRecorder:
         if self._scanned and self._scanned.scan:
             view["scan"] = _packed_scan(self._scanned, self._scanned.scan)
         if self.mission and step.field:
-            view["field"] = _packed_field(step, step.field, spacing=0.8 * self.mission.robot.radius)
+            view["field"] = _packed_field(step, step.field, spacing=0.8 * self.mission.robot.scale)
         if self.world:
             view["movers"] = [shape_numbers(shape) for shape in self.world.moving_shapes]
         if step.movers:

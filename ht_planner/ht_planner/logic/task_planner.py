@@ -162,4 +162,4 @@ class TaskPlanner:
     def _to_beat(self, cost: float) -> float:
         if cost < BARRED and not self._mission.settings.planner.uses.reorders:
             return -math.inf
-        return cost - _LEAST_GAIN * (cost % BARRED) - 2 * self._mission.robot.radius
+        return cost - _LEAST_GAIN * (cost % BARRED) - 2 * self._mission.robot.scale

@@ -18,7 +18,7 @@ class TaskSet:
         self.by_id: dict[int, Task] = {}
         self.next_id = 0
         self._regions = list(mission.regions)
-        floor = mission.workspace.interior(mission.robot.radius)
+        floor = mission.workspace.interior(mission.robot.body.inradius)
         self._outside = [
             name for name, region in mission.regions.items() if not region.polygon.intersects(floor)
         ]

@@ -42,8 +42,8 @@ def borrows(compiled: Function) -> Function:
 
 @borrows
 @kernel
-def clearance(space: ClearanceGrid, x: float, y: float) -> float:
-    """Distance to the nearest outline, up to ``space.far``.
+def to_outlines(space: ClearanceGrid, x: float, y: float) -> float:
+    """Distance to the nearest outline, up to ``space.far``; keep-out regions do not count.
 
     Storing nearest points rather than distances keeps the ridge down the middle of a narrow gap,
     which interpolation would flatten. Obstacles are hollow: their outlines cut their insides off.
@@ -59,7 +59,14 @@ def clearance(space: ClearanceGrid, x: float, y: float) -> float:
         seen = (dx + (i - u) * cell) ** 2 + (dy + (j - v) * cell) ** 2
         square = min(square, seen if dx != 0.0 else square)
     # The truly nearest point may lie half a cell to the side of a stored one.
-    room = math.sqrt(max(square - cell * cell / 4, 0.0))
+    return math.sqrt(max(square - cell * cell / 4, 0.0))
+
+
+@borrows
+@kernel
+def clearance(space: ClearanceGrid, x: float, y: float) -> float:
+    """The room that the robot's centre has, from outlines and keep-out regions."""
+    room = to_outlines(space, x, y)
     boxes, ranges, edges = space.zone_boxes, space.zone_ranges, space.zone_edges
     for zone in range(len(boxes)):
         if boxes[zone, 0] < x < boxes[zone, 2] and boxes[zone, 1] < y < boxes[zone, 3]:

@@ -32,11 +32,12 @@ class ClearanceMap:
     def __init__(self, workspace: Squircle, robot: Robot) -> None:
         left, bottom, right, top = workspace.bounds
         width, height = right - left, top - bottom
-        cell = max(
-            min(_CELL_PER_RADIUS * robot.radius, _LARGEST_CELL), math.sqrt(width * height / _MAX_NODES)
-        )
+        body = robot.body
+        cell = min(_CELL_PER_RADIUS * body.half_width, _LARGEST_CELL)
+        fineness = 1 if body.is_round else 2  # a corner comes far nearer to an outline than a centre does
+        cell = max(cell / fineness, math.sqrt(width * height / _MAX_NODES))
         cell = max(cell, max(width, height) / 1e5)
-        self._side = min(max(round(math.sqrt(width * height / _USUAL_TILES) / cell), 4), 8)
+        self._side = min(max(round(math.sqrt(width * height / _USUAL_TILES) / cell), 4 * fineness), 8)
         self.tile = self._side * cell
         self.tiles = tiles = (int(width / self.tile) + 2, int(height / self.tile) + 2)
         self._changed: Flags = np.ones(tiles, np.bool_)
@@ -51,7 +52,7 @@ class ClearanceMap:
             cell,
             least,
             comfort,
-            max(comfort + robot.radius, least + self.tile / 2),
+            max(comfort + (body.rounding or 2 * cell), least + self.tile / 2),
             edges,
             ranges,
             boxes,

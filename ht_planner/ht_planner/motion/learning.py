@@ -67,7 +67,7 @@ class LegTimer:
 
     def observe(self, t: float, pose: Pose) -> None:
         elapsed, moved = t - self.t, math.dist(pose.position, self.pose.position)
-        if 0.0 <= elapsed < 1.0 and moved <= 2 * self._robot.max_speed * elapsed + self._robot.radius:
+        if 0.0 <= elapsed < 1.0 and moved <= 2 * self._robot.max_speed * elapsed + self._robot.scale:
             if elapsed > 0.0:
                 self.speed += (min(moved / elapsed, self._robot.max_speed) - self.speed) / 2
             self._driven += moved
@@ -89,6 +89,6 @@ class LegTimer:
         robot, (since, start) = self._robot, began
         length, cost = math.dist(start.position, self.pose.position), (self.t - since) * robot.max_speed
         stop_and_turn = robot.max_speed * (robot.max_speed / robot.max_accel + math.tau / robot.max_turn_rate)
-        if length < robot.radius or driven > 1.3 * length + robot.radius or cost > 3 * length + stop_and_turn:
+        if length < robot.scale or driven > 1.3 * length + robot.scale or cost > 3 * length + stop_and_turn:
             return None
         return DrivenLeg(start, self.pose, cost)

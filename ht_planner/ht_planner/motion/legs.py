@@ -43,12 +43,12 @@ class LegPlanner:
 
     def __init__(self, free: ClearanceMap) -> None:
         self._free = free
-        self._roadmap = Roadmap(free)
+        self.roadmap = Roadmap(free)
 
     def warm_up(self, weights: EdgeWeights) -> None:
         """Run every kernel once, so that none compiles or loads after the robot moves."""
         ends = np.zeros((1, 3))
-        self._roadmap.ways((0.0, 0.0), ends[:0])
+        self.roadmap.ways((0.0, 0.0), ends[:0])
         self.revise(np.zeros((2, 2)), ends, weights)
         self._polish(self._tighten(np.zeros((2, 2)), weights), ends, weights)
         self.usable(ends)
@@ -62,7 +62,7 @@ class LegPlanner:
         """A quick leg, within a few percent of the best."""
         if straight := self._straight(start, ends, weights):
             return straight
-        for way in self._roadmap.ways(start, ends):
+        for way in self.roadmap.ways(start, ends):
             return self._costed(self._tighten(way, weights), ends, weights)
         return None
 
@@ -70,7 +70,7 @@ class LegPlanner:
         """The best leg that a tree over several ways holds."""
         if straight := self._straight(start, ends, weights):
             return straight
-        ways = [self._tighten(way, weights) for way in self._roadmap.ways(start, ends, _WAYS)]
+        ways = [self._tighten(way, weights) for way in self.roadmap.ways(start, ends, _WAYS)]
         if not ways:
             return None
         path, branches = grow_tree(self._free.space, weights, ways, ends)

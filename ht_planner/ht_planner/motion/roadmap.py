@@ -6,6 +6,7 @@ change, only their tiles are trimmed and regrown.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,10 +27,21 @@ from ht_planner.motion.clearance_map import ClearanceMap, Flags
 from ht_planner.motion.heap import EMPTY, pop, push
 
 Costs = NDArray[np.float32]
+Links = tuple[Ints, Floats, Ints]
 
 _BORDER_SAMPLES = 9
 _ZIGZAG = 1.05  # how much longer than a straight line the graph's ways usually are
 _TOLL = 1.2  # the factor on the cost of tiles beside a way already found, to find a different one
+
+
+class CostsToGo(NamedTuple):
+    """What it costs to reach a goal from each vertex, up to ``most``."""
+
+    vertices: Floats
+    costs: Floats
+    tile: float
+    rows: int
+    most: float
 
 
 class Roadmap:
@@ -49,16 +61,13 @@ class Roadmap:
 
         ``ends`` has rows (x, y, the cost of ending there), the cheapest first.
         """
-        space, tile, stale = self._free.space, self._free.tile, self._free.take_changes()
-        _regrow(space, tile, stale, self._vertices, self._edges)
-        x, y = start
-        sources, source_costs, _ = _link(space, tile, stale, self._vertices, np.array([[x, y, 0.0]]), 2)
-        exits, exit_costs, exit_ends = _link(space, tile, stale, self._vertices, ends, 1)
-        tolls = np.ones(stale.shape, np.float32)
+        space, tile = self._free.space, self._free.tile
+        (sources, source_costs, _), (exits, exit_costs, exit_ends) = self._links(start, ends)
+        tolls = np.ones(self._free.tiles, np.float32)
         ways: list[Floats] = []
         for _ in range(count):
-            path, last = _search(
-                self._vertices, self._edges, tolls, self._heap, sources, source_costs, exits, exit_costs
+            path, last, _ = _search(
+                self._vertices, self._edges, tolls, self._heap, sources, source_costs, exits, exit_costs, 0.0
             )
             if last < 0:
                 break
@@ -66,9 +75,42 @@ class Roadmap:
             if len(way):
                 ways.append(way)
             if count > 1:
-                i, j = np.divmod(path // 4, stale.shape[1])
+                i, j = np.divmod(path // 4, tolls.shape[1])
                 tolls[i, j] = tolls[i - 1, j] = tolls[i, j - 1] = _TOLL
         return ways
+
+    def costs_to(self, start: Point, ends: Floats, beyond: float) -> CostsToGo | None:
+        """For the vertices that are up to ``beyond`` dearer than ``start``; None if that has no way."""
+        (sources, source_costs, _), (exits, exit_costs, _) = self._links(start, ends)
+        tolls = np.ones(self._free.tiles, np.float32)
+        _, last, costs = _search(
+            self._vertices, self._edges, tolls, self._heap, exits, exit_costs, sources, source_costs, beyond
+        )
+        if last < 0:
+            return None
+        most = float(costs[sources[last]] + source_costs[last]) + beyond
+        return CostsToGo(self._vertices, costs, self._free.tile, tolls.shape[1], most)
+
+    def _links(self, start: Point, ends: Floats) -> tuple[Links, Links]:
+        space, tile, stale = self._free.space, self._free.tile, self._free.take_changes()
+        _regrow(space, tile, stale, self._vertices, self._edges)
+        return (
+            _link(space, tile, stale, self._vertices, np.array([[*start, 0.0]]), 2),
+            _link(space, tile, stale, self._vertices, ends, 1),
+        )
+
+
+@borrows
+@kernel
+def cost_to_go(space: ClearanceGrid, to_go: CostsToGo, x: float, y: float) -> float:
+    """From a point inside the raster, by the best vertex round its tile."""
+    i, j, least = int((x - space.x0) / to_go.tile), int((y - space.y0) / to_go.tile), to_go.most
+    for port in range(8):
+        vertex = _vertex(i, j, to_go.rows, port)
+        if vertex < len(to_go.costs) and to_go.costs[vertex] < least:
+            dx, dy = to_go.vertices[vertex, 0] - x, to_go.vertices[vertex, 1] - y
+            least = min(least, to_go.costs[vertex] + math.sqrt(dx * dx + dy * dy))
+    return least
 
 
 @kernel
@@ -122,7 +164,7 @@ def _regrow(space: ClearanceGrid, tile: float, stale: Flags, vertices: Floats, e
 @kernel
 def _link(
     space: ClearanceGrid, tile: float, tiles: Flags, vertices: Floats, points: Floats, spread: int
-) -> tuple[Ints, Floats, Ints]:
+) -> Links:
     """The vertices within ``spread`` tiles that the points reach, at what least cost, and from which."""
     columns, rows = tiles.shape
     size = min(len(vertices), len(points) * 4 * (2 * spread + 2) ** 2)
@@ -176,8 +218,12 @@ def _search(
     source_costs: Floats,
     exits: Ints,
     exit_costs: Floats,
-) -> tuple[Ints, int]:
-    """A* from any source to any exit. Returns the vertices on the way, and the exit's index or −1."""
+    beyond: float,
+) -> tuple[Ints, int, Floats]:
+    """A* from any source to any exit; or Dijkstra's search, if it is to go on ``beyond`` the best cost.
+
+    Returns the vertices on the way, the exit's index or −1, and each vertex's cost.
+    """
     rows = tolls.shape[1]
     costs, parents = np.full(len(vertices), np.inf), np.empty(len(vertices), np.int64)
     places = np.zeros(len(vertices), np.int32)  # 1 + a vertex's place in ``exits``; −1 once it is settled
@@ -186,14 +232,14 @@ def _search(
         x, y = vertices[exits[k], 0], vertices[exits[k], 1]
         left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
         places[exits[k]] = k + 1
-    box = (left, bottom, right, top)
+    box = (-np.inf, -np.inf, np.inf, np.inf) if beyond else (left, bottom, right, top)
     size, best, last = EMPTY, np.inf, -1
     for k in range(len(sources) if len(exits) else 0):
         costs[sources[k]], parents[sources[k]] = source_costs[k], -1
         size = push(heap, size, source_costs[k] + _ahead(vertices, sources[k], box), sources[k])
     while True:
         bound, vertex, size = pop(heap, size)
-        if bound >= best:
+        if bound >= best + beyond:
             break
         place, places[vertex] = places[vertex], -1
         if place > 0 and costs[vertex] + exit_costs[place - 1] < best:
@@ -215,4 +261,4 @@ def _search(
     path = np.empty(length, np.int64)
     for k in range(length):
         path[length - 1 - k] = parents[path[length - k]] if k else exits[last]
-    return path, last
+    return path, last, costs

@@ -31,11 +31,11 @@ def entry_points(region: Region, robot: Robot) -> Floats:
     """
     inradius = depth(region, region.center)
     braking = robot.stopping_distance(robot.max_speed)
-    wanted = inradius if region.heading is not None else min(_DEEPEST * inradius, max(robot.radius, braking))
+    wanted = inradius if region.heading is not None else min(_DEEPEST * inradius, max(robot.scale, braking))
     shallowest = min(_SHALLOWEST, wanted / 3)
-    rings = [np.array([[*region.center, 0.0]]), _grid(region, robot.radius, wanted)]
+    rings = [np.array([[*region.center, 0.0]]), _grid(region, robot.scale, wanted)]
     for inset in np.linspace(min(wanted, _INNERMOST_RING * inradius), shallowest, 4):
-        spacing = min(robot.radius, inradius / 2)
+        spacing = min(robot.scale, inradius / 2)
         rings.append(_ring(region.polygon.buffer(-inset), spacing, _SHORTFALL * (wanted - inset)))
     rows = np.concatenate(rings)
     return rows[np.argsort(rows[:, 2], kind="stable")]
@@ -43,11 +43,11 @@ def entry_points(region: Region, robot: Robot) -> Floats:
 
 def exit_points(region: Region, robot: Robot) -> Floats:
     """Like :func:`entry_points`, for leaving the region."""
-    offsets = (_WELL_OUTSIDE, _WELL_OUTSIDE + 3 * robot.radius, _WELL_OUTSIDE / 2)
+    offsets = (_WELL_OUTSIDE, _WELL_OUTSIDE + 3 * robot.scale, _WELL_OUTSIDE / 2)
     costs = _SHORTFALL * np.maximum(np.subtract(_WELL_OUTSIDE, offsets), 0.0)
     areas = shapely.buffer(region.polygon, offsets)
     return np.concatenate(
-        [_ring(area, robot.radius / 2, cost) for area, cost in zip(areas, costs, strict=True)]
+        [_ring(area, robot.scale / 2, cost) for area, cost in zip(areas, costs, strict=True)]
     )
 
 

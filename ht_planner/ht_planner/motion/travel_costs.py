@@ -101,9 +101,9 @@ class TravelCosts:
         self, start: Point, goal: str, avoid: frozenset[str], ruled_out: Iterable[Point]
     ) -> Gap | None:
         """The first place that is too narrow on the way that a robot of half the size would take."""
-        radius, space = self._robot.radius, self.free.space
-        narrow = self.free.for_clearance(_NARROWEST_GAP * radius)
-        shut = [Region.disc("", point, 1.5 * radius) for point in ruled_out]
+        scale, space = self._robot.scale, self.free.space
+        narrow = self.free.for_clearance(_NARROWEST_GAP * self._robot.body.half_width)
+        shut = [Region.disc("", point, 1.5 * scale) for point in ruled_out]
         narrow.keep_out(
             [*self.avoid(avoid, start, goal), *(disc for disc in shut if not disc.contains(start))]
         )
@@ -111,7 +111,7 @@ class TravelCosts:
         leg = legs.sketch(start, legs.usable(self._all_ends(goal, False)), self.edge_weights(None, None))
         if leg is None:
             return None
-        points = shapely.get_coordinates(shapely.LineString(leg.points).segmentize(radius / 4))
+        points = shapely.get_coordinates(shapely.LineString(leg.points).segmentize(scale / 4))
         rooms = clearances(self.free.space, points)
         clear = rooms >= space.least
         tight = np.flatnonzero(~clear & np.logical_or.accumulate(clear))
@@ -119,7 +119,7 @@ class TravelCosts:
             return None
         first = int(tight[0])
         narrowest = first + int(np.argmin(rooms[first : first + 12]))
-        before = np.flatnonzero(clear[:first] & (np.hypot(*(points[:first] - points[first]).T) >= radius / 2))
+        before = np.flatnonzero(clear[:first] & (np.hypot(*(points[:first] - points[first]).T) >= scale / 2))
         return Gap(
             tuple(points[narrowest].tolist()), tuple(points[before[-1] if len(before) else 0].tolist())
         )

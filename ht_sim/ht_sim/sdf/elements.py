@@ -23,18 +23,20 @@ def static_link(world: Element, name: str) -> Element:
     return SubElement(model, "link", name="link")
 
 
-def add_collision(link: Element, name: str, solid: Solid, height: float) -> None:
-    _stand(SubElement(link, "collision", name=name), solid, height)
+def add_collision(link: Element, name: str, solid: Solid, height: float, floor: float = 0.0) -> None:
+    _stand(SubElement(link, "collision", name=name), solid, height, floor)
 
 
-def add_visual(link: Element, name: str, solid: Solid, height: float, colour: Numbers) -> None:
+def add_visual(
+    link: Element, name: str, solid: Solid, height: float, colour: Numbers, floor: float = 0.0
+) -> None:
     """Gazebo's GPU lidar sees visuals, not collisions."""
     visual = SubElement(link, "visual", name=name)
-    _stand(visual, solid, height)
+    _stand(visual, solid, height, floor)
     _add(SubElement(visual, "material"), ambient=colour, diffuse=colour)
 
 
-def _stand(parent: Element, solid: Solid, height: float) -> None:
+def _stand(parent: Element, solid: Solid, height: float, floor: float) -> None:
     """A primitive's origin is at its middle, and a polyline's at its foot."""
     x, y, theta = solid.pose
     pose, geometry, z = SubElement(parent, "pose"), SubElement(parent, "geometry"), height / 2
@@ -47,7 +49,7 @@ def _stand(parent: Element, solid: Solid, height: float) -> None:
         for corner in (*solid.corners, solid.corners[0]):
             _add(polyline, point=tuple(corner))
         _add(polyline, height=height)
-    pose.text = _text((x, y, z, 0, 0, theta))
+    pose.text = _text((x, y, floor + z, 0, 0, theta))
 
 
 def _add(parent: Element, **children: Numbers) -> None:

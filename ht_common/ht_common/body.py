@@ -1,0 +1,98 @@
+"""The robot's outline round the middle of its axle, x forward: a disc, or a polygon."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ht_common.compiled import kernel
+from ht_common.geometry import Floats, Point, Pose, nearest_on_segment
+
+Footprint = tuple[Point, ...]
+_DISC_SEGMENTS = 16  # a quarter
+
+
+class Body(NamedTuple):
+    """Every point within ``rounding`` of the polygon ``corners``. A disc has one corner, on the axle."""
+
+    corners: Floats
+    rounding: float
+    inradius: float  # from the axle to the nearest point of the outline
+    half_width: float  # along the axle, to the nearer side; no narrower gap can be passed
+    reach: float  # to the farthest point; a turn on the spot sweeps this disc
+    area: float
+
+    @property
+    def is_round(self) -> bool:
+        return len(self.corners) == 1
+
+    def outline(self, pose: Pose = Pose()) -> Floats:  # noqa: B008 (immutable)
+        """The corners in the world, or points round a disc."""
+        if not self.is_round:
+            return pose.to_world(self.corners)
+        return np.asarray(shapely.Point(pose.position).buffer(self.rounding, _DISC_SEGMENTS).exterior.coords)[
+            1:
+        ]
+
+    def gaps(self, points: Floats) -> Floats:
+        """Metres from the outline to points of shape (n, 2) in the robot's frame; negative inside."""
+        return _gaps(self.corners, np.ascontiguousarray(points)) - self.rounding
+
+
+@lru_cache(maxsize=64)
+def body_of(radius: float, footprint: Footprint | None) -> Body:
+    if footprint is None:
+        return Body(np.zeros((1, 2)), radius, radius, radius, radius, math.pi * radius**2)
+    corners, polygon = np.array(footprint, np.float64), shapely.Polygon(footprint)
+    reach, axle = float(np.hypot(*corners.T).max()), shapely.Point(0.0, 0.0)
+    sides = polygon.exterior.intersection(shapely.LineString([(0.0, -2 * reach), (0.0, 2 * reach)]))
+    return Body(corners, 0.0, axle.distance(polygon.exterior), axle.distance(sides), reach, polygon.area)
+
+
+def holding_both(one: Body, other: Body) -> Body:
+    """Whichever holds the other, or else their convex hull."""
+    for outer, inner in ((one, other), (other, one)):
+        if inner.reach <= outer.inradius or (
+            not outer.is_round and shapely.Polygon(outer.corners).covers(shapely.Polygon(inner.outline()))
+        ):
+            return outer
+    # A disc is taken as the 16-gon round it.
+    parts = [
+        shapely.Point(0, 0).buffer(each.reach / math.cos(math.pi / 16), 4)
+        if each.is_round
+        else shapely.Polygon(each.corners)
+        for each in (one, other)
+    ]
+    hull = shapely.get_coordinates(shapely.GeometryCollection(parts).convex_hull)[:-1]
+    return body_of(0.0, tuple(map(tuple, hull.tolist())))
+
+
+@kernel
+def polygon_distance(corners: Floats, x: float, y: float) -> float:
+    """From (x, y) to the outline of any simple polygon, or to a single corner; negative inside."""
+    least, inside = np.inf, False
+    for i in range(len(corners)):
+        ax, ay, bx, by = corners[i - 1, 0], corners[i - 1, 1], corners[i, 0], corners[i, 1]
+        near_x, near_y = nearest_on_segment(x, y, ax, ay, bx, by)
+        least = min(least, (x - near_x) ** 2 + (y - near_y) ** 2)
+        if (ay > y) != (by > y) and x < ax + (y - ay) * (bx - ax) / (by - ay):
+            inside = not inside
+    return -math.sqrt(least) if inside else math.sqrt(least)
+
+
+@kernel
+def gap_to(body: Body, dx: float, dy: float, cos: float, sin: float) -> float:
+    """From a body that faces along (cos, sin), to the point that is (dx, dy) from its axle."""
+    if len(body.corners) == 1:
+        return math.sqrt(dx * dx + dy * dy) - body.rounding
+    return polygon_distance(body.corners, cos * dx + sin * dy, cos * dy - sin * dx)
+
+
+@kernel
+def _gaps(corners: Floats, points: Floats) -> Floats:
+    gaps = np.empty(len(points))
+    for i in range(len(points)):
+        gaps[i] = polygon_distance(corners, points[i, 0], points[i, 1])
+    return gaps
