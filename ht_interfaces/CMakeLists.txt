@@ -8,6 +8,7 @@ find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  action/DoAction.action
   action/RunMission.action
   msg/ActiveMission.msg
   msg/Failure.msg

@@ -46,7 +46,7 @@ def shortest_tour(mission: Mission) -> tuple[float, Order]:
 def _fulfils(mission: Mission, scenario: Scenario, order: Order) -> bool:
     demands = [(mission.task, order)]
     for event in scenario.events:
-        if event.on_reaching in order:
+        if event.task and event.on_reaching in order:
             first = order.index(event.on_reaching)
             demands.append((event.task, order[first : first + 2 if event.urgent else None]))
     return all(holds(task, word, (), mission.regions) for task, word in demands)

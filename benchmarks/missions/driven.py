@@ -8,6 +8,7 @@ import math
 import random
 import sys
 from collections import Counter
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import yaml
@@ -25,6 +26,7 @@ LONG = True
 _ROOM = (5.0, 4.0)
 _GAP = 0.45  # metres between any two things, so that the robot can pass everywhere
 _TIME_LIMIT = 400.0
+RIGHT = ("succeeded", "patrolled", "refused")
 _LAPS = 3  # that a patrol must repeat exactly
 
 
@@ -37,7 +39,7 @@ class Trial(NamedTuple):
 
     @property
     def right(self) -> bool:
-        return self.outcome in ("succeeded", "patrolled", "refused")
+        return self.outcome in RIGHT
 
 
 def mission_text(seed: int) -> str:
@@ -107,7 +109,11 @@ def _repeated_lap(word: list[str]) -> list[str]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    return report(trial, RIGHT, __doc__)
+
+
+def report(trial: Callable[[int], Trial], right: Collection[str], description: str | None) -> int:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--data", help="not needed; accepted like every benchmark")
@@ -117,7 +123,7 @@ def main() -> int:
     for seed in range(arguments.first, arguments.first + arguments.count):
         result = trial(seed)
         outcomes[result.outcome] += 1
-        wrong += not result.right
+        wrong += result.outcome not in right
         line = f"{seed:4} {result.outcome:10} {result.formula}  |  {' '.join(result.word)}"
         print(line, file=sys.stderr, flush=True)
     print(

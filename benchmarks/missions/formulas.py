@@ -27,6 +27,20 @@ _PATTERNS = (
 )
 
 
+_REACTIONS = (
+    "G({s} -> F {0})",
+    "G({s} -> !{0})",
+    "G({s} -> (!{0} U {1}))",
+    "!{0} U {s}",
+    "{s} -> {0}",
+    "{s} -> F({0} & F {1})",
+    "F({0} & F({s} & F {1}))",
+    "F({0} & {s})",
+    "F({s} & F({0} | {1}))",
+    "G(({s} & !{t}) -> F {0})",
+)
+
+
 class Tree(NamedTuple):
     """An operator and its operands; or, with none, a region."""
 
@@ -52,6 +66,17 @@ def random_formula(rng: random.Random, regions: Sequence[str]) -> str:
         return " & ".join(f"({pattern.format(*rng.sample(regions, 3))})" for pattern in patterns)
     # Most trees alone are met by standing still, so each is paired with a visit.
     return f"{_random_tree(rng, regions, rng.randint(3, 7))} & F {rng.choice(regions)}"
+
+
+def random_reactive_formula(rng: random.Random, regions: Sequence[str], signals: Sequence[str]) -> str:
+    """A formula of regions and one or two rules about signals; or, one time in four, a tree over both."""
+    if rng.random() < 0.25:
+        return f"{_random_tree(rng, [*regions, *signals], rng.randint(3, 6))} & F {rng.choice(regions)}"
+    rules = (
+        pattern.format(*rng.sample(regions, 2), **dict(zip("st", rng.sample(signals, 2), strict=True)))
+        for pattern in rng.sample(_REACTIONS, rng.choice((1, 2)))
+    )
+    return " & ".join([random_formula(rng, regions), *(f"({rule})" for rule in rules)])
 
 
 def _random_tree(rng: random.Random, regions: Sequence[str], operators: int) -> Tree:

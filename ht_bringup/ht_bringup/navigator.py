@@ -134,6 +134,24 @@ class Navigator:
         """The regions entered so far; the last 10,000."""
         return self.planner.word
 
+    @property
+    def action(self) -> str | None:
+        """The name of the action that the robot is waiting on, until :meth:`finish_action`."""
+        return self.planner.action
+
+    @property
+    def given_up(self) -> tuple[str, ...]:
+        """The soft tasks that are broken or not planned for; at the end, those that are not met."""
+        return self.planner.given_up
+
+    def finish_action(self, success: bool = True) -> None:
+        """Say how :attr:`action` went. With no action, this does nothing."""
+        self.planner.finish_action(success)
+
+    def set_signal(self, name: str, value: bool) -> None:
+        """May be called at every step. No change is missed, however soon it is undone."""
+        self.planner.set_signal(name, value)
+
     def go_to(self, pose: Sequence[float]) -> int:
         """Drive to (x, y, θ) before anything else, and return that task's id."""
         return self.planner.go_to(pose)

@@ -3,11 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ht_common.region import Region
 from ht_common.settings import Robot, Settings
 from ht_common.squircle import Squircle
+
+
+class SoftTask(NamedTuple):
+    """A wish, which is kept unless that takes more than ``cost`` metres of driving."""
+
+    task: str
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -22,3 +29,5 @@ class Mission:
     settings: Settings = field(default_factory=Settings)
     simulation: Mapping[str, Any] | None = None  # as written; only ht_sim reads it
     source: Path | None = None  # the file, for messages and relative paths
+    signals: tuple[str, ...] = ()  # outside facts that formulas may name
+    soft_tasks: tuple[SoftTask, ...] = ()

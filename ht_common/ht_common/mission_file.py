@@ -1,26 +1,34 @@
 """Reads mission files. docs/mission-file.md describes the format."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, RootModel, field_validator
+from pydantic import Field, RootModel, ValidationInfo, field_validator
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
+from ht_common.mission import Mission, SoftTask
 from ht_common.settings import Robot, Section, Settings
-from ht_common.shape_entries import NoneIsEmpty, RegionEntry, ShapeEntry
+from ht_common.shape_entries import MAX_NAME_LENGTH, NoneIsEmpty, RegionEntry, ShapeEntry, check_name
 from ht_common.squircle import Squircle
 from ht_common.validation import validate
 from ht_common.yaml_file import parse_yaml, read_text, read_yaml
 
 FORMAT_VERSION = 1
 MAX_REGIONS = 1000
-MAX_NAME_LENGTH = 100
+MAX_SIGNALS = 64
+MAX_SOFT_TASKS = 8
+_SIGNAL_NAME = r"[A-Za-z](_?[A-Za-z0-9])*"  # it must do as a topic's name too
 
 
 class _ShapeList(RootModel[list[ShapeEntry]]):
     """What obstacles.json holds."""
+
+
+class _SoftTaskEntry(Section):
+    task: str
+    cost: Annotated[float, Field(ge=0.0, le=1e5)]
 
 
 class _MissionEntry(Section):
@@ -28,6 +36,8 @@ class _MissionEntry(Section):
     workspace: ShapeEntry
     regions: Annotated[dict[str, RegionEntry], Field(max_length=MAX_REGIONS)]
     task: str
+    signals: Annotated[tuple[str, ...], Field(max_length=MAX_SIGNALS), NoneIsEmpty] = ()
+    soft_tasks: Annotated[tuple[_SoftTaskEntry, ...], Field(max_length=MAX_SOFT_TASKS), NoneIsEmpty] = ()
     robot: Robot = Robot()
     known_obstacles: Annotated[tuple[ShapeEntry, ...], NoneIsEmpty] = ()
     settings: Settings = Settings()
@@ -37,12 +47,21 @@ class _MissionEntry(Section):
     @classmethod
     def _names_fit_in_a_formula(cls, regions: dict[str, RegionEntry]) -> dict[str, RegionEntry]:
         for name in regions:
-            if not (name.strip() and name.isprintable()) or len(name) > MAX_NAME_LENGTH or {*name} & {*'"\\'}:
-                raise ValueError(
-                    f"{name[:MAX_NAME_LENGTH]!r} cannot be a name: "
-                    f'use 1 to {MAX_NAME_LENGTH} printable characters other than " and \\'
-                )
+            check_name(name)
         return regions
+
+    @field_validator("signals")
+    @classmethod
+    def _are_names_of_their_own(cls, signals: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        for index, name in enumerate(signals):
+            if len(name) > MAX_NAME_LENGTH or not re.fullmatch(_SIGNAL_NAME, name):
+                raise ValueError(
+                    f"{name[:MAX_NAME_LENGTH]!r} cannot be a signal's name: "
+                    "start with a letter, and use the letters a to z, digits and single underscores"
+                )
+            if name in signals[:index] or name in info.data.get("regions", ()):
+                raise ValueError(f"{name!r} is already the name of a region or a signal")
+        return signals
 
     @field_validator("task")
     @classmethod
@@ -96,6 +115,8 @@ def parse_mission(text: str, source: str | os.PathLike[str] = "mission") -> Miss
         settings=entry.settings,
         simulation=entry.simulation,
         source=path,
+        signals=entry.signals,
+        soft_tasks=tuple(SoftTask(each.task.strip(), each.cost) for each in entry.soft_tasks),
     )
 
 

@@ -16,6 +16,13 @@ class Region:
     name: str
     shape: Squircle | tuple[Point, ...]
     heading: float | None = None  # to arrive with; None leaves the choice to the planner
+    wait: float | None = None  # seconds to stand there
+    action: str | None = None  # the name of something to be done there
+
+    @property
+    def has_work(self) -> bool:
+        """Whether a visit counts only once the robot has stopped there, and waited or acted."""
+        return self.wait is not None or self.action is not None
 
     @classmethod
     def disc(cls, name: str, center: Point, radius: float, heading: float | None = None) -> "Region":

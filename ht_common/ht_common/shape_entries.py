@@ -3,13 +3,23 @@
 from typing import Annotated, Any, Self
 
 import shapely
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ht_common.region import Region
 from ht_common.settings import Section
 from ht_common.squircle import Squircle
 
 MAX_POLYGON_CORNERS = 1000
+MAX_NAME_LENGTH = 100
+
+
+def check_name(name: str) -> str:
+    if not (name.strip() and name.isprintable()) or len(name) > MAX_NAME_LENGTH or {*name} & {*'"\\'}:
+        raise ValueError(
+            f"{name[:MAX_NAME_LENGTH]!r} cannot be a name: "
+            f'use 1 to {MAX_NAME_LENGTH} printable characters other than " and \\'
+        )
+    return name
 
 
 def spelled(*names: str) -> BeforeValidator:
@@ -55,10 +65,16 @@ class RegionEntry(Section):
     kappa: Kappa = Squircle.kappa
     polygon: Annotated[list[Position], Field(min_length=3, max_length=MAX_POLYGON_CORNERS)] | None = None
     heading: Angle | None = None
+    wait: Annotated[float, Field(ge=0.0, le=86_400.0)] | None = None
+    action: Annotated[str, AfterValidator(check_name)] | None = None
 
     @model_validator(mode="after")
     def _is_one_shape(self) -> Self:
-        given = {key for key in self.model_fields_set if getattr(self, key) is not None} - {"heading"}
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None} - {
+            "heading",
+            "wait",
+            "action",
+        }
         is_squircle = given - {"theta", "kappa"} == {"center", "size"}
         if not is_squircle and given not in ({"center", "radius"}, {"polygon"}):
             raise ValueError(
@@ -70,8 +86,9 @@ class RegionEntry(Section):
         return self
 
     def region(self, name: str) -> Region:
+        shape: Squircle | tuple[Position, ...] = tuple(self.polygon or ())
         if self.center and self.radius:
-            return Region.disc(name, self.center, self.radius, self.heading)
-        if self.center and self.size:
-            return Region(name, Squircle(self.center, self.size, self.theta, self.kappa), self.heading)
-        return Region(name, tuple(self.polygon or ()), self.heading)
+            shape = Region.disc(name, self.center, self.radius).shape
+        elif self.center and self.size:
+            shape = Squircle(self.center, self.size, self.theta, self.kappa)
+        return Region(name, shape, self.heading, self.wait, self.action)

@@ -15,6 +15,7 @@ uint8 VIOLATED = 21
 uint8 CANCELLED = 22
 uint8 PREEMPTED = 23  # another mission took its place
 uint8 STUCK = 24      # there is a way, but the robot has long made no progress along it
+uint8 ACTION_FAILED = 25  # at every attempt, and the task cannot be met without it
 
 uint8 code
 string message

@@ -14,3 +14,6 @@ string[] prefix  # the regions still to visit
 string[] cycle   # and then for ever, on a patrol
 int64[] task_ids
 string[] tasks
+string action      # that the robot is waiting on; empty if there is none
+string[] signals   # those that are true
+string[] given_up  # the soft tasks that are broken or not planned for; at the end, those that are not met

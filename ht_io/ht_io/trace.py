@@ -37,6 +37,8 @@ class Step:
     reason: str = ""
     tasks: tuple[str, ...] = ()
     plan: str = ""  # in words
+    signals: tuple[str, ...] = ()  # those that are true
+    given_up: tuple[str, ...] = ()  # soft tasks
     movers: Sequence[Mover] = ()  # as tracked
     raw_scan: Scan | None = None  # ``scan`` as the lidar gave it, where that differs
     cpu: Mapping[str, float] = dataclass_field(default_factory=dict)  # seconds, by part

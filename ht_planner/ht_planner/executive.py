@@ -1,138 +1,153 @@
 """Carries the plan out: says at each step where to go, or that the mission has ended."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import shapely
 
-from ht_common.geometry import Point, Pose
+from ht_common.geometry import Pose
 from ht_common.mission import Mission
-from ht_common.region import Region
 from ht_common.route import Route
+from ht_planner.decision import Decision
 from ht_planner.logic.plan import no_way_to
 from ht_planner.logic.task_planner import TaskPlanner
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.logic.word import WordReader
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.outcome import Failure, Status, TaskError
+from ht_planner.pose_goals import PoseGoals
 from ht_planner.recovery import Recovery
-
-_GOAL = '"goal"'  # the region round a pose goal's pose; no region of a mission has a quote in its name
-
-
-class PoseGoal(NamedTuple):
-    """A pose to drive to before anything else. It is no letter of the word."""
-
-    id: int
-    pose: Pose
-
-
-class Decision(NamedTuple):
-    """The outcome of one step."""
-
-    reason: str
-    route: Route | None = None  # None: stand still
-    status: Status = Status.RUNNING
-    failure: Failure | None = None
+from ht_planner.work import Job, Work
 
 
 class Executive:
-    """Finishing an arrival comes first, then a pose goal, then the plan."""
+    """Finishing an arrival and its work comes first, then a pose goal, then the plan."""
 
     def __init__(
         self, mission: Mission, task_set: TaskSet, reader: WordReader, motion: MotionPlanner
     ) -> None:
-        self.task_planner = TaskPlanner(mission, motion)
-        self.pose_goal: PoseGoal | None = None
-        self.arrival: Stop | None = None  # entered, but not yet deeply or with its heading
         self._mission, self._task_set, self._reader, self._motion = mission, task_set, reader, motion
         self._recovery = Recovery(mission, motion)
+        self.task_planner = TaskPlanner(mission, task_set, motion)
+        self.poses = PoseGoals(mission, task_set, motion, self._recovery)
+        self.work = Work(mission, task_set, reader, self.task_planner)
+        self.arrival: Stop | None = None  # entered, but not yet deeply, with its heading, or at rest for work
         self._blame: tuple[Failure, str] | None = None  # to blame if no plan is left
 
     def reconsider(self) -> None:
         """The tasks have changed."""
         self.task_planner.invalidate()
         self._recovery.reset()
+        if (region := self._task_set.unfinished) and not self.work.job:
+            self.work.job, self.arrival = Job(region), Stop(region, self._task_set.harmful() - {region})
+            self._reader.passed = None if self._reader.passed == region else self._reader.passed
 
     def clear(self) -> None:
-        self.pose_goal = self.arrival = self._blame = None
+        self.work.give_up()
+        self.poses.goal = self.arrival = self._blame = None
         self.task_planner.clear()
 
-    def send(self, pose_goal: PoseGoal) -> None:
-        self.pose_goal, (x, y, heading) = pose_goal, pose_goal.pose
-        self._motion.set_region(Region.disc(_GOAL, (x, y), max(0.1, self._mission.robot.scale / 2), heading))
-
-    def entered(self, name: str, changed: bool, starting: bool) -> None:
-        """Note a letter, which may have ``changed`` the tasks' states."""
-        coming = self.task_planner.itinerary.prefix[:1]
-        avoid = coming[0].avoid if coming else frozenset()
-        planned = self.task_planner.entered(name, changed)
+    def enter(self, name: str, starting: bool, running: bool) -> bool:
+        """Read an entry. True if it changed what is left to do."""
+        region, coming = self._mission.regions[name], self.task_planner.itinerary.prefix[:1]
+        avoid, is_next = (coming[0].avoid, coming[0].region == name) if coming else (frozenset(), False)
+        counts = not region.has_work or (running and self._will_work(name, is_next))
+        changed = self._task_set.enter(name, counts)
+        self._reader.passed = None if counts else name
+        if not running:
+            return changed
+        planned = counts and self.task_planner.entered(name, changed)
+        if not counts and (changed or is_next or name in avoid):
+            self.task_planner.invalidate()
         if planned:
             self._recovery.reset()
         elif changed and starting:
             self._blame = (Failure.UNSATISFIABLE, f"the robot starts in {name}")
         elif changed:
             self._blame = (Failure.VIOLATED, f"the robot entered {name}")
-        welcome = planned or (changed and name not in avoid)
-        if welcome and (self._mission.regions[name].heading is not None or not (starting or self.pose_goal)):
+        welcome = counts and not self.work.job and (planned or (changed and name not in avoid))
+        if region.has_work and counts:
+            self.work.job, self.arrival = Job(name), Stop(name, avoid - {name})
+        elif welcome and (region.heading is not None or not (starting or self.poses.goal)):
             self.arrival = Stop(name, avoid)
+        return changed
 
-    def decide(self, t: float, pose: Pose, elapsed: float, moving: bool) -> Decision:
+    def signal_changed(self, name: str) -> None:
+        """Note a change that has changed what is left to do."""
+        self._blame = (Failure.VIOLATED, f"{name} became {str(name in self._task_set.signals).lower()}")
+        self.reconsider()
+
+    def decide(self, t: float, pose: Pose, elapsed: float, moving: bool, at_rest: bool) -> Decision:
+        if self.work.job and self.work.job.region not in self._reader.inside:
+            self._blame = (
+                Failure.VIOLATED,
+                f"the robot left {self.work.job.region} before its work was done",
+            )
+            self.work.give_up()
+            self.arrival = None
         blame, self._blame = self._blame, None
         try:
-            self.task_planner.update(t, pose, self._task_set.tasks, self._reader.standing, moving)
+            self.task_planner.update(t, pose, self._reader.standing, moving)
             return (
-                self._arrive()
-                or self._go_to_pose(pose.position, elapsed)
-                or self._go_on(pose.position, elapsed)
+                self._arrive(elapsed, at_rest)
+                or self._work(elapsed)
+                or self._go_to_pose(pose, elapsed)
+                or self._go_on(pose, elapsed)
             )
         except TaskError as error:
             if blame is None or error.code is not Failure.UNSATISFIABLE:
-                return _failed(error.code, error.cause)
-            return _failed(blame[0], f"{blame[1]}, so {error.cause.removeprefix('unsatisfiable: ')}")
+                return Decision.failed(error.code, error.cause)
+            return Decision.failed(blame[0], f"{blame[1]}, so {error.cause.removeprefix('unsatisfiable: ')}")
 
-    def _arrive(self) -> Decision | None:
-        """Keep to a region just entered until the robot is well inside, with any heading that it fixes."""
+    def _will_work(self, name: str, is_next: bool) -> bool:
+        """Where the plan stops; and in passing, where it helps and nothing is pressing."""
+        if self.work.job or self.poses.goal:
+            return False
+        pressing = self.task_planner.plan and any(task.urgent or task.called for task in self._task_set.tasks)
+        return is_next or (
+            not pressing and name not in self.task_planner.shunned and self._task_set.work_would_help(name)
+        )
+
+    def _arrive(self, elapsed: float, at_rest: bool) -> Decision | None:
+        """Keep to a region just entered until the robot is well inside, as its heading or work demands."""
         if (stop := self.arrival) is None:
             return None
-        if self._mission.regions[stop.region].heading is not None or not self._reader.is_well_inside(
-            stop.region
-        ):
-            onward = () if self.pose_goal else self.task_planner.itinerary.stops
-            route = self._route(stop, onward)
-            if route is not None and not self._motion.arrived:
-                return Decision(f"arriving in {stop.region}", route)
+        region, arriving = self._mission.regions[stop.region], f"arriving in {stop.region}"
+        well_inside = self._reader.is_well_inside(stop.region)
+        if region.heading is not None or not well_inside or (region.has_work and not at_rest):
+            route = self._route(stop, () if self.poses.goal else self.task_planner.itinerary.stops)
+            if route is not None and (not self._motion.arrived or (region.has_work and not at_rest)):
+                return Decision(arriving, route)
+            if route is None and region.heading is not None:
+                self._recovery.stand(elapsed)
+                cause = f"no room to take the heading of {stop.region}"
+                if self._recovery.waited_long:
+                    return Decision.failed(Failure.UNREACHABLE, cause)
+                return Decision(f"waiting: {cause}")
+            if region.has_work and not at_rest:
+                return Decision(arriving)
         self.arrival = None
         return None
 
-    def _go_to_pose(self, position: Point, elapsed: float) -> Decision | None:
-        if self.pose_goal is None:
-            return None
-        goal, regions = self.pose_goal.pose.position, self._mission.regions
-        where = f"the pose ({goal[0]:.2f}, {goal[1]:.2f})"
-        avoid = frozenset(name for name in self._task_set.harmful() if not regions[name].contains(goal))
-        route = self._motion.route([Stop(_GOAL, avoid)])
-        if route is not None and not self._motion.arrived:
-            self._recovery.drive(elapsed, position)
-            return Decision(f"going to {where}", route)
-        if route is None:
-            if self._recovery.inspect_gap(elapsed, position, _GOAL, avoid):
-                return Decision(f"looking at a gap: no way to {where}", self._recovery.to_gap)
-            self._recovery.stand(elapsed)
-            if not self._recovery.exhausted:
-                return Decision(f"waiting: no way to {where}")
-        self.pose_goal = None
-        self.reconsider()
-        if self.task_planner.itinerary.prefix:  # a pose out of reach is no reason to give up the tasks
-            return Decision(f"{'reached' if route else 'gave up'} {where}")
-        if route is None:
-            return _failed(Failure.UNREACHABLE, f"no way to {where}{self._motion.confinement}")
-        return Decision(f"reached {where}", status=Status.SUCCEEDED)
+    def _work(self, elapsed: float) -> Decision | None:
+        doing = self.work.job and self.work.carry_on(elapsed)
+        return Decision(doing) if doing else None
 
-    def _go_on(self, position: Point, elapsed: float) -> Decision:
+    def _go_to_pose(self, pose: Pose, elapsed: float) -> Decision | None:
+        if self.poses.goal is None:
+            return None
+        decision, itinerary = self.poses.drive(pose, elapsed), self.task_planner.itinerary
+        if decision.status is Status.RUNNING:
+            return decision
+        self.reconsider()
+        # A pose out of reach is no reason to give up the tasks.
+        return Decision(decision.reason) if itinerary.prefix or itinerary.awaits_signal else decision
+
+    def _go_on(self, pose: Pose, elapsed: float) -> Decision:
         task_planner, standing = self.task_planner, self._reader.standing
         for retry in (False, True):
             if not (stops := task_planner.itinerary.stops):
+                if task_planner.itinerary.awaits_signal:
+                    return Decision(self._waiting_for_signal())
                 return Decision(
                     f"the task is met{f' in {standing}' if standing else ''}", status=Status.SUCCEEDED
                 )
@@ -140,21 +155,29 @@ class Executive:
             if task_planner.waiting:
                 break
             if route := self._route(stop, stops[1:]):
-                self._recovery.drive(elapsed, position)
+                self._recovery.drive(elapsed, pose.position)
                 return Decision(f"going to {stop.region}", route)
             if not retry:
-                task_planner.no_way(self._task_set.tasks, standing)
-        return self._wait(stop, position, elapsed)
+                task_planner.no_way(standing)
+        return self._wait(stop, pose, elapsed)
 
-    def _wait(self, stop: Stop, position: Point, elapsed: float) -> Decision:
+    def _waiting_for_signal(self) -> str:
+        names = sorted({name for task in self._task_set.tasks for name in task.open_signals})
+        return f"waiting for a change of {' or '.join(names)}"
+
+    def _wait(self, stop: Stop, pose: Pose, elapsed: float) -> Decision:
         goal, avoid = self._mission.regions[stop.region].center, stop.avoid | self._task_set.harmful()
-        cause = no_way_to(stop.region, stop.avoid)
-        if self._recovery.inspect_gap(elapsed, position, stop.region, avoid):
+        cause, lasting = no_way_to(stop.region, stop.avoid), self._task_set.harmful(on_signals=False)
+        if self.work.try_again_elsewhere():
+            return Decision(f"waiting: {cause}")
+        if stop.avoid - lasting and self._motion.travel(pose, stop.region, stop.avoid & lasting):
+            return Decision(f"{self._waiting_for_signal()}: {cause}")
+        if self._recovery.inspect_gap(elapsed, pose.position, stop.region, avoid):
             return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
-        route = self._recovery.wait(elapsed, position, goal, avoid)
+        route = self._recovery.wait(elapsed, pose.position, goal, avoid)
         if self._recovery.exhausted:
             waited = f"after waiting {self._mission.settings.planner.patience:g} s"
-            return _failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
+            return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
         return Decision(f"{'looking again' if route else 'waiting'}: {cause}", route)
 
     def _route(self, stop: Stop, onward: Sequence[Stop]) -> Route | None:
@@ -166,7 +189,3 @@ class Executive:
             shapely.dwithin(regions[name].polygon, regions[stop.region].polygon, braking) for name in new
         )
         return self._motion.route([stop] if near else [stop, *onward[:1]])
-
-
-def _failed(failure: Failure, reason: str) -> Decision:
-    return Decision(reason, None, Status.FAILED, failure)

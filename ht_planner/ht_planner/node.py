@@ -4,8 +4,9 @@ import hashlib
 import math
 import sys
 import uuid
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
@@ -25,9 +26,14 @@ from ht_common.route import Route
 from ht_common.settings import PlannerSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import TransformError
+from ht_planner.ros.action_caller import ActionCaller
 from ht_planner.ros.drawing import Drawing
 from ht_planner.ros.loaded_mission import LoadedMission
 from ht_planner.ros.requests import Requests
+from ht_planner.ros.signals import Signals
+
+if TYPE_CHECKING:
+    from ht_planner.ros.nav2 import Nav2Servers
 
 _FROM_FILE = "file-"  # begins the id of a mission that the parameter names
 _STANDING = Route()
@@ -36,6 +42,10 @@ _SILENCE = 1.0  # s; only for the status, since it is the controller that stops 
 
 class PlannerParameters(PoseSettings):
     mission: str = Field(default="", description="A mission file to start at once; empty to wait for one")
+    action_timeout: float = Field(
+        default=120.0, ge=0.1, le=86_400.0, description="An action that takes longer has failed, s"
+    )
+    nav2_actions: bool = Field(default=True, description="Serve Nav2's actions, if nav2_msgs is installed")
     planner: PlannerSettings = PlannerSettings()
 
 
@@ -64,6 +74,13 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._sent: dict[str, object] = {}
         self._route, self._routed_at = Route(), -math.inf
         self._requests = Requests(self)
+        self._signals, self._actions = Signals(self), ActionCaller(self, self.settings.action_timeout)
+        self._saved = ""  # the progress that the controller holds
+        self._nav2: Nav2Servers | None = None
+        if self.settings.nav2_actions and find_spec("nav2_msgs"):
+            from ht_planner.ros import nav2
+
+            self._nav2 = nav2.Nav2Servers(self)
         self._drawing = Drawing(markers.Canvas(self))
 
     def start(self, id: str, mission: Mission) -> None:
@@ -71,6 +88,18 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self.loaded, self._route = LoadedMission(id, mission, self.settings), Route()
         self._recalled = True
         self.get_logger().info(f"new mission: {mission.task or 'go to a pose'}")
+
+    def go_through(self, poses: list[Any]) -> int:
+        """Drive to the last of these ``PoseStamped``, by way of the others. Returns the task's id."""
+        frame, targets = self.settings.global_frame, []
+        for each in poses:
+            if not (pose := to_transform(each.pose.position, each.pose.orientation)).valid:
+                raise InputError("it is not a finite pose")
+            to_global = self._pose.localizer.transforms.lookup(frame, each.header.frame_id or frame)
+            targets.append(to_global.compose(pose).planar)
+        if not self.loaded.id:
+            self.start(uuid.uuid4().hex, open_mission((self._pose.pose or targets[0]).position))
+        return self.loaded.planner.go_to(targets[-1], [target.position for target in targets[:-1]])
 
     def start_afresh(self, now: float) -> None:
         super().start_afresh(now)
@@ -87,7 +116,12 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._follow_parameters()
         self._follow_goal(self._goals.take_latest())
         self._requests.obey_cancel()
+        if self._nav2:
+            self._nav2.update(now, self._pose.pose)
         loaded = self.loaded
+        self._signals.pass_on(loaded)
+        self._saved = copy.progress if (copy := self._copy.take_latest()) else self._saved
+        self._actions.update(now, loaded.planner, self._saved)
         self.mission_id = loaded.id
         hindrance = self._heartbeats.problem(("controller", "perception"), loaded.id, now, _SILENCE)
         obstacles, feedback = self._obstacles.current(), self._heartbeats.feedback(now, _SILENCE)
@@ -100,12 +134,14 @@ class PlannerNode(ManagedNode[PlannerParameters]):
             self._route = loaded.planner.step(now, self._pose.pose, obstacles, feedback)
             loaded.started = True
         self._publish_plan(now)
-        self._report_status(self._pose.problem or hindrance or feedback.hindrance)
+        self._report_status(self._pose.problem or hindrance or feedback.hindrance or self._actions.hindrance)
         self._drawing.update(loaded, self._route, self.stamp(now))
         return Report(loaded.planner.reason if loaded.id else "no mission", self._pose.problem)
 
     def halt(self) -> None:
         self._report_status("the planner node is not active")
+        if self._nav2:
+            self._nav2.abort("the planner node is not active")
 
     def figures(self) -> dict[str, object]:
         planner = self.loaded.planner
@@ -119,6 +155,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         restarted_with_another_file = own and copy.id.startswith(_FROM_FILE) and copy.id != own
         if copy.id and not restarted_with_another_file:
             self.loaded = LoadedMission(copy.id, from_text(copy.text), self.settings, copy.progress)
+            job, self._saved = self.loaded.planner.job, copy.progress
+            self._actions.inherited = job.attempt if job else ""
             self.get_logger().info("recovered the mission from before a restart")
         return True
 
@@ -135,15 +173,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
     def _follow_goal(self, goal: Any) -> None:
         if goal is None:
             return
-        frame, pose = self.settings.global_frame, to_transform(goal.pose.position, goal.pose.orientation)
         try:
-            if not pose.valid:
-                raise InputError("it is not a finite pose")
-            to_global = self._pose.localizer.transforms.lookup(frame, goal.header.frame_id or frame)
-            target = to_global.compose(pose).planar
-            if not self.loaded.id:
-                self.start(uuid.uuid4().hex, open_mission((self._pose.pose or target).position))
-            self.loaded.planner.go_to(target)
+            self.go_through([goal])
         except (InputError, TransformError) as error:
             self.get_logger().error(f"goal_pose is refused: {error}")
 

@@ -21,8 +21,11 @@ class Failure(StrEnum):
     UNSATISFIABLE = "unsatisfiable"  # no order of visits makes it true, whatever the building
     TOO_COMPLEX = "too_complex"  # past a stated limit
     UNREACHABLE = "unreachable"  # obstacles, or regions to keep out of, bar every way to do it
-    VIOLATED = "violated"  # the robot entered a region after which the task cannot be met
+    VIOLATED = (
+        "violated"  # the robot entered a region, or a signal changed, after which the task cannot be met
+    )
     STUCK = "stuck"  # there is a way, but the robot has long made no progress along it
+    ACTION_FAILED = "action_failed"  # at every attempt, and the task cannot be met without it
     CANCELLED = "cancelled"
 
 

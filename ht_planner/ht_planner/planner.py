@@ -1,26 +1,33 @@
 """Runs a mission: reads the regions entered, keeps the plan, and hands the controller its route."""
 
+import copy
 import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from ht_common.errors import InputError
 from ht_common.feedback import Feedback
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry import Floats, Point, Pose
 from ht_common.mission import Mission
 from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route
 from ht_common.settings import CONTROL_PERIOD
-from ht_planner.executive import Executive, PoseGoal
+from ht_common.validation import unknown_name
+from ht_planner.executive import Executive
 from ht_planner.logic.plan import Itinerary, Plan
-from ht_planner.logic.saved import SavedProgress, SavedTask, read_progress
+from ht_planner.logic.saved import SavedJob, SavedProgress, SavedTask, read_progress
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.logic.tasks import Task
 from ht_planner.logic.word import WordReader
 from ht_planner.motion import Stop, motion_planner_for
 from ht_planner.outcome import Failure, Status, TaskError
+from ht_planner.pose_goals import PoseGoal, PoseGoals
 from ht_planner.stall import StallWatch
+from ht_planner.work import Job
 
+_MOST_CHANGES = 100  # of signals, that wait for a step
 _LONGEST_PERIOD = 5.0  # seconds; a longer gap between steps is a jump of the clock
 
 
@@ -35,12 +42,13 @@ class Planner:
         self.paused = False
         self.progress_version = 0  # rises whenever :meth:`save` has news
         self._mission = mission
-        self._task_set = TaskSet(mission)
-        if mission.task != "":
-            try:
+        try:
+            self._task_set = TaskSet(mission)
+            if mission.task != "":
                 self._task_set.add(mission.task, False, (), {})
-            except TaskError as error:
-                raise TaskError(error.code, error.cause, str(mission.source or "")) from None
+        except TaskError as error:
+            raise TaskError(error.code, error.cause, str(mission.source or ""), error.key) from None
+        self._changes: list[str] = []  # of signals, since the last step
         self._reader = WordReader(mission.regions)
         self._motion = motion_planner_for(mission)
         self._executive = Executive(mission, self._task_set, self._reader, self._motion)
@@ -66,6 +74,35 @@ class Planner:
         return {key: task.formula for key, task in self._task_set.by_id.items()}
 
     @property
+    def signals(self) -> frozenset[str]:
+        """Those that are true."""
+        return self._task_set.signals ^ {name for name in self._changes if self._changes.count(name) % 2}
+
+    @property
+    def job(self) -> Job | None:
+        """The work at the place where the robot has stopped."""
+        return self._executive.work.job
+
+    @property
+    def action(self) -> str | None:
+        """The name of the action that the robot is waiting on."""
+        return self._executive.work.action
+
+    @property
+    def given_up(self) -> tuple[str, ...]:
+        """The soft tasks that are broken or not planned for; at the end, those that are not met."""
+        wishes, kept = self._task_set.wishes, self._task_set.kept
+        if self.status is not Status.RUNNING:
+            return tuple(wish.formula for wish in wishes.values() if not wish.met)
+        return tuple(
+            w.formula for key, w in wishes.items() if not (all(w.states) and (key in kept or w.done))
+        )
+
+    @property
+    def poses(self) -> PoseGoals:
+        return self._executive.poses
+
+    @property
     def tree(self) -> Floats:
         """The edges of the present leg's harmonic tree, of shape (n, 2, 2)."""
         return self._motion.tree
@@ -81,7 +118,12 @@ class Planner:
             t, pose, self._stall.with_barriers(obstacles), feedback is None or feedback.at_rest
         )
         self._read(pose, elapsed)
-        route = self._decide(t, pose, elapsed) if self.status is Status.RUNNING and not self.paused else None
+        self._read_signals()
+        runs, at_rest = (
+            self.status is Status.RUNNING and not self.paused,
+            feedback is None or feedback.at_rest,
+        )
+        route = self._decide(t, pose, elapsed, at_rest) if runs else None
         if route and self._motion.waits_for_someone:
             self.reason = f"waiting for someone in the way, {self.reason}"
         elif route is None:
@@ -99,6 +141,26 @@ class Planner:
         hindered = feedback.hindrance and self.status is Status.RUNNING and not self.paused
         return f"stopped: {feedback.hindrance} ({self.reason})" if hindered else self.reason
 
+    def set_signal(self, name: str, value: bool) -> None:
+        """A running mission reads each change at its next step, after the regions entered since the last."""
+        if not isinstance(name, str) or name not in self._mission.signals:
+            raise InputError(unknown_name("signal", str(name), self._mission.signals), "set_signal", "name")
+        if bool(value) != (name in self.signals):
+            self._changes.append(name)
+        if self.status is not Status.RUNNING or len(self._changes) > _MOST_CHANGES:
+            self._read_signals()
+
+    def finish_action(self, success: bool = True) -> None:
+        """Answer :attr:`action`. With none, as when it has just been cancelled, this does nothing."""
+        if self.action is None:
+            return
+        self.progress_version += 1
+        try:
+            self._executive.work.answer(bool(success))
+        except TaskError as error:
+            self.reason = error.cause
+            self._end(Status.FAILED, error.code)
+
     def add_task(self, formula: str, urgent: bool = False) -> int:
         """Demand ``formula`` too, from now on, and return its id. The newest urgent task is served first."""
         key = self._task_set.add(formula, urgent, self._reader.holding, self._still_in_force())
@@ -107,7 +169,12 @@ class Planner:
 
     def replace_task(self, formula: str) -> int:
         """Drop every task in favour of ``formula``, and return its id."""
-        key = self._task_set.add(formula, False, self._reader.holding, {})
+        if self.job:
+            copy.copy(self._task_set).add(
+                formula, False, self._reader.holding, {}
+            )  # a refusal must not end it
+            self._executive.work.give_up()
+        key, self._task_set.wishes = self._task_set.add(formula, False, self._reader.holding, {}), {}
         self._executive.clear()
         self._run()
         return key
@@ -115,19 +182,24 @@ class Planner:
     def cancel_task(self, task_id: int | None = None) -> None:
         """Drop one task, or all. If a running mission has nothing left to do, it fails as cancelled."""
         if task_id is None:
-            self._task_set.by_id, self._executive.pose_goal = {}, None
-        elif self._executive.pose_goal and task_id == self._executive.pose_goal.id:
-            self._executive.pose_goal = None
+            self._task_set.by_id, self._task_set.wishes, self.poses.goal = {}, {}, None
+        elif self.poses.goal and task_id == self.poses.goal.id:
+            self.poses.goal = None
         elif not self._task_set.remove(task_id):
             return
         self.progress_version += 1
+        named = {
+            name for task in self._task_set.tasks for clause in task.clauses for name in clause.whole.regions
+        }
+        if self.job and self.job.region not in named:
+            self._executive.work.give_up()
         if self.status is Status.RUNNING:
             self._run()
-            if not self._executive.pose_goal and all(task.met for task in self._task_set.tasks):
+            if not (self.poses.goal or self.job) and all(task.met for task in self._task_set.tasks):
                 self.reason = "cancelled"
                 self._end(Status.FAILED, Failure.CANCELLED)
 
-    def go_to(self, pose: Sequence[float]) -> int:
+    def go_to(self, pose: Sequence[float], via: Sequence[Point] = ()) -> int:
         """Drive to (x, y, heading) before anything else, in place of any earlier pose. Returns an id."""
         try:
             goal = Pose(*map(float, pose))
@@ -135,14 +207,15 @@ class Planner:
             raise InputError("must be three numbers: x, y and heading", key="pose") from None
         if len(pose) != 3 or not all(map(math.isfinite, goal)):
             raise InputError("must be three finite numbers: x, y and heading", key="pose")
-        if self._mission.workspace.gauge(goal.position)[0] >= 1.0:
+        points = [*via, goal.position]
+        if (self._mission.workspace.gauge(points) >= 1.0).any():
             raise TaskError(Failure.UNREACHABLE, "is outside the workspace", key="pose")
         tasks = self._still_in_force()
         for name, region in self._mission.regions.items():
-            if region.contains(goal.position) and any(task.forbids(name) for task in tasks.values()):
+            if any(map(region.contains, points)) and any(task.forbids(name) for task in tasks.values()):
                 raise TaskError(Failure.UNSATISFIABLE, f"is in {name}, which a task forbids", key="pose")
         self._task_set.by_id = tasks
-        self._executive.send(PoseGoal(self._task_set.new_id(), goal))
+        self.poses.send(PoseGoal(self._task_set.new_id(), goal, tuple(via)))
         self._run()
         return self._task_set.next_id - 1
 
@@ -164,8 +237,9 @@ class Planner:
 
     def save(self) -> str:
         """The tasks and the progress on them, as JSON for :meth:`restore`."""
+        self._read_signals()
         pose_goal, arrival, task_planner = (
-            self._executive.pose_goal,
+            self.poses.goal,
             self._executive.arrival,
             self._executive.task_planner,
         )
@@ -184,19 +258,38 @@ class Planner:
             stops=[stop.region for stop in task_planner.itinerary.prefix],
             resume=task_planner.resume,
             turn_weights=self._motion.weights,
-        ).model_dump_json()
+            via=list(pose_goal.via) if pose_goal else [],
+            signals=sorted(self._task_set.signals),
+            wishes=[SavedTask.of(key, wish) for key, wish in self._task_set.wishes.items()],
+            job=SavedJob(**asdict(self.job)) if self.job else None,
+            passed=self._reader.passed,
+            failures=self._executive.work.failures,
+            shunned=sorted(task_planner.shunned),
+        ).model_dump_json(exclude_defaults=True)
 
     def restore(self, text: str) -> None:
         """Carry on from :meth:`save`, in place of the present tasks. An InputError changes nothing."""
-        saved = read_progress(text, self._mission.regions)
-        self._task_set.by_id = {task.id: task.revive(self._mission.regions) for task in saved.tasks}
-        self._task_set.next_id = saved.next_id
-        self._reader.restore(saved.word, saved.inside)
+        saved, task_set, work = read_progress(text, self._mission), self._task_set, self._executive.work
+        signals = frozenset(saved.signals)
+        tasks, wishes = (
+            {task.id: task.revive(task_set.names, signals) for task in kind}
+            for kind in (saved.tasks, saved.wishes)
+        )
         self._executive.clear()
+        task_set.by_id, task_set.wishes, task_set.kept = tasks, wishes, frozenset(wishes)
+        task_set.next_id, task_set.signals, self._changes = saved.next_id, signals, []
+        self._reader.restore(saved.word, saved.inside)
+        self._reader.passed = saved.passed
+        work.job, work.failures = (
+            Job(**saved.job.model_dump()) if saved.job else None,
+            Counter(saved.failures),
+        )
+        task_set.unfinished = saved.job.region if saved.job else None
+        self._executive.task_planner.shunned = set(saved.shunned)
         if saved.arriving is not None:
-            self._executive.arrival = Stop(saved.arriving, self._task_set.harmful())
+            self._executive.arrival = Stop(saved.arriving, task_set.harmful())
         if saved.goal is not None:
-            self._executive.send(PoseGoal(saved.goal[0], Pose(*saved.goal[1:])))
+            self.poses.send(PoseGoal(saved.goal[0], Pose(*saved.goal[1:]), tuple(saved.via)))
         self._executive.task_planner.itinerary = Itinerary(tuple(map(Stop, saved.stops)))
         self._executive.task_planner.resume = saved.resume
         self._motion.weights = saved.turn_weights
@@ -212,20 +305,34 @@ class Planner:
         entered = reader.move_to(pose.position, longest_step)
         self.progress_version += bool(entered) or inside != len(reader.inside)
         for name in entered:
-            if changed := self._task_set.enter(name):
+            if self._executive.enter(name, starting, self.status is Status.RUNNING):
                 self._stall.reset()
-            if self.status is Status.RUNNING:
-                self._executive.entered(name, changed, starting)
 
-    def _decide(self, t: float, pose: Pose, elapsed: float) -> Route | None:
-        executive = self._executive
-        before = (executive.pose_goal, executive.arrival)
-        decision = executive.decide(t, pose, elapsed, moving=bool(self._route.waypoints))
-        self.progress_version += before != (executive.pose_goal, executive.arrival)
+    def _read_signals(self) -> None:
+        changes, self._changes, reader = self._changes, [], self._reader
+        for name in changes:
+            self.progress_version += 1
+            standing = reader.standing if reader.standing in reader.holding else None
+            if self._task_set.change(name, standing) and self.status is not Status.FAILED:
+                at_ease = all(task.met for task in self._task_set.with_wishes(self._task_set.kept))
+                if self.status is Status.SUCCEEDED and not at_ease:
+                    self._run()
+                self._executive.signal_changed(name)
+
+    def _decide(self, t: float, pose: Pose, elapsed: float, at_rest: bool) -> Route | None:
+        before = self._under_way()
+        decision = self._executive.decide(t, pose, elapsed, bool(self._route.waypoints), at_rest)
+        self.progress_version += before != self._under_way()
         self.reason = decision.reason
         if decision.status is not Status.RUNNING:
             self._end(decision.status, decision.failure)
+        if decision.status is Status.SUCCEEDED and self.given_up:
+            self.reason += f"; gave up {', '.join(self.given_up)}"
         return decision.route
+
+    def _under_way(self) -> object:
+        job = self.job and (self.job.attempt, int(self.job.waited))
+        return self.poses.goal, self._executive.arrival, job
 
     def _is_stuck(self, elapsed: float, pose: Pose, feedback: Feedback) -> bool:
         if self._stall.note(elapsed, pose, feedback):
@@ -247,5 +354,8 @@ class Planner:
 
     def _end(self, status: Status, failure: Failure | None) -> None:
         self.status, self.failure = status, failure
+        if status is Status.FAILED:  # a later task starts afresh
+            self._executive.work.failures.clear()
+            self._executive.task_planner.shunned = set()
         self._executive.clear()
         self.progress_version += 1

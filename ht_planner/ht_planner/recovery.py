@@ -39,7 +39,11 @@ class Recovery:
 
     @property
     def exhausted(self) -> bool:
-        return self._waited > self._patience and not self._may_find_gaps
+        return self.waited_long and not self._may_find_gaps
+
+    @property
+    def waited_long(self) -> bool:
+        return self._waited > self._patience
 
     def reset(self) -> None:
         self._viewpoints, self._looking_from, self._waited = [], None, 0.0

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from ht_planner import Failure, TaskError
 from ht_planner.logic.formula import clauses, parse, regions_of, written
+from ht_planner.logic.letter import Names
 from ht_planner.logic.translation import translate
 
 NAMES = ["Kitchen", "Fridge", "ridge", "room-1", "room-10", "Küche", "loading bay", "1", "G", "a", "b", "c"]
-MANY = [f"r{i}" for i in range(140)]
+MANY = [f"r{i}" for i in range(260)]
 
 
 @pytest.mark.parametrize(
@@ -81,20 +82,21 @@ def test_splitting_keeps_the_meaning():
 def test_many_visits_need_only_small_automata_even_when_nested():
     visits = " & ".join(f"F r{i}" for i in range(1, 21))
     for text in (visits, f"F(r0 & {visits})", f"G(r0 -> ({visits}))"):
-        automata = translate(text, MANY)
+        automata = [clause.whole for clause in translate(text, Names(MANY))]
         assert len(automata) == 20
         assert max(len(automaton.edges) for automaton in automata) <= 3
 
 
 def test_a_long_sequence_is_translated_apart():
-    (automaton,) = translate("".join(f"F(r{i} & " for i in range(20)) + "true" + ")" * 20, MANY)
+    (clause,) = translate("".join(f"F(r{i} & " for i in range(20)) + "true" + ")" * 20, Names(MANY))
+    automaton = clause.whole
     assert len(automaton.edges) == 21
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (" & ".join(f"F {name}" for name in MANY), "140 clauses"),
+        (" & ".join(f"F {name}" for name in MANY), "260 clauses"),
         ("X[49] r0", "49 temporal operators"),
         ("(" + " & ".join(f"F r{i}" for i in range(24)) + ") | G r0", "to translate"),
     ],
@@ -102,5 +104,5 @@ def test_a_long_sequence_is_translated_apart():
 )
 def test_formulas_past_a_limit_are_refused(text, cause):
     with pytest.raises(TaskError, match=cause) as refusal:
-        translate(text, MANY)
+        translate(text, Names(MANY))
     assert refusal.value.code is Failure.TOO_COMPLEX

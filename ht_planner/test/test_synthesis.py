@@ -10,6 +10,7 @@ from benchmarks.missions.formulas import can_be_met, random_formula
 from ht_common.geometry import Pose
 from ht_planner import Failure, TaskError
 from ht_planner.logic.diagnosis import check_satisfiable
+from ht_planner.logic.letter import Names
 from ht_planner.logic.navigation_map import NavigationMap
 from ht_planner.logic.synthesis import Synthesis
 from ht_planner.logic.tasks import Task
@@ -75,7 +76,7 @@ def test_plans_satisfy_random_formulas_whatever_else_is_crossed_and_refusals_are
     kinds = set()
     for seed in range(200):
         rng, regions, formula, floor = random_case(seed)
-        task = Task(formula, regions)
+        task = Task(formula, Names(regions))
         try:
             check_satisfiable([task], regions)
         except TaskError as error:
@@ -83,7 +84,7 @@ def test_plans_satisfy_random_formulas_whatever_else_is_crossed_and_refusals_are
             assert not can_be_met(formula, regions), formula
             kinds.add("refused")
             continue
-        prefix, cycle, _ = floor.plan(task)
+        prefix, cycle, _, _ = floor.plan(task)
         kinds.add("patrol" if cycle else "finite")
         assert holds(formula, names(prefix), names(cycle)), formula
         for _ in range(5):
@@ -105,7 +106,7 @@ def test_cost_equals_that_of_a_brute_force_search():
     for seed in range(40):
         _, regions, formula, floor = random_case(seed, most_regions=3)
         formula += " & G F a & G F(b | c)" * (seed % 2)
-        plan = floor.plan(Task(formula, regions))
+        plan = floor.plan(Task(formula, Names(regions)))
         if plan is None or not plan.stops or len(plan.prefix) > 5 or len(plan.cycle) > 4:
             continue
         assert plan.optimal
@@ -134,16 +135,16 @@ def test_cost_equals_that_of_a_brute_force_search():
 def test_unordered_visits_and_patrols_take_the_best_of_all_orders(seed):
     floor = EmptyFloor(random.Random(seed), "abcdef")
     orders = list(itertools.permutations("abcdef"))
-    tour = floor.plan(Task(" & ".join(f"F {name}" for name in "abcdef"), floor.centers))
+    tour = floor.plan(Task(" & ".join(f"F {name}" for name in "abcdef"), Names(floor.centers)))
     assert floor.cost(names(tour.prefix)) == pytest.approx(min(map(floor.cost, orders)))
-    patrol = floor.plan(Task(" & ".join(f"G F {name}" for name in "abcdef"), floor.centers))
+    patrol = floor.plan(Task(" & ".join(f"G F {name}" for name in "abcdef"), Names(floor.centers)))
     assert floor.cost(names(patrol.cycle), True) == pytest.approx(min(floor.cost(o, True) for o in orders))
 
 
 def test_past_its_budget_the_search_says_so_and_still_gives_a_good_plan():
     floor = EmptyFloor(random.Random(0), [f"r{i}" for i in range(12)])
     for clause in ("F {}", "G F {}"):
-        task = Task(" & ".join(map(clause.format, floor.centers)), floor.centers)
+        task = Task(" & ".join(map(clause.format, floor.centers)), Names(floor.centers))
         best, hasty = floor.plan(task), floor.plan(task, work=500)
         assert (best.optimal, hasty.optimal) == (True, False)
         assert holds(task.formula, names(hasty.prefix), names(hasty.cycle))
@@ -158,8 +159,8 @@ def test_past_its_budget_the_search_says_so_and_still_gives_a_good_plan():
 )
 def test_many_visits_do_not_hide_how_the_other_clauses_end(rule, patrol):
     floor = EmptyFloor(random.Random(0), [f"r{i}" for i in range(20)])
-    task = Task(" & ".join([rule, *map("F {}".format, floor.centers)]), floor.centers)
-    prefix, cycle, _ = floor.plan(task, work=500)
+    task = Task(" & ".join([rule, *map("F {}".format, floor.centers)]), Names(floor.centers))
+    prefix, cycle, _, _ = floor.plan(task, work=500)
     assert holds(task.formula, names(prefix), names(cycle))
     assert bool(cycle) == patrol
     assert len(prefix) <= 23
@@ -167,6 +168,6 @@ def test_many_visits_do_not_hide_how_the_other_clauses_end(rule, patrol):
 
 def test_finds_a_patrol_whose_first_states_never_come_again():
     floor = EmptyFloor(random.Random(0), "abcde")
-    task = Task("G F(a & X[5] b) & G F(b & X[5] a)", floor.centers)
-    prefix, cycle, _ = floor.plan(task, work=500)
+    task = Task("G F(a & X[5] b) & G F(b & X[5] a)", Names(floor.centers))
+    prefix, cycle, _, _ = floor.plan(task, work=500)
     assert holds(task.formula, names(prefix), names(cycle))

@@ -11,6 +11,7 @@ from ht_interfaces.srv import AddTask
 from nav_msgs.msg import Odometry
 from pydantic import Field
 from rclpy.node import Node
+from std_msgs.msg import Bool
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
@@ -24,6 +25,7 @@ from ht_common.ros.process import run_node
 from ht_common.scan import Scan
 from ht_common.settings import CONTROL_PERIOD, Section
 from ht_common.transforms import Transform
+from ht_sim.ros.action_server import SimulatedActionServer
 from ht_sim.simulator import Simulator
 
 _POSE_PERIOD = 0.02  # s, on the wall clock
@@ -33,6 +35,7 @@ class SimulatorParameters(Section):
     mission: str = Field(default="", description="A mission file with a simulation section")
     speed: Speed = 1.0
     enable_stamped_cmd_vel: bool = Field(default=False, description="Take TwistStamped, not Twist")
+    serve_actions: bool = Field(default=True, description="Answer do_action; false to try your own server")
     cmd_vel_timeout: float = Field(
         default=0.3, ge=0.1, le=3600.0, description="The base stops when commands stay away this long, s"
     )
@@ -64,6 +67,13 @@ class SimulatorNode(Node):
         self._commands = Inbox(self, topics.Topic(kind, "cmd_vel", 10))
         self._statuses = Inbox(self, topics.STATUS)
         self._add_task = self.create_client(AddTask, "add_task")
+        self._signals = {
+            name: self.create_publisher(Bool, topics.signal(name).name, topics.latched(100))
+            for name in {event.signal for event in self.simulator.scenario.events if event.signal}
+        }
+        self._actions = (
+            SimulatedActionServer(self, self.simulator.actions) if settings.serve_actions else None
+        )
         self._scan_publisher = self.create_publisher(*topics.SCAN)
         self._odometry_publisher = self.create_publisher(Odometry, "odom", 10)
         self._tf_publisher = self.create_publisher(*topics.TF)
@@ -92,8 +102,13 @@ class SimulatorNode(Node):
             self.simulator.advance(dt)
             self.scan = self.simulator.scan()
             for event in self.simulator.due_events():
-                request = AddTask.Request(task=event.task, urgent=event.urgent)
-                self.added_tasks.append(self._add_task.call_async(request))
+                if event.signal is not None:
+                    self._signals[event.signal].publish(Bool(data=event.value))
+                else:
+                    request = AddTask.Request(task=event.task, urgent=event.urgent)
+                    self.added_tasks.append(self._add_task.call_async(request))
+            if self._actions:
+                self._actions.update(self.simulator.t)
         else:
             is_due = abs(self.t - self._held_scan_at) >= 1 / self.simulator.scenario.lidar.rate - 1e-6
             self.scan, self._held_scan_at = (

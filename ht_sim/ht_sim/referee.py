@@ -1,7 +1,6 @@
 """Judges a run from the truth alone: contacts, the regions entered, and the shape of the path."""
 
 import math
-from collections.abc import Container
 from itertools import pairwise
 
 import numpy as np
@@ -9,11 +8,11 @@ import numpy as np
 from ht_common.geometry import Pose, wrap_angle
 from ht_common.mission import Mission
 from ht_sim.crowd import Crowd
-from ht_sim.ltl import holds
+from ht_sim.history import History, Record
+from ht_sim.ltl import Letter, holds
 from ht_sim.ltl_syntax import parse
 
 _SWING = 0.1  # radians that the heading must turn back to count as an oscillation
-HEADING_TOLERANCE = 0.05  # rad
 _RESTING_SPEED, _RESTING_TURN_RATE = 0.01, 0.03
 _TOWARDS = 0.1  # m/s
 _PARTED = 0.05  # m, at which a contact with a person is over
@@ -24,7 +23,8 @@ class Referee:
     """Is shown every small step of the true motion."""
 
     def __init__(self, mission: Mission, start: Pose) -> None:
-        self.entries: list[tuple[float, str]] = []  # when each region was entered
+        self.history = History(mission)
+        self.entries = self.history.entries
         self.collisions = 0  # separate contacts
         self.contacts = 0  # with people who do not give way
         self.driven_into = 0  # those of them that began with the robot moving towards the person
@@ -39,9 +39,7 @@ class Referee:
         # Of regions entered at the same moment, the larger comes first.
         regions = sorted(mission.regions.values(), key=lambda region: -region.polygon.area)
         self._boxes = [(region, *region.polygon.bounds) for region in regions]
-        self._tasks: list[tuple[str, list[str], int]] = []  # formula, opening letters, first later entry
-        self._unaligned: dict[int, str] = {}  # entries whose heading the robot has not rested at
-        self._inside: list[str] = []  # in order of entry
+        self._tasks: list[tuple[str, list[Record], int]] = []  # formula, opening letters, first later record
         self._t, self._pose = 0.0, start
         self._touching = False
         self._turn_side, self._turned_back = 0.0, 0.0
@@ -59,7 +57,13 @@ class Referee:
 
         A visit to a region with a heading helps only if the robot rested there, so aligned.
         """
-        return self._false_with(cycle=[]) or self._false_with([], leaving_out=self._unaligned)
+        return self._false_with(cycle=[]) or self._false_with([], aligned_only=True)
+
+    @property
+    def given_up(self) -> list[str]:
+        """The soft tasks that would be false."""
+        word = [record.letter for record in self.history.records]
+        return [wish.task for wish in self._mission.soft_tasks if not self._holds(wish.task, word, [])]
 
     @property
     def satisfied(self) -> bool:
@@ -73,12 +77,14 @@ class Referee:
             return False
         # A region that was visited only long ago is no longer part of the round.
         longest = min(len(word), max(2 * len({*word}), len(word) // 2), _LONGEST_ROUND)
-        return any(not self._false_with(word[-length:]) for length in range(2, longest + 1))
+        entries = [record.letter for record in self.history.records if not record.changed]
+        lap = [letter._replace(signals=self.history.signals) for letter in entries[-longest:]]
+        return any(not self._false_with(lap[-length:]) for length in range(2, longest + 1))
 
     def add_task(self, formula: str) -> None:
         """Demand ``formula`` of the word from now on, starting with the regions that the robot is in."""
-        parse(formula, self._mission.regions)
-        self._tasks.append((formula, list(self._inside), len(self.entries)))
+        parse(formula, [*self._mission.regions, *self._mission.signals])
+        self._tasks.append((formula, self.history.opening(), len(self.history.records)))
 
     def watch(
         self, t: float, pose: Pose, clearance: float, velocity: tuple[float, float] = (0.0, 0.0)
@@ -96,13 +102,8 @@ class Referee:
             for region, left, bottom, right, top in self._boxes
             if left <= pose.x <= right and bottom <= pose.y <= top and region.contains(pose.position)
         ]
-        entered = [name for name in inside if name not in self._inside]
-        for name in entered:
-            if self._mission.regions[name].heading is not None:
-                self._unaligned[len(self.entries)] = name
-            self.entries.append((t, name))
-        self._inside = [name for name in self._inside if name in inside] + entered
-        self._watch_alignment(pose, velocity)
+        resting = abs(velocity[0]) <= _RESTING_SPEED and abs(velocity[1]) <= _RESTING_TURN_RATE
+        self.history.note(t, inside, pose.theta, resting)
         if self.distance >= self._next_workspace_check:
             depth = -float(self._mission.workspace.distance(pose.position)[0])
             self.left_workspace |= depth < 0.0
@@ -122,27 +123,18 @@ class Referee:
                 self.driven_into += bool(speed * local[i, 0] > _TOWARDS * distances[i])
         self._in_contact[number] = touching
 
-    def _false_with(self, cycle: list[str], leaving_out: Container[int] = ()) -> list[str]:
-        word = [(index, name) for index, name in enumerate(self.word) if index not in leaving_out]
-        return [
-            task
-            for task, opening, first in self._tasks
-            if not holds(
-                task, opening + [name for i, name in word if i >= first], cycle, self._mission.regions
+    def _false_with(self, cycle: list[Letter], aligned_only: bool = False) -> list[str]:
+        false = []
+        for task, opening, first in self._tasks:
+            later = (
+                each for each in self.history.records[first:] if not (aligned_only and each.is_unaligned)
             )
-        ]
+            if not self._holds(task, [record.letter for record in (*opening, *later)], cycle):
+                false.append(task)
+        return false
 
-    def _watch_alignment(self, pose: Pose, velocity: tuple[float, float]) -> None:
-        if abs(velocity[0]) > _RESTING_SPEED or abs(velocity[1]) > _RESTING_TURN_RATE:
-            return
-        for index, name in list(self._unaligned.items()):
-            error = wrap_angle(pose.theta - (self._mission.regions[name].heading or 0.0))
-            if (
-                name in self._inside
-                and abs(error) <= HEADING_TOLERANCE
-                and name not in self.word[index + 1 :]
-            ):
-                del self._unaligned[index]
+    def _holds(self, task: str, word: list[Letter], cycle: list[Letter]) -> bool:
+        return holds(task, word, cycle, self._mission.regions, self._mission.signals)
 
     def _watch_heading(self, turn: float) -> None:
         self.turning += abs(turn)

@@ -38,18 +38,30 @@ class LidarEntry(Section):
 
 
 class Event(Section):
-    """A task that is asked for once: at a time, or when the robot first enters a region."""
+    """Once, at a time or when the robot first enters a region: a task is asked for, or a signal is set."""
 
     at: Seconds | None = None
     on_reaching: str | None = None
-    task: str
+    task: str | None = None
     urgent: bool = False
+    signal: str | None = None
+    value: bool = True
+    duration: Seconds | None = None  # after which the signal takes its other value
 
     @model_validator(mode="after")
     def _has_one_trigger(self) -> Self:
         if (self.at is None) == (self.on_reaching is None):
             raise ValueError("needs either at or on_reaching")
+        if (self.task is None) == (self.signal is None):
+            raise ValueError("needs either task or signal")
         return self
+
+
+class ActionEntry(Section):
+    """How an action goes: each attempt takes the next of the ``results``, and the last one repeats."""
+
+    duration: Seconds = 1.0
+    results: Annotated[tuple[bool, ...], Field(min_length=1, max_length=1000)] = (True,)
 
 
 class PersonEntry(Section):
@@ -104,6 +116,7 @@ class Scenario(Section):
     time_limit: Annotated[float, Field(gt=0.0, le=86_400.0)] = 300.0
     seed: Annotated[int, Field(ge=0)] = 0
     events: Annotated[tuple[Event, ...], Field(max_length=1000), NoneIsEmpty] = ()
+    actions: dict[str, ActionEntry] = Field(default={})
     people: Annotated[tuple[PersonEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
     crowd: CrowdEntry | None = None
     walkers: WalkersEntry | None = None
@@ -131,6 +144,12 @@ def read_scenario(mission: Mission) -> Scenario:
         if event.on_reaching is not None and event.on_reaching not in mission.regions:
             cause = unknown_name("region", event.on_reaching, mission.regions)
             raise InputError(cause, source, f"simulation.events[{index}].on_reaching")
+        if event.signal is not None and event.signal not in mission.signals:
+            cause = unknown_name("signal", event.signal, mission.signals)
+            raise InputError(cause, source, f"simulation.events[{index}].signal")
+    actions = {region.action for region in mission.regions.values() if region.action}
+    for name in scenario.actions.keys() - actions:
+        raise InputError(unknown_name("action", name, sorted(actions)), source, "simulation.actions")
     if not scenario.realistic:
         return scenario
     lidar = scenario.lidar.model_copy(update=_left_out(scenario.lidar, REALISTIC_LIDAR))

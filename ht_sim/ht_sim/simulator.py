@@ -8,6 +8,7 @@ from ht_common.errors import InputError
 from ht_common.geometry import Pose, wrap_angle
 from ht_common.mission import Mission
 from ht_common.scan import Scan
+from ht_sim.actions import Actions
 from ht_sim.drive import Drive
 from ht_sim.lidar import Lidar
 from ht_sim.localization import Localization
@@ -23,8 +24,8 @@ _CLOCK_SLACK = 1e-6  # seconds; sums of time steps are not exact
 class Simulator:
     """A robot in the world of a mission's ``simulation`` section. The same seed gives the same run.
 
-    Each control period: give navigation ``t``, ``measured_pose``, ``scan()`` and the tasks of
-    ``due_events()``; pass its answer to ``command``; then ``advance``.
+    Each control period: give navigation ``t``, ``measured_pose``, ``scan()`` and the
+    ``due_events()``; answer its action by ``actions``; pass its answer to ``command``; then ``advance``.
     """
 
     def __init__(self, mission: Mission) -> None:
@@ -36,6 +37,7 @@ class Simulator:
         self.pose = Pose(x, y, wrap_angle(theta))
         self.referee = Referee(mission, self.pose)
         self.pending_events = list(self.scenario.events)
+        self.actions = Actions(self.scenario.actions, self.referee.history)
         self._body = mission.robot.body
         self._check_start(mission)
         # A stream each, so that switching one disturbance on leaves the others as they were.
@@ -76,7 +78,7 @@ class Simulator:
         return self._lidar.scan(self.world)
 
     def due_events(self) -> list[Event]:
-        """The events whose moment has come, each once. The referee then demands their tasks too."""
+        """The events whose moment has come, each once. The referee takes note of them."""
         word = self.referee.word if self.pending_events else []
         due = [
             event
@@ -85,8 +87,16 @@ class Simulator:
         ]
         for event in due:
             self.pending_events.remove(event)
-            self.referee.add_task(event.task)
-        return due
+            if event.task is not None:
+                self.referee.add_task(event.task)
+            elif event.signal is not None:
+                self.referee.history.set_signal(event.signal, event.value)
+                if event.duration is not None:
+                    end = Event.model_construct(
+                        at=self.t + event.duration, signal=event.signal, value=not event.value
+                    )
+                    self.pending_events.append(end)
+        return due + self.due_events() if due else due
 
     def _move(self, dt: float) -> None:
         for mover in self.world.movers:
@@ -124,8 +134,10 @@ class Simulator:
 
 def _check_formulas(mission: Mission, events: tuple[Event, ...]) -> None:
     asked_later = {f"simulation.events[{index}].task": event.task for index, event in enumerate(events)}
-    for key, formula in {"task": mission.task, **asked_later}.items():
+    wishes = {f"soft_tasks[{index}].task": wish.task for index, wish in enumerate(mission.soft_tasks)}
+    for key, formula in {"task": mission.task, **wishes, **asked_later}.items():
         try:
-            parse(formula, mission.regions)
+            if formula is not None:
+                parse(formula, [*mission.regions, *mission.signals])
         except InputError as error:
             raise InputError(error.cause, str(mission.source or ""), key) from None

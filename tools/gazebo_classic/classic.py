@@ -90,7 +90,9 @@ class GazeboClassic(Simulator):
             self.pose = self.measured_pose = Pose(*state["pose"])
             self._velocity = tuple(state["velocity"])
             gap = self.world.gap(self._body, self.pose, self.referee.least_clearance)
-            self.referee.watch(self.t, self.pose, 0.0 if state["contacts"] else max(gap, _HAIR), self._velocity)
+            self.referee.watch(
+                self.t, self.pose, 0.0 if state["contacts"] else max(gap, _HAIR), self._velocity
+            )
 
     def scan(self) -> Scan | None:
         due = super().scan()

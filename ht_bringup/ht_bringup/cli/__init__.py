@@ -11,7 +11,18 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
 
-SUBCOMMANDS = ("demo", "run", "check", "replay", "import-map", "save-map", "export-sdf", "send", "doctor")
+SUBCOMMANDS = (
+    "demo",
+    "run",
+    "check",
+    "replay",
+    "import-map",
+    "save-map",
+    "export-sdf",
+    "send",
+    "add-region",
+    "doctor",
+)
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ht_common.geometry import Pose
     from ht_common.mission import Mission
+    from ht_common.region import Region
     from ht_planner.logic.plan import Plan
 
 
@@ -33,6 +34,7 @@ def main(arguments: argparse.Namespace) -> int:
     from ht_common.mission_file import load_mission
     from ht_common.obstacles import ObstacleMap
     from ht_planner import Failure, TaskError
+    from ht_planner.logic.letter import Names
     from ht_planner.logic.plan import no_way_to
     from ht_planner.logic.translation import translate
     from ht_planner.planner import Planner
@@ -43,18 +45,23 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.automaton:
         from ht_io.drawing.automata import draw_automata
 
-        draw_automata(arguments.automaton, translate(mission.task, mission.regions))
+        draw_automata(arguments.automaton, translate(mission.task, Names.of(mission)))
     planner.step(0.0, start, ObstacleMap.of(mission.known_obstacles))
     if planner.failure not in (None, Failure.UNREACHABLE):
         raise TaskError(planner.failure, planner.reason, str(arguments.mission))
     assert planner.plan is not None
     barred = [no_way_to(leg.region, leg.avoid) for leg in planner.plan.legs if leg.cost == math.inf]
-    if barred or planner.failure:
+    if planner.failure or (barred and not planner.reason.startswith("waiting for a change")):
         cause = barred[0] if barred else planner.reason
         raise HarmonicTreeError(f"{arguments.mission}: impossible from {_shown(start)}: {cause}")
     print(f"{arguments.mission}: valid\ntask: {mission.task}")
     print(f"from {_shown(start)}, with {len(mission.known_obstacles)} known obstacles:")
-    print(_in_words(planner.plan))
+    print(_in_words(planner.plan, mission, planner.job.region if planner.job else None))
+    for wish in mission.soft_tasks:
+        fate = "given up" if wish.task in planner.given_up else "kept"
+        print(f"soft task {wish.task}, worth {wish.cost:g} m: {fate}")
+    for name in mission.signals:
+        print(f"if {name} became true at once: {_reaction(mission, start, name)}")
     if arguments.automaton:
         print(f"automata: {arguments.automaton}")
     return 0
@@ -84,24 +91,50 @@ def _start(mission: "Mission", given: list[float] | None) -> "Pose":
     return Pose(x, y)
 
 
+def _reaction(mission: "Mission", start: "Pose", signal: str) -> str:
+    from ht_common.obstacles import ObstacleMap
+    from ht_planner.planner import Planner
+
+    planner = Planner(mission)
+    planner.set_signal(signal, True)
+    planner.step(0.0, start, ObstacleMap.of(mission.known_obstacles))
+    if planner.failure or not planner.plan or math.isinf(planner.plan.cost):
+        return planner.reason
+    return str(planner.plan)
+
+
+def _work_in(region: "Region") -> str:
+    parts = [f"do {region.action}"] * (region.action is not None)
+    parts += [f"wait {region.wait:g} s"] if region.wait is not None else []
+    return " and ".join(parts)
+
+
 def _shown(pose: "Pose") -> str:
     return f"({pose.x:.2f}, {pose.y:.2f})"
 
 
-def _in_words(plan: "Plan") -> str:
+def _in_words(plan: "Plan", mission: "Mission", working_in: str | None) -> str:
     from ht_planner.logic.plan import keeping_out
 
-    if not plan.legs:
+    if not (plan.legs or plan.awaits_signal or working_in):
         return "  stand still; that already meets the task"
-    lines = [f"go to {leg.region} ({leg.cost:.1f} m){keeping_out(leg.avoid)}" for leg in plan.legs]
+    lines = []
+    for leg in plan.legs:
+        length = f"{leg.cost:.1f} m" if leg.cost < math.inf else "once a signal allows"
+        work = _work_in(mission.regions[leg.region])
+        lines.append(f"go to {leg.region} ({length}){keeping_out(leg.avoid)}{f'; {work}' * bool(work)}")
     once, repeated = lines[: len(plan.prefix)], lines[len(plan.prefix) :]
     if plan.prefix == plan.cycle:  # the robot starts on the cycle
         once = []
+    if working_in:
+        once.insert(0, f"{_work_in(mission.regions[working_in])} in {working_in}")
+    if plan.awaits_signal and not repeated:
+        once.append("wait for a signal")
     if repeated:
         once += [f"{'then ' * bool(once)}repeat for ever:", *(f"  {line}" for line in repeated)]
-    costs = [f"{plan.cost:.1f} m"] * (plan.prefix != plan.cycle) + [f"{plan.cycle_cost:.1f} m a lap"] * bool(
-        repeated
-    )
+    costs = [f"{plan.cost:.1f} m"] * (plan.prefix != plan.cycle or not repeated) + [
+        f"{plan.cycle_cost:.1f} m a lap"
+    ] * bool(repeated)
     proof = "" if plan.optimal else "; the search was cut short, so a cheaper plan may exist"
     return "\n".join(
         [*(f"  {line}" for line in once), f"cost: {', then '.join(costs)}, turns included{proof}"]

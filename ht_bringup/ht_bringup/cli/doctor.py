@@ -4,15 +4,13 @@ It only listens. It goes by the running controller node's parameters, or else by
 """
 
 import argparse
-from pathlib import Path
 
 from ht_bringup.cli import EXIT_FAILED
-from ht_bringup.cli.ros_options import add_namespace, require_ros
+from ht_bringup.cli.ros_options import add_namespace, add_parameters, require_ros
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--robot", default="generic", metavar="NAME", help="as for robot.launch.py")
-    parser.add_argument("--params-file", type=Path, metavar="FILE", help="as for robot.launch.py")
+    add_parameters(parser)
     add_namespace(parser)
 
 

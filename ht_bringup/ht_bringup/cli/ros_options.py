@@ -2,12 +2,18 @@
 
 import argparse
 from importlib.util import find_spec
+from pathlib import Path
 
 from ht_common.errors import InputError
 
 
 def add_namespace(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--namespace", default="", metavar="NAME", help="the robot's ROS namespace")
+
+
+def add_parameters(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", default="generic", metavar="NAME", help="as for robot.launch.py")
+    parser.add_argument("--params-file", type=Path, metavar="FILE", help="as for robot.launch.py")
 
 
 def require_ros() -> None:

@@ -1,8 +1,10 @@
 """Listens to a robot as the controller node would, and says what would keep it from moving."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ament_index_python.packages import get_package_share_path
 from rcl_interfaces.srv import GetParameters
@@ -10,7 +12,8 @@ from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 
 from ht_bringup.ros.connection import Connection, connect
-from ht_common.errors import InputError
+from ht_common.errors import HarmonicTreeError, InputError
+from ht_common.geometry import Pose
 from ht_common.localizer import PlacedScan
 from ht_common.ros import topics
 from ht_common.ros.conversions import velocity_type
@@ -46,6 +49,10 @@ class Doctor(Node):
         self._placed: PlacedScan | None = None
         self._problems: list[dict[str, str]] = []  # by subject, for each tick
         self.create_timer(CONTROL_PERIOD, self._look)
+
+    @property
+    def pose(self) -> Pose | None:
+        return self._pose.pose
 
     @property
     def is_content(self) -> bool:
@@ -128,6 +135,27 @@ class Doctor(Node):
 
 
 def examine(namespace: str, robot: str, params_file: Path | None) -> list[Finding]:
+    with _visit(namespace, robot, params_file) as (connection, scout):
+        return listen(connection, scout)
+
+
+def locate(namespace: str, robot: str, params_file: Path | None) -> Pose:
+    """Where the robot is, in the global frame."""
+    with _visit(namespace, robot, params_file) as (connection, scout):
+        doctor = _doctor(connection, scout)
+        connection.spin_until(lambda: doctor.pose, _LONGEST_LOOK)
+        if (pose := doctor.pose) is None:
+            causes = (
+                each.text
+                for each in doctor.findings()
+                if each.subject in ("clock", "pose") and not each.is_fine
+            )
+            raise HarmonicTreeError(f"the robot's pose is not known: {next(causes, '')}")
+        return pose
+
+
+@contextmanager
+def _visit(namespace: str, robot: str, params_file: Path | None) -> Iterator[tuple[Connection, Any]]:
     presets = {path.stem: path for path in get_package_share_path("ht_bringup").glob("config/robots/*.yaml")}
     if robot not in presets:
         raise InputError(unknown_name("robot", robot, sorted(presets)), key="--robot")
@@ -140,18 +168,23 @@ def examine(namespace: str, robot: str, params_file: Path | None) -> list[Findin
             scout = connection.add(Node, "htnav_scout")
         except RuntimeError as error:
             raise InputError(f"is not a ROS parameter file: {error}", str(params_file)) from None
-        return listen(connection, scout)
+        yield connection, scout
 
 
 def listen(connection: Connection, scout: Any) -> list[Finding]:
+    doctor = _doctor(connection, scout)
+    connection.spin_until(lambda: doctor.is_content, _LONGEST_LOOK)
+    return doctor.findings()
+
+
+def _doctor(connection: Connection, scout: Any) -> Doctor:
     if parameters := _running_parameters(connection, scout):
         doctor = connection.add(Doctor, "htnav_doctor", **parameters)
     else:
         # Under the controller's name, a parameter file's section for that node applies.
         clock = {"use_sim_time": True} if scout.count_publishers("/clock") else {}
         doctor = connection.add(Doctor, "controller", **clock)
-    connection.spin_until(lambda: doctor.is_content, _LONGEST_LOOK)
-    return list(doctor.findings())
+    return cast(Doctor, doctor)
 
 
 def _running_parameters(connection: Connection, scout: Any) -> dict[str, Any]:

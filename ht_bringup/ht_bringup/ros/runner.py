@@ -25,7 +25,7 @@ from ht_sim.node import SimulatorNode
 from ht_sim.simulator import Simulator
 
 _SPEED = 20.0
-_SETTLING = 1.0  # s that the status is given to show an added task
+_SETTLING = 1.0  # s that the status is given to show an added task or a signal
 
 
 class RecordedSimulator(SimulatorNode):
@@ -57,6 +57,8 @@ class RecordedSimulator(SimulatorNode):
         if (field := self._fields.take_latest()) is not None:
             self._field = to_field(field)
         self._note_findings()
+        if self.simulator.referee.history.signals != {*self.status.signals}:
+            self._settled_at = self.simulator.t + _SETTLING
         ended = self.status.status in (MissionStatus.SUCCEEDED, MissionStatus.FAILED)
         if self.run or not (self.started or ended):
             return
@@ -74,6 +76,8 @@ class RecordedSimulator(SimulatorNode):
             state=controller.state if controller else "",
             status=self.status.status if ended else MissionStatus.RUNNING,
             reason=self.status.reason,
+            signals=tuple(self.status.signals),
+            given_up=tuple(self.status.given_up),
         )
         for observe in self._observers:
             observe(step)

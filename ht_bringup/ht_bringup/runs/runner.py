@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 from ht_bringup.runs.verdict import Run, judge
 from ht_common.errors import InputError
@@ -40,12 +40,10 @@ def drive(
     observers = (trace.add, *observers)
     ended_at = None
     while True:
-        for event in simulator.due_events():
-            try:
-                navigator.add_task(event.task, urgent=event.urgent)
-            except InputError as error:
-                reason = f"the added task {event.task} was refused: {error.cause}"
-                return Run(mission, simulator, trace, "failed", reason, simulator.t)
+        try:
+            pass_on(simulator, navigator)
+        except InputError as error:
+            return Run(mission, simulator, trace, "failed", error.cause, simulator.t)
         step = take_step(navigator, simulator.t, simulator.measured_pose, simulator.scan(), simulator.pose)
         for observe in observers:
             observe(step)
@@ -58,6 +56,20 @@ def drive(
             return judge(mission, simulator, trace, ended_at)
         simulator.command(step.v, step.w)
         simulator.advance(CONTROL_PERIOD)
+
+
+def pass_on(simulator: Simulator, navigator: Any) -> None:
+    """Give the navigator the events that are due, and the answer to its action."""
+    for event in simulator.due_events():
+        if event.signal is not None:
+            navigator.set_signal(event.signal, event.value)
+            continue
+        try:
+            navigator.add_task(event.task, urgent=event.urgent)
+        except InputError as error:
+            raise InputError(f"the added task {event.task} was refused: {error.cause}") from None
+    if (success := simulator.actions.work_on(simulator.t, getattr(navigator, "action", None))) is not None:
+        navigator.finish_action(success)
 
 
 def take_step(navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_pose: Pose) -> Step:
@@ -82,6 +94,8 @@ def take_step(navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_p
         reason=getattr(navigator, "reason", ""),
         tasks=tuple(getattr(planner, "tasks", {}).values()),
         plan=str(getattr(planner, "plan", None) or ""),
+        signals=tuple(sorted(getattr(planner, "signals", ()))),
+        given_up=getattr(navigator, "given_up", ()),
         cpu=cpu,
     )
 

@@ -39,6 +39,16 @@ class Run:
             "task": self.mission.task,
             "word": referee.word,
             "entered_at": [round(t, 2) for t, _ in referee.entries],
+            "actions": [
+                {"t": round(t, 2), "action": name, "success": success}
+                for t, name, success in self.simulator.actions.log
+            ],
+            "signals": [
+                {"t": round(each.t, 2), "signal": each.changed, "value": each.changed in each.signals}
+                for each in referee.history.records
+                if each.changed
+            ],
+            "given_up": referee.given_up,
             "time": round(self.time, 2),
             "distance": round(referee.distance, 3),
             "turning": round(referee.turning, 3),

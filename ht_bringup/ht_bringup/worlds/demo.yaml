@@ -3,14 +3,17 @@ workspace: {center: [4.0, 2.5], size: [8.0, 5.0], kappa: 0.9999}
 
 regions:
   dock: {center: [0.6, 0.6], radius: 0.25, heading: 3.1416}
-  kitchen: {center: [1.1, 3.9], radius: 0.25}
-  desk: {center: [6.9, 3.8], radius: 0.25}
-  sofa: {center: [6.6, 1.0], radius: 0.25}
-  door: {center: [3.9, 4.5], radius: 0.25}
+  kitchen: {center: [1.1, 3.9], radius: 0.25, action: load}
+  desk: {center: [6.9, 3.8], radius: 0.25, action: unload}
+  sofa: {center: [6.6, 1.0], radius: 0.25, action: unload}
+  door: {center: [3.9, 4.5], radius: 0.25, wait: 2}
   rug: {center: [3.9, 1.0], size: [1.3, 0.9], kappa: 0.9}
 
+signals: [bell]
+
 # Fetch from the kitchen, serve the desk and the sofa in either order, then dock. Keep off the rug.
-task: F(kitchen & F(desk & F dock) & F(sofa & F dock)) & G !rug
+# Whenever the bell rings, answer the door first.
+task: F(kitchen & F(desk & F dock) & F(sofa & F dock)) & G !rug & (bell -> door)
 
 robot: {radius: 0.15, max_speed: 0.6, max_turn_rate: 2.0, max_accel: 1.0, max_turn_accel: 4.0}
 
@@ -21,7 +24,7 @@ simulation:
   realistic: true  # a lagging base, a sweeping and noisy lidar, and a pose that SLAM corrects
   time_limit: 180
   events:
-    - {on_reaching: kitchen, task: F door, urgent: true}  # the bell rings
+    - {at: 11, signal: bell, duration: 0.5}
   obstacles:
     # The kitchen's walls and counter
     - {center: [0.6, 2.6], size: [1.4, 0.12], kappa: 0.999}

@@ -33,6 +33,8 @@ def to_text(mission: Mission) -> str:
         "workspace": mission.workspace.as_dict(),
         "regions": {name: _region_entry(region) for name, region in mission.regions.items()},
         "task": mission.task or "true",
+        "signals": mission.signals,
+        "soft_tasks": [each._asdict() for each in mission.soft_tasks],
         "robot": _given(mission.robot),
         "known_obstacles": [shape.as_dict() for shape in mission.known_obstacles],
         "settings": _given(mission.settings),
@@ -90,4 +92,4 @@ def _given(section: Section) -> dict[str, Any]:
 
 def _region_entry(region: Region) -> dict[str, Any]:
     shape = region.shape.as_dict() if isinstance(region.shape, Squircle) else {"polygon": region.shape}
-    return shape | {"heading": region.heading}
+    return shape | {"heading": region.heading, "wait": region.wait, "action": region.action}

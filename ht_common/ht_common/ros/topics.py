@@ -8,6 +8,7 @@ from ht_interfaces import msg
 from nav_msgs.msg import Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -48,3 +49,9 @@ MISSION_COPY = MISSION._replace(name="_mission_copy")
 OBSTACLES_COPY = OBSTACLES._replace(name="_obstacles_copy")
 
 NODES = ("perception", "potentials", "planner", "controller")
+DO_ACTION = "do_action"
+
+
+def signal(name: str) -> Topic:
+    """Deep enough that no pulse is lost between two ticks."""
+    return Topic(Bool, f"signals/{name}", 100)

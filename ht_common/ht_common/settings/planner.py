@@ -40,6 +40,10 @@ class PlannerSettings(Section):
         default=0.0, ge=0.0, le=60.0, description="The least time between two looks at a changed map, s"
     )
 
+    retries: int = Field(
+        default=2, ge=0, le=100, description="How often an action that has failed is tried again"
+    )
+
     @property
     def uses(self) -> Method:
         return _METHODS[self.method]

@@ -18,6 +18,7 @@ from ht_common.geometry import Floats
 from ht_io.drawing import layers
 from ht_io.outputs import replacing
 from ht_planner.logic.automaton import OTHER, Automaton
+from ht_planner.logic.clause import Clause
 
 _MOST_STATES = 24  # of one clause; past this, and past so many clauses, a picture cannot be read
 _MOST_CLAUSES = 24
@@ -26,12 +27,12 @@ _INCHES_A_STATE = 1.3
 _KEY = "A run must take every mark {n} again and again. Double circles lie on loops that do."
 
 
-def draw_automata(path: Path, automata: Sequence[Automaton]) -> None:
+def draw_automata(path: Path, clauses: Sequence[Clause]) -> None:
     """Write a picture, or Graphviz text if ``path`` ends in .dot."""
     suffix = path.suffix.lower()
     if suffix not in (".png", ".svg", ".pdf", ".dot"):
         raise InputError("must end in .png, .svg, .pdf or .dot", str(path))
-    graphs = [_graph(automaton) for automaton in automata]
+    automata, graphs = [clause.whole for clause in clauses], [_graph(clause) for clause in clauses]
     if suffix != ".dot" and (len(graphs) > _MOST_CLAUSES or max(map(len, graphs)) > _MOST_STATES):
         raise InputError("the automata are too large for a picture; ask for a .dot file", str(path))
     with replacing(path) as draft, rc_context({"text.parse_math": False}), warnings.catch_warnings():
@@ -42,23 +43,40 @@ def draw_automata(path: Path, automata: Sequence[Automaton]) -> None:
             _figure(automata, graphs).savefig(draft, dpi=120, bbox_inches="tight")
 
 
-def _graph(automaton: Automaton) -> "nx.DiGraph[int]":
+def _graph(clause: Clause) -> "nx.DiGraph[int]":
     """The states that a word can reach, nearest first, with a label on each edge."""
     letters: dict[tuple[int, int], dict[int, list[int]]] = {}
-    for state, letter, to, marks in automaton.transitions():
-        letters.setdefault((state, to), {}).setdefault(marks, []).append(letter)
+    for state, letter, to, marks in clause.whole.transitions():
+        if letter % clause.alphabet.places in clause.whole.entries:
+            letters.setdefault((state, to), {}).setdefault(marks, []).append(letter)
     whole: nx.DiGraph[int] = nx.DiGraph(list(letters))
     whole.add_node(0)
     graph: nx.DiGraph[int] = nx.DiGraph(nx.empty_graph(nx.bfs_tree(whole, 0)))
     for (state, to), by_marks in letters.items():
         if state in graph:
-            graph.add_edge(state, to, label="\n".join(_label(automaton, *each) for each in by_marks.items()))
+            graph.add_edge(state, to, label="\n".join(_label(clause, *each) for each in by_marks.items()))
     return graph
 
 
-def _label(automaton: Automaton, marks: int, letters: list[int]) -> str:
-    named = [name for name in automaton.regions if (automaton.letter(name) in letters) != (OTHER in letters)]
-    text = ", ".join(named) if OTHER not in letters else f"all but {', '.join(named)}" if named else "any"
+def _label(clause: Clause, marks: int, letters: list[int]) -> str:
+    """The regions of an edge, after the values of the signals where those matter."""
+    automaton, alphabet = clause.whole, clause.alphabet
+    texts = {}
+    for bits, offset in enumerate(alphabet.offsets):
+        if places := {letter - offset for letter in letters} & {*automaton.entries}:
+            named = [
+                name for name in automaton.regions if (automaton.letter(name) in places) != (OTHER in places)
+            ]
+            values = " ".join(
+                f"{'' if bits >> i & 1 else '!'}{name}" for i, name in enumerate(alphabet.signals)
+            )
+            texts[values] = (
+                ", ".join(named) if OTHER not in places else f"all but {', '.join(named)}" if named else "any"
+            )
+    if len(texts) == len(alphabet.offsets) and len({*texts.values()}) == 1:
+        text = next(iter(texts.values()))
+    else:
+        text = "; ".join(f"[{values}] {regions}" for values, regions in texts.items())
     numbers = [str(i + 1) for i in range(marks.bit_length()) if marks >> i & 1]
     return f"{text} {{{','.join(numbers)}}}" if numbers else text
 

@@ -46,6 +46,8 @@ function show(wanted = scrub.valueAsNumber) {
     tasks: said("tasks", step) || data.summary.task,
     word: entries.filter((entry) => entry.step <= step).slice(-30).map(({ name }) => name).join(" → "),
     plan: said("plan", step),
+    signals: said("signals", step),
+    "given-up": said("given_up", step),
     reason: said("reason", step),
     state: STATES[said("state", step)] ?? said("state", step),
     command: `${v.toFixed(2)} m/s, ${w.toFixed(2)} rad/s`,

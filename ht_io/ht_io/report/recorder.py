@@ -48,7 +48,8 @@ class ReportRecorder:
         if step.route is not None and step.route is not self._route:
             self._note_route(index, step.route)
         texts = {"state": step.state, "status": step.status, "reason": step.reason, "plan": step.plan}
-        for kind, text in (texts | {"tasks": "\n".join(step.tasks)}).items():
+        lists = {"tasks": step.tasks, "signals": step.signals, "given_up": step.given_up}
+        for kind, text in (texts | {kind: "\n".join(each) for kind, each in lists.items()}).items():
             if text != self._said.get(kind, ""):
                 self._said[kind] = text
                 self.data["notes"].append({"step": index, "kind": kind, "text": text})

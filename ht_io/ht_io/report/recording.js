@@ -8,6 +8,7 @@ for (const note of data.notes) (notes[note.kind] ??= []).push(note);
 const STATES = {
   driving: "driving along the field",
   turning: "turning to the asked heading",
+  lining_up: "turning on the spot, as a manoeuvre begins",
   looking: "turning to see all round before the first move",
   arrived: "stopped: at the last waypoint",
   idle: "stopped: no route to drive",
@@ -54,6 +55,10 @@ function listEvents() {
   return [
     ...entries.map(({ step, name }) => event("task", step, `entered ${name}`)),
     ...newTasks,
+    ...(data.summary.signals ?? []).map(({ t, signal, value }) => event("task", stepAt(t), `${signal} became ${value}`)),
+    ...(data.summary.actions ?? []).map(({ t, action, success }) =>
+      event("task", stepAt(t), `${action} ${success ? "is done" : "failed"}`),
+    ),
     ...data.routes
       .filter(({ waypoints }) => waypoints.length)
       .map(({ step, reason }) => event("replan", step, `new route: ${reason}`)),

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, partial, reduce
-from operator import or_
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import networkx as nx
@@ -27,19 +26,33 @@ HOPELESS = Heuristic(math.inf)
 
 
 class Automaton:
-    """A run is accepting if it collects every mark again and again. Dead ends are trimmed away."""
+    """A run is accepting if it collects every mark again and again.
+
+    The first letters are ``OTHER`` and entering each region. Plans use only those.
+    """
 
     def __init__(
-        self, text: str, regions: Sequence[str], table: Table, marks: int, prohibition: bool
+        self,
+        text: str,
+        regions: Sequence[str],
+        table: Table,
+        marks: int,
+        work: Sequence[str] = (),
+        trimmed: bool = True,
+        on_signals: bool = False,
     ) -> None:
+        """Unless ``trimmed``, dead ends are kept, since a signal may lead out of them."""
         self.text = text
         self.regions = tuple(regions)
         self.marks = marks
-        self.prohibition = prohibition  # it forbids, and never asks for anything in the end
-        self.letters = range(len(regions) + 1)
+        self.on_signals = on_signals
+        self.letters = range(len(table[0]))
+        self.entries = range(len(regions) + 1)
         self._letter_of = {name: i + 1 for i, name in enumerate(regions)}
+        self._passing = self._letter_of | {name: len(self.entries) + i for i, name in enumerate(work)}
         self.edges = table
         loops, live = self._accepting_loops(self.letters)
+        live = live if trimmed else frozenset(range(len(table)))
         # Marks count only within a loop. Without the others, states are easier to compare.
         self.edges = [
             [
@@ -60,6 +73,25 @@ class Automaton:
     def letter(self, region: str | None) -> int:
         return self._letter_of.get(region or "", OTHER)
 
+    def passing(self, region: str) -> int:
+        """The letter of entering a region on the way to another."""
+        return self._passing.get(region, OTHER)
+
+    def finishing(self, home: str | None) -> States:
+        """The states in which a plan may end at ``home``; with none, wherever it likes.
+
+        A signal that stays true may ask the robot to stay where it is.
+        """
+        if home is None and self.on_signals:
+            return frozenset().union(*(self.resting[letter] for letter in self.entries))
+        return self.resting[self.letter(home)]
+
+    def frozen(self, states: States) -> "Automaton":
+        """An automaton of one state, which allows only what leaves ``states`` as good as they are."""
+        work = [name for name in self.regions if self.passing(name) != self.letter(name)]
+        row = [[] if letter in self.harmful[states] else [(0, 1)] for letter in self.letters]
+        return Automaton(self.text, self.regions, [row], 1, work)
+
     def accepts_rest(self, states: States, region: str | None) -> bool:
         """Whether the clause is true if the robot now stands in ``region``, or in none, for ever."""
         return not states.isdisjoint(self.resting[self.letter(region)])
@@ -74,7 +106,7 @@ class Automaton:
         givers: dict[int, set[int]] = {1 << i: set() for i in range(self.marks.bit_length())}
         for _, letter, _, bits in self.transitions():
             for mark in givers:
-                if bits & mark:
+                if bits & mark and letter in self.entries:
                     givers[mark].add(letter)
         return {
             mark: self.regions[min(letters) - 1]
@@ -172,7 +204,7 @@ class Automaton:
 def together(heuristics: Iterable[Heuristic]) -> Heuristic:
     """The heuristic for clauses that must all be met. Its ``entries`` is then a guide, not a bound."""
     entries, landmarks = zip(Heuristic(0), *heuristics, strict=True)
-    return Heuristic(sum(entries), reduce(or_, landmarks))
+    return Heuristic(sum(entries), frozenset().union(*landmarks))
 
 
 def _either(heuristics: Iterable[Heuristic]) -> Heuristic:

@@ -15,21 +15,35 @@ _MOST_BLAMED = 16  # a larger conflict is reported whole, since narrowing it dow
 
 
 def check_satisfiable(tasks: Sequence[Task], regions: Sequence[str]) -> None:
-    """Raise a TaskError that names the clauses in conflict, if ``tasks`` cannot all be met from here."""
-    clauses = list(zip(*side_by_side(tasks), strict=True))
-    if len(clauses) > MOST_CLAUSES:
+    """Raise a TaskError that names the clauses in conflict, if no signals would let ``tasks`` be met."""
+    if sum(len(task.clauses) for task in tasks) > MOST_CLAUSES:
         raise TaskError(Failure.TOO_COMPLEX, f"would make more than {MOST_CLAUSES} clauses in force")
-    if all(task.met for task in tasks):
-        return
     try:
-        # Most conflicts are among a few clauses, where they are far cheaper to prove.
-        groups = [[clause] for clause in clauses if not clause[1]]
-        groups += [[clauses[i] for i in group] for group in related([automaton for automaton, _ in clauses])]
-        for group in groups if len(groups) == 1 else [*groups, clauses]:
-            if not _can_hold(group, regions) and (len(group) == len(clauses) or not _at_rest(group)):
-                raise TaskError(Failure.UNSATISFIABLE, _explain(_narrow(group, regions)))
+        if conflict := _conflict(tasks, regions, hopeful=True):
+            raise TaskError(Failure.UNSATISFIABLE, _explain(_narrow(conflict, regions)))
     except OutOfWork:
         raise too_tangled() from None
+
+
+def can_be_met(tasks: Sequence[Task], regions: Sequence[str], hopeful: bool = False) -> bool:
+    """By these regions alone, if the signals stay as they are; or, if ``hopeful``, do whatever helps."""
+    try:
+        return not _conflict(tasks, regions, hopeful)
+    except OutOfWork:
+        return False
+
+
+def _conflict(tasks: Sequence[Task], regions: Sequence[str], hopeful: bool) -> list[_Clause]:
+    if all(task.met for task in tasks):
+        return []
+    clauses = list(zip(*side_by_side(tasks, hopeful), strict=True))
+    # Most conflicts are among a few clauses, where they are far cheaper to prove.
+    groups = [[clause] for clause in clauses if not clause[1]]
+    groups += [[clauses[i] for i in group] for group in related([automaton for automaton, _ in clauses])]
+    for group in groups if len(groups) == 1 else [*groups, clauses]:
+        if not _can_hold(group, regions) and (len(group) == len(clauses) or not _at_rest(group)):
+            return group
+    return []
 
 
 def too_tangled() -> TaskError:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import spot
 
+from ht_planner.logic.letter import Names
 from ht_planner.logic.syntax import MOST_DEPTH, OPERATOR_WORDS, spell_out, too_deep
 from ht_planner.outcome import Failure, TaskError
 
@@ -16,11 +17,39 @@ MOST_SYMBOLS = 4_000  # once ``<->``, ``xor`` and ``F[m..n]`` are written out
 
 def parse(text: str, regions: Collection[str]) -> Formula:
     """The formula in negative normal form, or a TaskError. Region names need no quotes."""
-    formula = spot.formula(spell_out(text, regions))
+    return _normal(_as_written(text, regions))
+
+
+def parts(text: str, names: Names) -> list[tuple[Formula, frozenset[str]]]:
+    """The outermost operands of ``&`` in negative normal form, each with the signals that it names."""
+    whole = _as_written(text, [*names.regions, *names.signals])
+    _normal(whole)
+    return [
+        (_normal(_as_order(part, names.signals)), frozenset(regions_of(part)).intersection(names.signals))
+        for part in (whole if whole.kind() == spot.op_And else [whole])
+    ]
+
+
+def _as_written(text: str, names: Collection[str]) -> Formula:
+    formula = spot.formula(spell_out(text, names))
     _count_symbols(formula, {})
+    return formula
+
+
+def _normal(formula: Formula) -> Formula:
     formula = spot.negative_normal_form(formula)
     _count_symbols(formula, {})
     return formula
+
+
+def _as_order(part: Formula, signals: Collection[str]) -> Formula:
+    """``bell -> door`` would speak of the start alone, so it means: whenever it rings, visit the door."""
+    if part.kind() != spot.op_Implies or not (part[0].is_boolean() and {*regions_of(part[0])} <= {*signals}):
+        return part
+    make, (condition, then) = spot.formula, part
+    then = make.F(then) if then.is_boolean() else then
+    rises = make.And([make.Not(condition), make.X(condition)])
+    return make.And([make.Implies(condition, then), make.G(make.Implies(rises, make.X(then)))])
 
 
 def clauses(formula: Formula) -> list[Formula]:

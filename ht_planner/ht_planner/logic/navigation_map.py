@@ -1,11 +1,14 @@
 """The paper's navigation map: what it costs to go from one region and heading to the next."""
 
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Protocol
 
-from ht_common.geometry import Point, Pose
+import numpy as np
+
+from ht_common.geometry import Floats, Point, Pose
 from ht_planner.logic.memo import Memo
 from ht_planner.motion import Stop, Travel
 
@@ -13,13 +16,18 @@ Place = str | None  # a region, or None for where the robot is
 _Edge = tuple[Place, str, frozenset[str]]  # from, to, and the regions kept out of
 
 BARRED = 1e6  # metres; what a leg with no way costs, when a plan must use one
+MANY = 24  # places, beyond which edges are costed only for the tour that is being considered
+_OUTDATED = 1.0  # m by which a guess must exceed a known cost to show that a wall has been found since
 _EDGES_A_ROUND = 40
+_NEARBY = 3  # among many places, edges from the robot that one search may cost
 
 
 class Geometry(Protocol):
     """What the map asks of the motion layer."""
 
     def travel(self, source: Pose | str, region: str, avoid: frozenset[str]) -> Travel | None: ...
+
+    def rough_costs(self, places: Sequence[Pose | str]) -> Floats: ...
 
     @property
     def version(self) -> int: ...
@@ -50,13 +58,18 @@ class NavigationMap:
         self._gaps: Memo[str, Memo[str, float]] = Memo(lambda one: Memo(partial(self._gap, one)))
         self._exact = self._hopeful = False
         self._turn_weight = 0.0
+        self._rough: Floats | None = None
+        self._from_robot = math.inf  # edges that may still be costed
+        self.allowance = 0  # the same, for :meth:`cost_along`
 
-    def begin(self, exact: bool, hopeful: bool = False) -> None:
+    def begin(self, exact: bool, hopeful: bool = False, many: bool = False) -> None:
         """Start a search. Unless ``exact``, a new edge between regions is guessed until its turn comes.
 
-        If ``hopeful``, an edge with no way is kept, at the cost ``BARRED``.
+        If ``hopeful``, an edge with no way is kept, at the cost ``BARRED``. Among ``many`` places,
+        nearly all edges are guessed.
         """
-        self._exact, self._hopeful = exact, hopeful
+        self._exact, self._hopeful = exact and not many, hopeful
+        self._from_robot = _NEARBY if many else math.inf
         self._turn_weight = self._geometry.weights[0] if self._geometry else 0.0
         for table in (self._legs, self._spans, self._gaps):
             table.clear()
@@ -64,6 +77,7 @@ class NavigationMap:
     def begin_plan(self) -> None:
         """From now on, keep fresh only the edges that the coming searches look at."""
         self._wanted.clear()
+        self._rough = None
 
     def stale(self) -> list[_Edge]:
         """The edges between regions that were guessed, or costed on an older map; the stalest first."""
@@ -96,6 +110,49 @@ class NavigationMap:
     def leg(self, source: Place, region: str, avoid: frozenset[str] = frozenset()) -> Travel | None:
         """The way into ``region`` that keeps out of ``avoid``, if there is one."""
         return self._legs[source, region, avoid - {region} if region in avoid else avoid]
+
+    def is_cut_off(self, region: str) -> bool:
+        """Whether the robot has no way to it. Among many places, only as far as is known."""
+        known = self._from_robot == math.inf or (None, region, frozenset()) in self._known
+        return known and self.leg(None, region) is None
+
+    def by_nearness(self, place: Place, regions: Iterable[str]) -> list[str]:
+        """In a straight line."""
+        at = self._centers[place] if place else self.pose.position
+        return sorted(regions, key=lambda region: (math.dist(at, self._centers[region]), region))
+
+    def gaps(self, places: Sequence[Place]) -> Floats:
+        """A symmetric table of costs, turns and keep-outs aside: as last costed, or else as guessed."""
+        points = np.array([self._centers[place] if place else self.pose.position for place in places]) @ (
+            1,
+            1j,
+        )
+        rows: dict[Place, list[int]] = {}
+        for row, place in enumerate(places):
+            rows.setdefault(place, []).append(row)
+        guesses = np.abs(points[:, None] - points)
+        if self._geometry:
+            if self._rough is None:
+                self._rough = self._geometry.rough_costs([self.pose, *self.regions])
+            index = {place: i for i, place in enumerate([None, *self.regions])}
+            chosen = [index[place] for place in places]
+            guesses = np.maximum(guesses, self._rough[np.ix_(chosen, chosen)])
+        gaps = guesses.copy()
+        for (source, region, _), leg in self._known.items():
+            for i, j in itertools.product(rows.get(source, ()), rows.get(region, ())):
+                gaps[i, j] = gaps[j, i] = max(leg.cost, guesses[i, j] - _OUTDATED) if leg else BARRED
+        return np.asarray(gaps)
+
+    def cost_along(self, place: Place, stops: Iterable[Stop]) -> bool:
+        """Cost the edges of a tour that are still guesses, as far as ``allowance`` goes. True if any were."""
+        before = self.allowance
+        for stop in stops:
+            edge, place = (place, stop.region, stop.avoid), stop.region
+            if edge not in self._known and self.allowance > 0 and self._geometry:
+                self._cost(edge)
+                self._legs.pop(edge, None)
+                self.allowance -= 1
+        return self.allowance < before
 
     def turn(self, arrival: float | None, departure: float | None) -> float:
         """The price, in metres, of turning at a stop."""
@@ -146,7 +203,8 @@ class NavigationMap:
         source, region, _ = edge
         if source is not None:
             self._wanted[edge] = None
-        if edge not in self._known and (self._exact or source is None):
+        if edge not in self._known and (self._exact or (source is None and self._from_robot > 0)):
+            self._from_robot -= source is None
             self._cost(edge)
         line = self._line(source, region)
         leg = self._known.get(edge, self._known.get((source, region, frozenset()), line))

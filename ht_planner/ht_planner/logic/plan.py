@@ -24,11 +24,13 @@ class Plan:
     cycle_cost: float = 0.0
     optimal: bool = True  # False if the search was cut short, so that a cheaper plan may exist
     legs: tuple[PlanStep, ...] = ()  # those of the prefix, then those of the cycle
+    awaits_signal: bool = False
 
     def __str__(self) -> str:
         steps = [f"go to {', then '.join(self.prefix)} ({self.cost:.1f} m)"] if self.prefix else []
         if self.cycle:
             steps.append(f"repeat {', '.join(self.cycle)} for ever ({self.cycle_cost:.1f} m a lap)")
+        steps += ["wait for a signal"] * (self.awaits_signal and not self.cycle)
         return "; then ".join(steps) or "stand still"
 
 
@@ -38,6 +40,7 @@ class Itinerary(NamedTuple):
     prefix: tuple[Stop, ...] = ()
     cycle: tuple[Stop, ...] = ()  # it ends where the prefix does
     optimal: bool = True
+    awaits_signal: bool = False  # the stops are only what can be done until one changes
 
     @property
     def stops(self) -> tuple[Stop, ...]:

@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from operator import getitem
 
 import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
 
-from ht_planner.logic.automaton import HOPELESS, Automaton, Heuristic, States, together
+from ht_planner.logic.automaton import HOPELESS, OTHER, Automaton, Heuristic, States, together
 from ht_planner.logic.memo import Memo
 from ht_planner.logic.navigation_map import Place
 
@@ -36,16 +38,17 @@ class Product:
         unreachable: Collection[str] = (),
     ) -> None:
         self.automata, self.start, self.regions = automata, start, regions
-        self.usable = frozenset(
-            region
-            for region in regions
-            if region not in unreachable
-            and not any(
-                a.letter(region) in a.fatal[states] for a, states in zip(automata, start, strict=True)
-            )
+        fatal = (
+            self._regions_with(a, a.fatal[states], a.letter)
+            for a, states in zip(automata, start, strict=True)
         )
-        self._tables = {region: [a.after[a.letter(region)] for a in automata] for region in self.usable}
-        self._harmful = [Memo(self._harmful_regions(automaton)) for automaton in automata]
+        self.usable = frozenset(regions).difference(unreachable, *fatal)
+        self._naming: dict[str, list[int]] = {}  # the clauses that name each region
+        for i, automaton in enumerate(automata):
+            for region in automaton.regions:
+                self._naming.setdefault(region, []).append(i)
+        self._elsewhere = [automaton.after[OTHER] for automaton in automata]
+        self._harmful = [Memo(partial(self._harmful_regions, automaton)) for automaton in automata]
 
     @cached_property
     def tangles(self) -> list["Product"]:
@@ -61,10 +64,12 @@ class Product:
 
     def after(self, joint: Joint, region: str) -> Joint | None:
         """None if entering ``region`` breaks a clause."""
-        if region not in self._tables:
+        if region not in self.usable:
             return None
-        following = tuple(map(getitem, self._tables[region], joint))
-        return following if all(following) else None
+        following = list(map(getitem, self._elsewhere, joint))
+        for i in self._naming.get(region, ()):
+            following[i] = self.automata[i].after[self.automata[i].letter(region)][joint[i]]
+        return tuple(following) if all(following) else None
 
     def avoid(self, joint: Iterable[States]) -> frozenset[str]:
         return frozenset().union(*map(getitem, self._harmful, joint))
@@ -74,7 +79,7 @@ class Product:
         tables = [
             a.heuristics[
                 frozenset(range(len(a.edges))) if goal is None else goal,
-                frozenset(map(a.letter, self.usable)),
+                self._usable_letters(a),
             ]
             for a, goal in zip(self.automata, goals, strict=True)
         ]
@@ -82,16 +87,35 @@ class Product:
 
     def steps(self, run: Run, region: str) -> Iterator[tuple[tuple[int, int], ...]]:
         """Each way for the clauses to take an edge apiece: (next state, marks) for each."""
-        if region not in self._tables:
+        if region not in self.usable:
             return iter(())
         return itertools.product(
             *(a.edges[q][a.letter(region)] for a, q in zip(self.automata, run, strict=True))
         )
 
-    def _harmful_regions(self, automaton: Automaton) -> Callable[[States], frozenset[str]]:
-        return lambda states: frozenset(
-            r for r in self.regions if automaton.letter(r) in automaton.harmful[states]
-        )
+    def _harmful_regions(self, automaton: Automaton, states: States) -> frozenset[str]:
+        return self._regions_with(automaton, automaton.harmful[states], automaton.passing)
+
+    def _regions_with(
+        self, automaton: Automaton, letters: frozenset[int], letter_of: Callable[[str], int]
+    ) -> frozenset[str]:
+        candidates = self.regions if OTHER in letters else automaton.regions
+        return frozenset(region for region in candidates if letter_of(region) in letters)
+
+    def _usable_letters(self, automaton: Automaton) -> frozenset[int]:
+        named = [automaton.letter(region) for region in automaton.regions if region in self.usable]
+        return frozenset(named + [OTHER] * (len(named) < len(self.usable)))
+
+    def ties(self, order: Sequence[str]) -> NDArray[np.bool_]:
+        """For each two stops, whether one clause names both. Swapping any others seldom matters."""
+        named = np.zeros((len(self.automata), len(order)), np.float32)
+        places: dict[str, list[int]] = {}
+        for place, region in enumerate(order):
+            places.setdefault(region, []).append(place)
+        for row, automaton, states in zip(named, self.automata, self.start, strict=True):
+            if not automaton.is_done(states):
+                row[[place for region in automaton.regions for place in places.get(region, ())]] = 1.0
+        return np.asarray(named.T @ named > 0.0)
 
 
 class Finish:
@@ -108,16 +132,16 @@ class Finish:
         asked: Collection[int] | None = None,
         provided: Callable[[Joint], bool] = lambda joint: True,
     ) -> None:
-        self._product, self._home, self._provided = product, home, provided
+        self.product, self._home, self._provided = product, home, provided
         self._asked = [(i, a) for i, a in enumerate(product.automata) if asked is None or i in asked]
-        goals = {i: a.resting[a.letter(home)] for i, a in self._asked}
+        goals = {i: a.finishing(home) for i, a in self._asked}
         self.starts = [product.start]
         self.avoid = product.avoid
         self._heuristic = product.heuristic_for(map(goals.get, range(len(product.automata))))
         self._heuristics = Memo(self._heuristic_with_home)
 
     def after(self, state: Joint, region: str) -> Iterable[Joint]:
-        following = self._product.after(state, region)
+        following = self.product.after(state, region)
         return () if following is None else (following,)
 
     def heuristic(self, state: Joint) -> Heuristic:
@@ -144,19 +168,19 @@ class Join:
     """Come to a node, a (run, region) pair, at which a patrol's cycle can begin."""
 
     def __init__(self, product: Product, is_goal: Callable[[Run, Place], bool]) -> None:
-        self._product, self._is_goal = product, is_goal
+        self.product, self._is_goal = product, is_goal
         heuristic = product.heuristic_for(automaton.recurrent for automaton in product.automata)
         self._heuristics: Memo[Run, Heuristic] = Memo(lambda run: heuristic(map(_singleton.__getitem__, run)))
 
     @property
     def starts(self) -> Iterable[Run]:
-        return itertools.product(*map(sorted, self._product.start))
+        return itertools.product(*map(sorted, self.product.start))
 
     def after(self, state: Run, region: str) -> Iterable[Run]:
-        return (tuple(to for to, _ in step) for step in self._product.steps(state, region))
+        return (tuple(to for to, _ in step) for step in self.product.steps(state, region))
 
     def avoid(self, state: Run) -> frozenset[str]:
-        return self._product.avoid(map(_singleton.__getitem__, state))
+        return self.product.avoid(map(_singleton.__getitem__, state))
 
     def heuristic(self, state: Run) -> Heuristic:
         return self._heuristics[state]
@@ -172,21 +196,21 @@ class Lap:
     """
 
     def __init__(self, product: Product, run: Run, region: str, closed: bool = True) -> None:
-        self._product, self._run, self._region = product, run if closed else None, region
+        self.product, self._run, self._region = product, run if closed else None, region
         self.starts = [(run, tuple(automaton.marks for automaton in product.automata))]
         self._return = product.heuristic_for(_singleton[state] if closed else None for state in run)
         self._heuristics = Memo(self._heuristic)
 
     def after(self, state: tuple[Run, Owed], region: str) -> Iterable[tuple[Run, Owed]]:
         run, owed = state
-        for step in self._product.steps(run, region):
+        for step in self.product.steps(run, region):
             yield (
                 tuple([to for to, _ in step]),
                 tuple([bits & ~got for bits, (_, got) in zip(owed, step, strict=True)]),
             )
 
     def avoid(self, state: tuple[Run, Owed]) -> frozenset[str]:
-        return self._product.avoid(map(_singleton.__getitem__, state[0]))
+        return self.product.avoid(map(_singleton.__getitem__, state[0]))
 
     def heuristic(self, state: tuple[Run, Owed]) -> Heuristic:
         return self._heuristics[state]
@@ -198,11 +222,11 @@ class Lap:
         run, owed = state
         entries, landmarks = self._return(map(_singleton.__getitem__, run))
         givers = [region for i, mark, region in self._givers if owed[i] & mark]
-        if not self._product.usable.issuperset(givers):
+        if not self.product.usable.issuperset(givers):
             return HOPELESS
         return Heuristic(entries + sum(map(int.bit_count, owed)), landmarks.union(givers, [self._region]))
 
     @cached_property
     def _givers(self) -> list[tuple[int, int, str]]:
-        automata = enumerate(self._product.automata)
+        automata = enumerate(self.product.automata)
         return [(i, mark, region) for i, a in automata for mark, region in a.mark_landmarks.items()]

@@ -2,13 +2,19 @@
 
 import heapq
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+import sys
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
+import numpy as np
+
 from ht_planner.logic.automaton import Heuristic
-from ht_planner.logic.navigation_map import NavigationMap, Place
+from ht_planner.logic.navigation_map import MANY, NavigationMap, Place
+from ht_planner.logic.product import Product
+from ht_planner.logic.tour import shortened
 from ht_planner.motion import Stop
 
 State = TypeVar("State", bound=Hashable)
@@ -19,6 +25,8 @@ _TIE = 1e-9
 
 class SearchProblem(Protocol[State]):
     """The automaton's side of a search."""
+
+    product: Product
 
     @property
     def starts(self) -> Iterable[State]: ...
@@ -45,6 +53,7 @@ class Path(Generic[State]):
     heading: float | None = None  # of arrival
     opening: float | None = None  # the direction in which a lap set out, into which it must turn again
     previous: "Path[State] | None" = None
+    avoid: frozenset[str] | None = None  # on the way on from here, once it is known
 
     def trail(self) -> list["Path[State]"]:
         """Every node, from the start to this one."""
@@ -88,6 +97,7 @@ class Search(Generic[State]):
 
     def __init__(self, problem: SearchProblem[State], costs: NavigationMap, origin: Origin) -> None:
         self._problem, self._costs, self._origin = problem, costs, origin
+        self._move_work = max(1, len(problem.product.automata) // MANY)  # a move takes a step in each clause
 
     def solutions(
         self, budget: Budget, bound: float = math.inf, hasty: bool = False
@@ -97,6 +107,8 @@ class Search(Generic[State]):
         best: dict[tuple[State, Place], list[Path[State]]] = {}
         queue: list[tuple[float, float, int, bool, Path[State]]] = []
 
+        untried: dict[int, Iterator[str]] = {}  # by the id of a node that has been left half expanded
+
         def offer(path: Path[State]) -> None:
             rivals = best.setdefault((path.state, path.place), [])
             if any(self._dominates(rival, path) for rival in rivals):
@@ -104,6 +116,8 @@ class Search(Generic[State]):
             entries, landmarks = problem.heuristic(path.state)
             if entries == math.inf:
                 return
+            if not hasty and len(landmarks) > MANY:  # even the bound would take too long
+                raise OutOfWork
             rivals.append(path)
             estimate = path.cost + (0.0 if hasty else costs.least_cost(path.place, landmarks))
             rank = entries if hasty else 0.0
@@ -116,14 +130,20 @@ class Search(Generic[State]):
             budget.spend()
             offer(start)
         while queue:
-            *_, solved, path = heapq.heappop(queue)
+            rank, estimate, _, solved, path = heapq.heappop(queue)
             if solved:
                 yield path
             elif not any(r is not path and self._dominates(r, path) for r in best[path.state, path.place]):
-                costed = costs.costed
-                for following in self._extend(path, costs.regions):
-                    budget.spend()
-                    offer(following)
+                costed, regions = costs.costed, untried.pop(id(path), None) or self._candidates(path, hasty)
+                for region in regions:
+                    followers = list(self._extend(path, [region]))
+                    for following in followers:
+                        budget.spend(self._move_work)
+                        offer(following)
+                    if hasty and any(problem.heuristic(each.state).entries < rank for each in followers):
+                        untried[id(path)] = regions  # the other moves wait until this one has failed
+                        heapq.heappush(queue, (rank, estimate, -next(order), False, path))
+                        break
                 budget.spend(_EDGE_WORK * (costs.costed - costed))
 
     def follow(self, regions: Sequence[str], budget: Budget) -> Path[State] | None:
@@ -153,11 +173,32 @@ class Search(Generic[State]):
             pass
         return path
 
+    def retour(self, path: Path[State], restarts: int, to_beat: Callable[[float], float]) -> Path[State]:
+        """For many stops: the best tour by the edges as known. Its guessed ones are costed, and so on."""
+        costs, (start, *_), regions = self._costs, self._origin, path.regions
+        places = [start, *regions] + ([] if self._origin.lap else [start])
+        ties = np.pad(self._problem.product.ties(regions), (1, len(places) - len(regions) - 1))
+        order, unlimited, stops = np.arange(len(places)), Budget(sys.maxsize), self.stops(path)
+        avoid = Counter(stop.avoid for stop in stops).most_common(1)[0][0]
+        while True:
+            gaps = costs.gaps(places)
+            if not self._origin.lap:  # it may end anywhere
+                gaps[-1], gaps[:, -1] = 0.0, 0.0
+            order = shortened(gaps, ties, order, restarts)
+            tour = [regions[i - 1] for i in order[1 : len(regions) + 1]]
+            if not costs.cost_along(start, (Stop(region, avoid - {region}) for region in tour)):
+                break
+        # The paths' own costs cannot be compared, since they count a guessed edge as a straight line.
+        shorter = gaps[order[:-1], order[1:]].sum() < to_beat(float(np.trace(gaps, 1)))
+        return (shorter and self.follow(tour, unlimited)) or path
+
     def total(self, path: Path[State]) -> float:
         return path.cost + self._costs.turn(path.heading, path.opening)
 
     def stops(self, path: Path[State]) -> tuple[Stop, ...]:
-        avoided = (self._problem.avoid(node.state) for node in path.trail())
+        avoided = (
+            self._problem.avoid(node.state) if node.avoid is None else node.avoid for node in path.trail()
+        )
         return tuple(
             Stop(region, avoid - {region}) for region, avoid in zip(path.regions, avoided, strict=False)
         )
@@ -167,15 +208,26 @@ class Search(Generic[State]):
             Path(state, self._origin.place, heading=self._origin.heading) for state in self._problem.starts
         )
 
+    def _candidates(self, path: Path[State], hasty: bool) -> Iterator[str]:
+        """In a hurry, the regions that must be entered come first, and the nearest of those."""
+        regions = self._costs.regions
+        if not hasty:
+            return iter(regions)
+        landmarks = self._problem.heuristic(path.state).landmarks
+        groups = (landmarks, (region for region in regions if region not in landmarks))
+        return (region for group in groups for region in self._costs.by_nearness(path.place, group))
+
     def _is_solved(self, path: Path[State]) -> bool:
         return self._problem.solved(path.state, path.place if path.previous else self._origin.standing)
 
     def _extend(self, path: Path[State], regions: Iterable[str]) -> Iterator[Path[State]]:
-        problem, costs, avoid = self._problem, self._costs, self._problem.avoid(path.state)
+        problem, costs = self._problem, self._costs
         for region in regions:
             for state in problem.after(path.state, region):
                 useful = state != path.state or problem.solved(state, region)
-                if useful and (leg := costs.leg(path.place, region, avoid)):
+                if useful and path.avoid is None:
+                    path.avoid = problem.avoid(path.state)
+                if useful and (leg := costs.leg(path.place, region, path.avoid or frozenset())):
                     cost = path.cost + costs.turn(path.heading, leg.departure) + leg.cost
                     opening = leg.departure if self._origin.lap and not path.previous else path.opening
                     yield Path(state, region, cost, leg.arrival, opening, path)

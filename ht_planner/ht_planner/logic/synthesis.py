@@ -7,17 +7,19 @@ from dataclasses import dataclass
 from functools import cache
 
 from ht_planner.logic.automaton import Automaton
-from ht_planner.logic.navigation_map import NavigationMap
+from ht_planner.logic.navigation_map import MANY, NavigationMap
 from ht_planner.logic.plan import Itinerary
 from ht_planner.logic.product import Finish, Join, Joint, Lap, Owed, Product, Run
 from ht_planner.logic.search import Budget, Origin, OutOfWork, Path, Search, State
 from ht_planner.logic.tasks import Task, side_by_side
+from ht_planner.logic.waiting import Approach
 from ht_planner.motion import Stop
 
 FIND_WORK = 40_000  # to find any plan at all
 THOROUGH_WORK = 60_000  # to find the cheapest, while the robot stands
 QUICK_WORK = 600  # to find a cheaper one, within a control period
 _SETTLING_ROUNDS = 20
+_WORK_A_RESTART = 40
 
 
 @dataclass
@@ -36,23 +38,24 @@ class Synthesis:
         standing: str | None,
         old: Itinerary | None = None,
         resume: str | None = None,
+        waiting: bool = False,
     ) -> Itinerary | None:
         """The cheapest plan for ``tasks``; but ``old``'s order if that is valid and nearly as cheap.
 
-        A patrol joins its cycle at ``resume`` if it can.
+        A patrol joins its cycle at ``resume`` if it can. If the tasks are ``waiting`` for a signal,
+        the plan does what can be done meanwhile.
         """
         if all(task.met for task in tasks):
             return Itinerary()
         automata, joint = side_by_side(tasks)
+        lasting = side_by_side(tasks, hopeful=waiting)[0]
+        can_go_on = cache(lambda joint: satisfiable(lasting, joint, self.costs.regions))
         origin, first = Origin(standing=standing), list[Stop]()
         hint = [stop.region for stop in old.prefix] if old else []
         old_cycle = [stop.region for stop in old.cycle] if old else []
         for asked in _urgent_clauses(tasks):
             product = Product(automata, joint, self.costs.regions, self.unreachable)
-            problem = Finish(
-                product, asked=asked, provided=cache(lambda j: satisfiable(automata, j, self.costs.regions))
-            )
-            search = Search(problem, self.costs, origin)
+            search = Search(Finish(product, asked=asked, provided=can_go_on), self.costs, origin)
             with suppress(OutOfWork):
                 budget = Budget(FIND_WORK)
                 direct = next(search.solutions(budget, hasty=True), None)
@@ -63,6 +66,13 @@ class Synthesis:
                     joint, origin = path.state, Origin(path.place, path.heading, path.place)
                     hint = hint[len(path.regions) :] if hint[: len(path.regions)] == path.regions else hint
         product = Product(automata, joint, self.costs.regions, self.unreachable)
+        if waiting:
+            clauses = [clause for task in tasks for clause in task.clauses]
+            search = Search(Approach(product, clauses, origin.standing, can_go_on), self.costs, origin)
+            if path := self._cheapest(search, hint, Budget(FIND_WORK)):
+                first += search.stops(path)
+            rounds = None if first else self._patrol_meanwhile(product, origin, old_cycle, resume)
+            return (rounds or Itinerary(tuple(first)))._replace(optimal=self.optimal, awaits_signal=True)
         # A patrol under way must not stall on proving once more that it has no end.
         ending = self._finish(product, origin, hint, FIND_WORK // 10 if old_cycle else FIND_WORK)
         rest = ending or self._patrol(product, origin, old_cycle, resume)
@@ -146,6 +156,21 @@ class Synthesis:
         split = 1 + nodes.index((path.state, path.place if path.previous else origin.standing))
         return Itinerary(join.stops(path), cycle[split:] + cycle[:split])
 
+    def _patrol_meanwhile(
+        self, product: Product, origin: Origin, old: list[str], resume: str | None
+    ) -> Itinerary | None:
+        """The patrols that need no signal, if there are any, with every other clause held as it stands."""
+        patrols = [not (a.on_signals or a.finishing(None)) for a in product.automata]
+        if not any(patrols):
+            return None
+        rows = list(zip(product.automata, product.start, patrols, strict=True))
+        automata = [a if patrol else a.frozen(states) for a, states, patrol in rows]
+        joint = tuple(
+            states if patrol else a.initial for a, (_, states, patrol) in zip(automata, rows, strict=True)
+        )
+        held = Product(automata, joint, self.costs.regions, self.unreachable)
+        return self._finish(held, origin, [], FIND_WORK // 10) or self._patrol(held, origin, old, resume)
+
     def _cheapest(self, search: Search[State], hint: Sequence[str], budget: Budget) -> Path[State] | None:
         kept = search.follow(hint, budget)
         found = kept or next(search.solutions(budget, hasty=True), None)
@@ -155,6 +180,9 @@ class Synthesis:
         return self._improved(search, found, self.to_beat(cost) if kept else cost)
 
     def _improved(self, search: Search[State], found: Path[State], bound: float) -> Path[State]:
+        if len(found.regions) > MANY:
+            self.optimal, is_kept = False, bound < search.total(found)
+            return search.retour(found, self.work // _WORK_A_RESTART, self.to_beat if is_kept else float)
         try:
             return next(search.solutions(Budget(self.work), bound - 1e-9), found)
         except OutOfWork:
@@ -176,10 +204,14 @@ def satisfiable(automata: Sequence[Automaton], joint: Joint, regions: Sequence[s
 
 
 def _urgent_clauses(tasks: Sequence[Task]) -> list[list[int]]:
-    """For each task that is still urgent, the newest first: which of all the clauses it wants served."""
-    groups, start = [], 0
+    """For each task that is still urgent, the newest first: which of all the clauses it wants served.
+
+    What signals have called for comes before them all.
+    """
+    groups, called, start = [], [], 0
     for task in tasks:
         if task.urgent:
             groups.append([start + i for i in task.finishable])
-        start += len(task.automata)
-    return groups[::-1]
+        called += [start + i for i in sorted(task.called)]
+        start += len(task.clauses)
+    return [called] * bool(called) + groups[::-1]

@@ -3,50 +3,70 @@
 import json
 import subprocess
 import sys
-from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 import spot
 
 from ht_planner.logic import buchi
-from ht_planner.logic.automaton import Automaton
-from ht_planner.logic.formula import Formula, clauses, parse, regions_of, written
+from ht_planner.logic.clause import Alphabet, Clause
+from ht_planner.logic.formula import Formula, clauses, parts, regions_of, written
+from ht_planner.logic.letter import Names
 from ht_planner.outcome import Failure, TaskError
 
-MOST_CLAUSES = 128
+MOST_CLAUSES = 256
+_MOST_LETTERS = 1024  # of a clause with signals, each of which doubles them
 MOST_OPERATORS = 48  # temporal operators in one clause
 _SAFE_OPERATORS = 7  # Spot translates any clause with so few in milliseconds
 _SAFE_REGIONS = 31
 
 
-def translate(text: str, regions: Collection[str]) -> tuple[Automaton, ...]:
-    """Automata that all accept a word if and only if it satisfies the task; or a TaskError."""
-    parts = clauses(parse(text, regions))
-    if len(parts) > MOST_CLAUSES:
-        raise TaskError(Failure.TOO_COMPLEX, f"has {len(parts)} clauses; the limit is {MOST_CLAUSES}")
-    jobs = {part: _job(part) for part in parts}
-    large = [part for part in parts if _is_large(part)]
-    tables = dict(zip(large, _translate_apart([jobs[part] for part in large]), strict=True))
-    automata = []
-    for part in parts:
-        table = tables[part] if part in tables else _translate_here(*jobs[part])
+def translate(text: str, names: Names) -> tuple[Clause, ...]:
+    """Clauses that all accept a word if and only if it satisfies the task; or a TaskError."""
+    split = dict.fromkeys((each, reads) for part, reads in parts(text, names) for each in clauses(part))
+    if len(split) > MOST_CLAUSES:
+        raise TaskError(Failure.TOO_COMPLEX, f"has {len(split)} clauses; the limit is {MOST_CLAUSES}")
+    alphabets = [(formula, _alphabet(formula, reads, names)) for formula, reads in split]
+    jobs = [(str(_substitute(formula, alphabet)), alphabet.size) for formula, alphabet in alphabets]
+    large = [job for job, (formula, _) in zip(jobs, alphabets, strict=True) if _is_large(formula)]
+    tables = dict(zip(large, _translate_apart(large), strict=True))
+    found = []
+    for job, (formula, alphabet) in zip(jobs, alphabets, strict=True):
+        table = tables[job] if job in tables else _translate_here(*job)
         if table is None:
-            raise _too_complex(part, f"needs an automaton of more than {buchi.MOST_STATES} states")
-        automata.append(Automaton(written(part), regions_of(part), *table, part.is_syntactic_safety()))
-    return tuple(sorted(automata, key=lambda automaton: automaton.text))
+            raise _too_complex(formula, f"needs an automaton of more than {buchi.MOST_STATES} states")
+        found.append(Clause(written(formula), alphabet, *table, formula.is_syntactic_safety()))
+    return tuple(sorted(found, key=lambda clause: (clause.text, sorted(clause.alphabet.reads))))
 
 
-def _job(clause: Formula) -> tuple[str, int]:
-    """The clause over numbered letters, and their count. Letter 0 is every region that it leaves out."""
-    names = regions_of(clause)
-    spelling = {name: buchi.spell(i + 1, len(names) + 1) for i, name in enumerate(names)}
-    return str(_substitute(clause, spelling)), len(names) + 1
+def _alphabet(clause: Formula, reads: frozenset[str], names: Names) -> Alphabet:
+    named = regions_of(clause)
+    regions = [name for name in named if name not in reads]
+    work, signals = (
+        [name for name in regions if name in names.work],
+        [name for name in named if name in reads],
+    )
+    alphabet = Alphabet(regions, work, signals, reads)
+    if signals and alphabet.size > _MOST_LETTERS:
+        raise _too_complex(clause, "names too many signals and regions at once")
+    return alphabet
 
 
-def _substitute(formula: Formula, spelling: Mapping[str, Formula]) -> Formula:
-    if formula.kind() == spot.op_ap:
-        return spelling[formula.ap_name()]
-    return formula.map(lambda operand: _substitute(operand, spelling))
+def _substitute(formula: Formula, alphabet: Alphabet) -> Formula:
+    """The formula over the bits of its letters' numbers."""
+    negated = formula.kind() == spot.op_Not
+    atom = formula[0] if negated else formula
+    if atom.kind() != spot.op_ap:
+        return formula.map(lambda operand: _substitute(operand, alphabet))
+    if (name := atom.ap_name()) in alphabet.signals:
+        bits = buchi.bits_for(alphabet.size)[len(buchi.bits_for(alphabet.places)) :]
+        spelt = spot.formula(bits[alphabet.signals.index(name)])
+    else:
+        places = {alphabet.entering(name)}
+        places |= (
+            {alphabet.passing(name)} if negated else {alphabet.staying(name)} if alphabet.reads else set()
+        )
+        spelt = spot.formula.Or([buchi.spell(place, alphabet.places) for place in sorted(places)])
+    return spot.formula.Not(spelt) if negated else spelt
 
 
 def _is_large(clause: Formula) -> bool:

@@ -21,6 +21,7 @@ class WordReader:
     def __init__(self, regions: Mapping[str, Region]) -> None:
         self.word: deque[str] = deque(maxlen=MOST_LETTERS)
         self.inside: list[str] = []  # in order of entry
+        self.passed: str | None = None  # the region last entered, if that visit does not count
         self.position: Point | None = None
         self._regions = regions
         self._names = list(regions)
@@ -28,8 +29,9 @@ class WordReader:
 
     @property
     def standing(self) -> str | None:
-        """The region last entered, if the robot is still in it."""
-        return self.word[-1] if self.word and self.word[-1] in self.inside else None
+        """The region last entered, if the robot is still in it and the visit counts."""
+        last = self.word[-1] if self.word else None
+        return last if last in self.inside and last != self.passed else None
 
     @property
     def holding(self) -> list[str]:

@@ -34,6 +34,10 @@ class DiscPlanner(MotionPlanner):
         return self._active.leg.branches if self._active else np.empty((0, 2, 2))
 
     @property
+    def distance_left(self) -> float:
+        return self._active.length if self._active else 0.0
+
+    @property
     def _target(self) -> Point | None:
         return self._active.target if self._active else None
 

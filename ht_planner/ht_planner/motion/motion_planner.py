@@ -71,6 +71,11 @@ class MotionPlanner(ABC):
 
     @property
     @abstractmethod
+    def distance_left(self) -> float:
+        """Metres to the next stop; 0 if there is no way."""
+
+    @property
+    @abstractmethod
     def _target(self) -> Point | None:
         """Where the leg to the next stop ends; None if there is no leg."""
 
@@ -122,6 +127,10 @@ class MotionPlanner(ABC):
         return self._costs.travel(
             source if isinstance(source, str) else Pose(*map(float, source)), region, avoid
         )
+
+    def rough_costs(self, places: Sequence[Pose | str]) -> Floats:
+        """A table of what the ways between many places cost at least, roughly; 0 where that is not known."""
+        return self._costs.rough_costs(places)
 
     def gap_towards(self, region: str, avoid: frozenset[str], ruled_out: Sequence[Point]) -> Gap | None:
         """A gap that seems too narrow and bars the way to ``region``, other than those ``ruled_out``."""

@@ -30,6 +30,7 @@ Costs = NDArray[np.float32]
 Links = tuple[Ints, Floats, Ints]
 
 _BORDER_SAMPLES = 9
+_MOST_SETTLED = 80_000
 _ZIGZAG = 1.05  # how much longer than a straight line the graph's ways usually are
 _TOLL = 1.2  # the factor on the cost of tiles beside a way already found, to find a different one
 
@@ -90,6 +91,16 @@ class Roadmap:
             return None
         most = float(costs[sources[last]] + source_costs[last]) + beyond
         return CostsToGo(self._vertices, costs, self._free.tile, tolls.shape[1], most)
+
+    def between_neighbours(self, points: Floats) -> Floats:
+        """The cost between each two points whose Voronoi cells meet, and inf for the others (Mehlhorn).
+
+        One search serves all the pairs. On a huge map it covers only the surroundings of the points.
+        """
+        _, (sources, source_costs, owners) = self._links((0.0, 0.0), np.pad(points, ((0, 0), (0, 1))))
+        return _voronoi(
+            len(self._vertices), self._edges, self._heap, sources, source_costs, owners, len(points)
+        )
 
     def _links(self, start: Point, ends: Floats) -> tuple[Links, Links]:
         space, tile, stale = self._free.space, self._free.tile, self._free.take_changes()
@@ -262,3 +273,32 @@ def _search(
     for k in range(length):
         path[length - 1 - k] = parents[path[length - k]] if k else exits[last]
     return path, last, costs
+
+
+@kernel
+def _voronoi(
+    count: int, edges: Costs, heap: Floats, sources: Ints, source_costs: Floats, owners: Ints, sites: int
+) -> Floats:
+    rows, between = edges.shape[1], np.full((sites, sites), np.inf)
+    costs, cells, settled = np.full(count, np.inf), np.full(count, -1), np.zeros(count, np.bool_)
+    size, left = EMPTY, _MOST_SETTLED
+    for k in range(len(sources)):
+        costs[sources[k]], cells[sources[k]] = source_costs[k], owners[k]
+        size = push(heap, size, source_costs[k], sources[k])
+    while size > 0 and left > 0:
+        cost, vertex, size = pop(heap, size)
+        port, cell = 8 if settled[vertex] else vertex & 3, cells[vertex]
+        i, j = divmod(vertex >> 2, rows)
+        settled[vertex], left = True, left - (port < 8)
+        while port < 8 and min(i, j) >= 0:  # the tile that owns it, then the one beyond
+            for onward in range(8):
+                through = cost + edges[i, j, port, onward]
+                other = _vertex(i, j, rows, onward) if through < np.inf else vertex
+                if settled[other]:
+                    least = min(between[cell, cells[other]], through + costs[other])
+                    between[cell, cells[other]] = between[cells[other], cell] = least
+                elif through < costs[other]:
+                    costs[other], cells[other] = through, cell
+                    size = push(heap, size, through, other)
+            i, j, port = i - (port < 2), j - (port >= 2), port + 4
+    return between

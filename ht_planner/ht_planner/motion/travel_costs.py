@@ -1,11 +1,12 @@
 """The regions as places to travel between: where each can be entered, and what each way costs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from ht_common.geometry import Floats, Point, Pose, wrap_angle
 from ht_common.mission import Mission
@@ -18,6 +19,7 @@ from ht_planner.motion.learning import TurnWeights
 from ht_planner.motion.legs import Leg, LegPlanner, Travel
 from ht_planner.motion.targets import entry_points, exit_points
 
+_CHAIN_ZIGZAG = 1.2
 _MAX_CACHED = 10_000
 _NARROWEST_GAP = 0.5  # of the robot's width; seen aslant, a gap that it fits through may look this narrow
 
@@ -96,6 +98,15 @@ class TravelCosts:
         if (key := (source, goal, avoid)) not in self._edges:
             self._edges[key] = self._travel(*key)
         return self._edges[key]
+
+    def rough_costs(self, places: Sequence[Pose | str]) -> Floats:
+        """From the cheapest chains of neighbours, which zigzag."""
+        self.free.keep_out(())
+        points = [self.regions[each].center if isinstance(each, str) else each.position for each in places]
+        neighbours = csgraph_from_dense(
+            self.legs.roadmap.between_neighbours(np.array(points)), null_value=math.inf
+        )
+        return np.nan_to_num(shortest_path(neighbours) / _CHAIN_ZIGZAG, posinf=0.0)
 
     def gap_towards(
         self, start: Point, goal: str, avoid: frozenset[str], ruled_out: Iterable[Point]

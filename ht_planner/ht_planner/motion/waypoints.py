@@ -34,7 +34,8 @@ def across(points: Floats, region: Region, leaving: bool) -> list[Waypoint]:
 
 def flows(target: Point, region: Region, leaving: bool) -> bool:
     """Whether the robot can pass ``target`` without stopping, and still surely cross the outline."""
-    return (leaving or region.heading is None) and depth(region, target) > 1.5 * _needed(region, leaving)
+    passes = leaving or (region.heading is None and not region.has_work)
+    return passes and depth(region, target) > 1.5 * _needed(region, leaving)
 
 
 def alike(one: Waypoint, other: Waypoint) -> bool:

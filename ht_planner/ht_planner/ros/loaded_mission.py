@@ -55,6 +55,9 @@ class LoadedMission:
             cycle=planner.plan.cycle if planner.plan else (),
             task_ids=list(planner.tasks),
             tasks=list(planner.tasks.values()),
+            action=planner.action or "",
+            signals=sorted(planner.signals),
+            given_up=planner.given_up,
         )
 
 

@@ -22,6 +22,7 @@ _NOT_EXPORTED = (
     "pose_correction",
     "doors",
     "events",
+    "actions",
     "command_delay",
     "wheel_slip",
     "pose_noise",

@@ -45,6 +45,10 @@ class FootprintPlanner(MotionPlanner):
         return np.stack((points[:-1], points[1:]), axis=1)
 
     @property
+    def distance_left(self) -> float:
+        return self._active.length if self._active else 0.0
+
+    @property
     def _target(self) -> Point | None:
         return self._active.target if self._active else None
 

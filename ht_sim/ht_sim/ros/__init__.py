@@ -1,0 +1,1 @@
+"""What the simulator node uses of ROS."""
