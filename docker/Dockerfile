@@ -28,7 +28,7 @@ USER 1000:1000
 ENV HOME=/home/ubuntu
 WORKDIR /opt/harmonic-tree
 COPY --chown=1000:1000 . .
-# The demo proves the installation, and compiles the numeric kernels.
+# The demo proves the installation.
 # hadolint ignore=SC1091
 RUN . /opt/ros/jazzy/setup.bash \
     && PIP_NO_CACHE_DIR=1 make setup \

@@ -97,7 +97,7 @@ build_packages() {
     local paths=(ht_*)
     [ -n "$ros" ] || paths+=(tools/stand_ins/*)
     . tools/env.sh
-    python -m colcon --log-base build/log build --symlink-install --paths "${paths[@]}" \
+    HTNAV_SKIP_COMPILE=1 python -m colcon --log-base build/log build --symlink-install --paths "${paths[@]}" \
         --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$root/.venv/bin/python"
 }
 
@@ -114,3 +114,5 @@ step install/built "$(
     find ht_interfaces tools/stand_ins -type f | sort | xargs cat ht_*/{package.xml,setup.py}
     find ht_* -path '*/launch/*.launch.*' ! -name '*.pyc' -o -path '*/config/*' | sort
 )" "Building the ROS packages (about a minute)" build_packages
+# Not a step of its own, since the cache is the user's and knows when it is out of date.
+.venv/bin/htnav compile

@@ -1,4 +1,4 @@
-"""The four node processes on a patrol, by the wall clock: timing of cmd_vel, processor time and memory."""
+"""The nodes on a patrol, by the wall clock: timing of cmd_vel, processor time and memory."""
 
 import argparse
 import os
@@ -36,15 +36,17 @@ def usage(pid: int) -> Usage:
 def patrol() -> Mission:
     """The demo flat, unknown at the start."""
     demo = parse_mission(files("ht_bringup").joinpath("worlds/demo.yaml").read_text())
-    return replace(demo, task=_TASK, simulation={**(demo.simulation or {}), "events": []})
+    regions = {name: replace(region, wait=None, action=None) for name, region in demo.regions.items()}
+    return replace(demo, task=_TASK, regions=regions, simulation={**(demo.simulation or {}), "events": []})
 
 
-def measure(seconds: float) -> int:
+def measure(seconds: float, composed: bool) -> int:
     from geometry_msgs.msg import Twist
 
     from ht_bringup.ros.client import MissionClient
     from ht_bringup.ros.stack import running_stack
     from ht_common.ros.missions import to_text
+    from ht_common.ros.topics import NODES
     from ht_sim.node import SimulatorNode
     from ht_sim.simulator import Simulator
 
@@ -53,7 +55,17 @@ def measure(seconds: float) -> int:
     def note(_: Any, details: Any) -> None:
         arrivals.append(details["received_timestamp"] / 1e9)  # by the middleware, not by this busy process
 
-    with running_stack({}) as stack:
+    with running_stack({}, nodes=()) as stack:
+        launched = time.monotonic()
+        if composed:
+            stack.run("navigation", [sys.executable, "-m", "ht_bringup.ros.composed", *stack.ros_arguments])
+        for name in () if composed else NODES:
+            stack.start(name)
+        stack.spin_until(
+            lambda: sum(stack.log(name).count(": active") for name in stack.processes) == len(NODES)
+        )
+        layout = "One process" if composed else "Four processes"
+        print(f"{layout}, active after {time.monotonic() - launched:.1f} s.")
         world, client = stack.add(SimulatorNode, Simulator(mission)), stack.add(MissionClient)
         client.create_subscription(Twist, "cmd_vel", note, 100)
         client.send(to_text(mission))
@@ -93,7 +105,7 @@ def main() -> int:
     except InputError as error:
         print(f"skipped: {error}")
         return 0
-    return measure(arguments.seconds)
+    return measure(arguments.seconds, False) | measure(arguments.seconds, True)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,10 @@
 /**:
   ros__parameters:
     mode: mapping
-    map_frame: map
+    map_frame: map  # the launch file replaces the three frames by the nodes' own
     odom_frame: odom
     base_frame: base_link
-    scan_topic: scan
+    scan_topic: scan_for_slam
     transform_publish_period: 0.02
     transform_timeout: 0.2
     resolution: 0.05

@@ -1,19 +1,22 @@
-"""The four navigation nodes, for a robot whose base and lidar drivers already run."""
+"""The four navigation nodes and the watchdog, for a robot whose base and lidar drivers already run."""
 
+import atexit
+import tempfile
 from pathlib import Path
 
+import yaml
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node, PushRosNamespace, SetRemap
 
+from ht_bringup.wiring import ARGUMENTS, NODES, Wiring
 from launch import LaunchDescription
 
 CONFIG = Path(get_package_share_directory("ht_bringup")) / "config"
 ROBOTS = sorted(path.stem for path in (CONFIG / "robots").glob("*.yaml"))
 SWITCH = ["true", "false", "True", "False"]
-TF_IN_NAMESPACE = [("/tf", "tf"), ("/tf_static", "tf_static")]
 # On SIGTERM, ros2 launch ends and leaves its processes running. The robot must not drive on.
 ENDING_WITH_LAUNCH = "setpriv --pdeathsig TERM"
 
@@ -24,8 +27,11 @@ def generate_launch_description():
             argument("mission", "", "A mission file to start at once; empty to wait for one"),
             argument("robot", "generic", "Ready settings for a kind of robot", ROBOTS),
             argument("params_file", "", "Your own parameters, which override the robot's"),
-            argument("namespace", "", "The robot's namespace; it holds tf and tf_static too"),
+            argument("namespace", "", "The robot's namespace"),
+            *(argument(*each) for each in ARGUMENTS),
             argument("use_sim_time", "false", "Follow /clock", SWITCH),
+            argument("composed", "false", "Run the four nodes in one process", SWITCH),
+            argument("watchdog", "true", "Send zero when commands to move fall silent", SWITCH),
             argument("slam", "false", "Also start slam_toolbox, for map → odom", SWITCH),
             argument("rviz", "false", "Also start RViz", SWITCH),
             OpaqueFunction(function=start),
@@ -48,40 +54,62 @@ def start(context):
         path = Path(value(name)).expanduser().resolve()
         if value(name) and not path.is_file():
             raise FileNotFoundError(f"{name}: there is no file {path}")
-        return [str(path)] if value(name) else []
+        return [path] if value(name) else []
 
-    clock = {"use_sim_time": is_on("use_sim_time")}
-    parameters = [str(CONFIG / "robots" / f"{value('robot')}.yaml"), *files("params_file"), clock]
-    own = {"planner": [{"mission": path} for path in files("mission")]}
-    place = {"namespace": value("namespace"), "remappings": TF_IN_NAMESPACE, "output": "screen"}
-    actions = [
-        Node(
-            package=f"ht_{name}",
-            executable=name,
+    def node(package, executable, parameters, name=None, **options):
+        return Node(
+            package=package,
+            executable=executable,
             name=name,
-            exec_name=name,
+            exec_name=executable,
+            namespace=value("namespace"),
+            remappings=wiring.remappings,
+            parameters=[*parameters, {"use_sim_time": is_on("use_sim_time")}],
+            output="screen",
             prefix=ENDING_WITH_LAUNCH,
-            parameters=parameters + own.get(name, []),
-            # A restarted node gets its state back from the others. One that refuses its input gives up.
-            respawn=True,
-            respawn_max_retries=5,
-            **place,
+            **options,
         )
-        for name in ("perception", "potentials", "planner", "controller")
-    ]
+
+    given = [CONFIG / "robots" / f"{value('robot')}.yaml", *files("params_file")]
+    wiring = Wiring.of(value, given)
+    shared = [*map(str, given), wiring.frames]
+    planner = [*shared, *({"mission": str(path)} for path in files("mission"))]
+    # A restarted node gets its state back from the others. One that refuses its input gives up.
+    again = {"respawn": True, "respawn_max_retries": 5}
+    if is_on("composed"):  # it is not restarted, since it would forget how far its mission had come
+        actions = [node("ht_bringup", "navigation", planner)]
+    else:
+        actions = [
+            node(f"ht_{each}", each, planner if each == "planner" else shared, each, **again)
+            for each in NODES
+        ]
+    if is_on("watchdog"):
+        actions.append(node("ht_bringup", "watchdog", [], **again))
     if is_on("rviz"):
-        view = ["-d", str(CONFIG / "navigation.rviz")]
-        actions.append(Node(package="rviz2", executable="rviz2", arguments=view, parameters=[clock], **place))
+        actions.append(node("rviz2", "rviz2", [], arguments=["-d", rviz_view(wiring)]))
     if is_on("slam"):
-        actions.append(slam(value("namespace"), value("use_sim_time")))
+        actions.append(node("ht_bringup", "scan_resampler", [], **again))
+        actions.append(slam(value("namespace"), value("use_sim_time"), wiring))
     return actions
 
 
-def slam(namespace, use_sim_time):
+def rviz_view(wiring):
+    view = yaml.safe_load((CONFIG / "navigation.rviz").read_text())
+    manager = view["Visualization Manager"]
+    manager["Global Options"]["Fixed Frame"] = wiring.frames["global_frame"]
+    for display in manager["Displays"]:
+        if "Reference Frame" in display:
+            display["Reference Frame"] = wiring.frames["base_frame"]
+    return temporary(view, ".rviz")
+
+
+def slam(namespace, use_sim_time, wiring):
     source = Path(get_package_share_directory("slam_toolbox")) / "launch" / "online_async_launch.py"
+    settings = yaml.safe_load((CONFIG / "slam_toolbox.yaml").read_text())
+    settings["/**"]["ros__parameters"] |= wiring.slam_parameters()
     # Its launch file would take use_sim_time to be true.
-    arguments = {"use_sim_time": use_sim_time, "slam_params_file": str(CONFIG / "slam_toolbox.yaml")}
-    remappings = [*TF_IN_NAMESPACE, ("/map", "map"), ("/map_metadata", "map_metadata")]
+    arguments = {"use_sim_time": use_sim_time, "slam_params_file": temporary(settings, ".yaml")}
+    remappings = [*wiring.remappings, ("/map", "map"), ("/map_metadata", "map_metadata")]
     return GroupAction(
         [
             PushRosNamespace(namespace),
@@ -91,3 +119,10 @@ def slam(namespace, use_sim_time):
             ),
         ]
     )
+
+
+def temporary(content, suffix):
+    with tempfile.NamedTemporaryFile("w", prefix="harmonic_tree_", suffix=suffix, delete=False) as file:
+        yaml.safe_dump(content, file, sort_keys=False)
+    atexit.register(Path(file.name).unlink, missing_ok=True)
+    return file.name

@@ -14,6 +14,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from ht_bringup.wiring import Wiring
 from launch import LaunchDescription
 
 SHARE = Path(get_package_share_directory("ht_bringup"))
@@ -33,6 +34,12 @@ def generate_launch_description():
                 description="False runs by the wall clock, as a robot does",
             ),
             DeclareLaunchArgument("speed", default_value="1.0", description="Simulated seconds a second"),
+            DeclareLaunchArgument(
+                "imitate",
+                default_value="false",
+                choices=["true", "false", "True", "False"],
+                description="Behave as the drivers of the kind of robot named by robot:= do",
+            ),
             # A simulation must never drive a robot that happens to be on the network.
             SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
             IncludeLaunchDescription(
@@ -50,6 +57,10 @@ def simulator(context):
     # The controller's files, so that the two agree on the type of cmd_vel.
     files = [SHARE / "config" / "robots" / f"{value('robot')}.yaml", value("params_file")]
     own = {name: LaunchConfiguration(name) for name in ("mission", "use_sim_time", "speed")}
+    files = [Path(file).expanduser() for file in files if file]
+    wiring = Wiring.of(value, files)
+    # An imitated robot has its own topics and frames, so that the launch arguments for it can be tried.
+    imitating = value("imitate").lower() == "true"
     return [
         Node(
             package="ht_sim",
@@ -57,8 +68,8 @@ def simulator(context):
             name="simulator",
             exec_name="simulator",
             namespace=value("namespace"),
-            remappings=[("/tf", "tf"), ("/tf_static", "tf_static")],
-            parameters=[*(str(Path(file).expanduser()) for file in files if file), own],
+            remappings=[] if imitating else wiring.remappings,
+            parameters=[*map(str, files), own, {"imitate": value("robot")} if imitating else wiring.frames],
             output="screen",
             prefix="setpriv --pdeathsig TERM",
             on_exit=Shutdown(),

@@ -141,6 +141,21 @@ def test_a_ros1_bag_that_was_still_being_written_is_read(tmp_path, compression):
     assert len(placed) == COUNT and "truncated" in warnings[0]
 
 
+def test_a_ros1_bag_whose_index_records_overstate_their_length_is_read_whole(tmp_path):
+    content = bytearray(made.write_ros1(tmp_path / "a.bag", ENTRIES, chunk_size=20_000).read_bytes())
+    at, changed = 13, 0
+    while at < len(content):
+        (header,) = struct.unpack_from("<I", content, at)
+        (body,) = struct.unpack_from("<I", content, at + 4 + header)
+        if b"op=\x04" in content[at + 4 : at + 4 + header]:
+            struct.pack_into("<I", content, at + 4 + header, body + 12)
+            changed += 1
+        at += 8 + header + body
+    placed, warnings = read(text(tmp_path / "b.bag", content))
+    assert changed > 10
+    assert (len(placed), warnings) == (COUNT, [])
+
+
 def test_messages_still_in_the_write_ahead_log_are_read(tmp_path):
     source = data_file(made.write_ros2(tmp_path / "source", ENTRIES, "SQLITE3"))
     (crashed := tmp_path / "crashed").mkdir()

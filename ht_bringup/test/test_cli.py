@@ -1,5 +1,8 @@
 import json
+import subprocess
+import sys
 
+import matplotlib
 import numpy as np
 import pytest
 from PIL import Image, ImageColor
@@ -9,6 +12,7 @@ from ht_bringup.cli.demo import DEMO
 from ht_bringup.navigator import Navigator
 from ht_common.mission_file import load_shapes
 from ht_io.drawing import layers
+from ht_io.drawing.fonts import fonts_for
 
 SMALL = """
 workspace: {center: [0, 0], size: [4, 2]}
@@ -97,3 +101,26 @@ def test_a_file_in_the_way_of_the_output_is_left_alone(tmp_path, capsys):
 
 def test_check_needs_a_readable_mission(tmp_path):
     assert [main(["check", str(path)]) for path in (DEMO, tmp_path, tmp_path / "gone.yaml")] == [0, 2, 2]
+
+
+def test_a_reader_that_goes_away_ends_the_command_quietly_and_loses_no_file(tmp_path):
+    (tmp_path / "m.yaml").write_text(SMALL.replace("台所", "k"), encoding="utf-8")
+    command = [sys.executable, "-m", "ht_bringup", "run", "m.yaml", "--out", "out", "--report"]
+    process = subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+    process.stdout.close()
+    said = process.stderr.read()
+    assert process.wait() == 141
+    assert "rror" not in said
+    assert {"picture.png", "report.html", "summary.json"} <= {
+        path.name for path in (tmp_path / "out").iterdir()
+    }
+
+
+def test_signs_that_the_usual_font_lacks_get_another_or_a_warning(caplog):
+    with fonts_for("room \U0001d49c"):
+        assert len(matplotlib.rcParams["font.family"]) == 2
+    assert not caplog.text
+    with fonts_for("\U00010d00\U00016fe4"):
+        assert "no installed font has" in caplog.text

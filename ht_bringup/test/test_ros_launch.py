@@ -63,7 +63,8 @@ def start(stack, nodes, folder):
             command += ["--params-file", str(file)]
         for key, value in node["params"].items():
             command += ["-p", f"{key}:={json.dumps(value)}"]
-        for rule in (f"__ns:={namespace}", *(f"{each['from']}:={each['to']}" for each in node["remaps"])):
+        remaps = (f"{each['from']}:={each['to']}" for each in node.get("remaps", ()))
+        for rule in (f"__ns:={namespace}", *remaps):
             command += ["-r", rule]
         stack.run(name, command)
 
@@ -71,22 +72,33 @@ def start(stack, nodes, folder):
 def test_the_robot_launch_passes_its_arguments_on(resolve, tmp_path):
     (own := tmp_path / "own.yaml").write_text("/**: {ros__parameters: {robot: {max_speed: 0.1}}}")
     nodes = resolve("robot.launch.py", robot="turtlebot4", params_file=own, namespace="r2", rviz="true")
-    assert {node["exec"] for node in nodes.values()} == {*topics.NODES, "rviz2"}
+    assert {node["exec"] for node in nodes.values()} == {*topics.NODES, "watchdog", "rviz2"}
     assert all(name.startswith("/r2/") for name in nodes)
     controller = nodes["/r2/controller"]
     assert controller["params_files"] == [(CONFIG / "robots/turtlebot4.yaml").read_text(), own.read_text()]
-    assert controller["params"] == {"use_sim_time": False}
+    assert controller["params"]["use_sim_time"] is False
     assert {"from": "/tf", "to": "tf"} in controller["remaps"]
 
 
-def test_the_simulator_launch_completes_a_mission_with_a_preset(resolve, tmp_path):
-    (mission := tmp_path / "mission.yaml").write_text(ROOM.replace("TASK", "F c"))
-    nodes = resolve("sim.launch.py", mission=mission, robot="turtlebot3", namespace="r1", speed=50)
+PRESETS = {
+    "generic": {"composed": "true", "scan": "front/scan", "cmd_vel": "base/cmd", "imitate": "false"},
+    "turtlebot3": {"tf": "/tf"},
+    "turtlebot3_waffle": {"tf": "/tf", "composed": "true"},
+    "turtlebot4": {"composed": "true"},
+    "jackal": {"scan": "sensors/lidar2d_0/scan", "composed": "true"},
+}
+
+
+@pytest.mark.parametrize("preset", sorted(path.stem for path in (CONFIG / "robots").glob("*.yaml")))
+def test_each_preset_completes_a_mission_with_its_robot_s_drivers(resolve, tmp_path, preset):
+    (mission := tmp_path / "mission.yaml").write_text(ROOM.replace("TASK", "F b"))
+    arguments = {"imitate": "true", **PRESETS[preset]}
+    nodes = resolve("sim.launch.py", mission=mission, robot=preset, namespace="r1", speed=50, **arguments)
     with running_stack({}, nodes=(), namespace="r1") as stack:
         start(stack, nodes, tmp_path)
         assert stack.spin_until(lambda: "referee" in stack.log("simulator"), WALL_LIMIT)
-        assert "mission succeeded" in stack.log("planner")
-        assert "0 collisions; entered c" in stack.log("simulator")
+        assert any("mission succeeded" in stack.log(name) for name in stack.processes)
+        assert "0 collisions; entered b" in stack.log("simulator")
 
 
 def test_the_replay_launch_maps_a_looping_log(resolve, tmp_path):

@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from functools import partial
 
 import pytest
 
@@ -47,26 +49,42 @@ def hosts():
             ip("-n", name, "address", "add", f"{ADDRESSES[role]}/30", "dev", "cable")
             ip("-n", name, "link", "set", "cable", "up")
             ip("-n", name, "link", "set", "lo", "up")
+        while not all("state UP" in ip("-n", name, "link", "show", "cable") for name in names.values()):
+            time.sleep(0.05)  # DDS uses only the interfaces that run when it starts
         yield names
     finally:
         for name in names.values():
             subprocess.run(["ip", "netns", "delete", name])
 
 
-def test_a_mission_is_sent_and_completed_across_a_network(hosts, tmp_path):
-    def on(role, *command):
-        (peer,) = (address for other, address in ADDRESSES.items() if other != role)
-        return [
-            "ip",
-            "netns",
-            "exec",
-            hosts[role],
-            "env",
-            f"ROS_STATIC_PEERS={peer}",
-            sys.executable,
-            *command,
-        ]
+def command_on(hosts, role, *command):
+    (peer,) = (address for other, address in ADDRESSES.items() if other != role)
+    return ["ip", "netns", "exec", hosts[role], "env", f"ROS_STATIC_PEERS={peer}", sys.executable, *command]
 
+
+def test_a_watchdog_on_the_robot_stops_it_when_the_cable_is_cut(hosts):
+    on, start = (
+        partial(command_on, hosts),
+        "import rclpy; from geometry_msgs.msg import Twist; rclpy.init()\n",
+    )
+    base = "node.create_subscription(Twist, 'cmd_vel', lambda m: print('v', m.linear.x, flush=True), 10)"
+    pilot = "out = node.create_publisher(Twist, 'cmd_vel', 1); m = Twist(); m.linear.x = 0.2\n"
+    pilot += "node.create_timer(0.1, lambda: out.publish(m))"
+    with running_stack({}, nodes=()) as stack:
+        for role, name, script in (("robot", "base", base), ("workstation", "pilot", pilot)):
+            stack.run(
+                name, on(role, "-c", f"{start}node = rclpy.create_node('{name}')\n{script}\nrclpy.spin(node)")
+            )
+        stack.run("watchdog", on("robot", "-m", "ht_bringup.ros.watchdog"))
+        assert stack.spin_until(lambda: "guarding" in stack.log("watchdog"), WALL_LIMIT)
+        heard = stack.log("base").count("v 0.2")
+        assert stack.spin_until(lambda: stack.log("base").count("v 0.2") > heard + 30, WALL_LIMIT)
+        ip("-n", hosts["workstation"], "link", "set", "cable", "down")
+        assert stack.spin_until(lambda: stack.log("base").endswith("v 0.0\n" * 3), 30.0)
+
+
+def test_a_mission_is_sent_and_completed_across_a_network(hosts, tmp_path):
+    on = partial(command_on, hosts)
     (mission := tmp_path / "mission.yaml").write_text(ROOM.replace("TASK", "F b"))
     timing = ("--ros-args", "-p", "use_sim_time:=true")
     with running_stack({}, nodes=()) as stack:

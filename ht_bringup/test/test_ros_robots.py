@@ -1,6 +1,8 @@
 """Robots as they really come: other pose sources, other velocity types, two at once, a manager."""
 
 import math
+import re
+from dataclasses import replace
 
 import pytest
 
@@ -125,3 +127,37 @@ def test_the_controller_reports_the_wrong_velocity_type():
         base = stack.add(Node, "base")
         base.create_subscription(Twist, "cmd_vel", lambda _: None, 1)
         assert stack.spin_until(lambda: "base wants Twist; set" in stack.log("controller"), WALL_LIMIT)
+
+
+def test_a_figure_set_on_the_planner_holds_for_all_though_each_started_with_a_lower_one():
+    with hosted(room("F b"), **{"robot.max_speed": 0.1}) as rig:
+        rig.start()
+        rig.until(lambda: rig.world.command[0] == pytest.approx(0.1))
+        assert rig.nodes["planner"].set_parameters([Parameter("robot.max_speed", value=0.2)])[0].successful
+        rig.until(lambda: rig.world.command[0] == pytest.approx(0.2), 5.0)
+        assert (
+            rig.nodes["controller"].set_parameters([Parameter("robot.max_speed", value=0.15)])[0].successful
+        )
+        rig.until(lambda: rig.world.command[0] == pytest.approx(0.15), 5.0)
+
+
+class VaryingLidar(FaultySimulator):
+    def publish_scan(self, t, scan):
+        super().publish_scan(t, replace(scan, ranges=scan.ranges[: -1 - round(10 * t) % 3]))
+
+
+def test_the_doctor_says_what_is_learned_and_what_slam_would_drop():
+    mission = room("G F a & G F b", "  command_delay: 0.3\n  lidar: {range_min: 0.3}\n")
+    with hosted(mission, VaryingLidar) as rig:
+        rig.stack.add(Node, "slam_toolbox").create_subscription(
+            *topics.SCAN[:2], lambda _: None, topics.SCAN.qos
+        )
+        rig.start()
+        rig.until(lambda: rig.referee.distance > 6.0)
+        rig.world.lockstep._speed = 1.0
+        findings = listen(rig.stack, rig.stack.add(Node, "scout"))
+        said = "\n".join(finding.text for finding in findings)
+        assert re.search(r"controller.latency: 0\.(2[5-9]|3)", said)
+        assert "blind ring" in said
+        assert "copy watchdog.py" in said
+        assert ["beam count" in each.text for each in findings if not each.is_fine] == [True]

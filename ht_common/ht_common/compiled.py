@@ -4,7 +4,9 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib import import_module, metadata
 from itertools import takewhile
@@ -38,6 +40,19 @@ numba = _import_numba()
 _caching: Any = import_module("numba.core.caching")
 
 
+_notice: ContextVar[Callable[[], None] | None] = ContextVar("notice", default=None)
+
+
+@contextmanager
+def on_compiling(notice: Callable[[], None]) -> Iterator[None]:
+    """Call ``notice`` before the first kernel in this block that is not in the cache is compiled."""
+    token = _notice.set(notice)
+    try:
+        yield
+    finally:
+        _notice.reset(token)
+
+
 def kernel(function: Function) -> Function:
     """Compile ``function`` on its first call. Division by zero gives inf or NaN, as in numpy."""
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
@@ -53,7 +68,7 @@ class _Locator(_caching._CacheLocator):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         self._py_file, self._line = file, function.__code__.co_firstlineno
-        self._folder = _cache_folder(Path(file).parent, numba.config.CACHE_DIR)
+        self._folder = _cache_folder(Path(file).parent)
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":
@@ -81,9 +96,15 @@ class _CacheImpl(_caching.CompileResultCacheImpl):  # type: ignore[misc]
 class _Cache(_caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _CacheImpl
 
+    def load_overload(self, *arguments: Any) -> Any:
+        if (loaded := super().load_overload(*arguments)) is None and (notice := _notice.get()):
+            _notice.set(None)
+            notice()
+        return loaded
+
 
 @cache
-def _cache_folder(package: Path, users_choice: str) -> Path:
+def _cache_folder(package: Path) -> Path:
     # numba notices a change to a kernel's own file but not to the kernels that it calls, so the
     # folder is named after all the kernel files that it can call: its neighbours', its parents' and ours.
     digest = hashlib.sha256()
@@ -93,5 +114,9 @@ def _cache_folder(package: Path, users_choice: str) -> Path:
     ):
         if b"@kernel" in (source := path.read_bytes()):
             digest.update(source)
+    return cache_root() / digest.hexdigest()[:16]
+
+
+def cache_root() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    return Path(users_choice or home) / "harmonic-tree" / digest.hexdigest()[:16]
+    return Path(numba.config.CACHE_DIR or home) / "harmonic-tree"

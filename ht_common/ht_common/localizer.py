@@ -99,7 +99,7 @@ class Localizer:
             return self._odometry, frame, _BASE
         if source == "odometry":
             raise TransformError("no message on the odom topic")
-        if frame := self.transforms.moves_in(base):
+        if frame := self.transforms.moves_in(base, self._settings.odom_frame):
             return self.transforms, frame, base
         if source == "tf":
             return self.transforms, self._settings.global_frame, base

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from pydantic import ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from ht_common.errors import InputError
 from ht_common.geometry import Floats, Pose
@@ -21,6 +21,8 @@ MAX_CELLS = 36_000_000
 
 Cells = NDArray[np.bool_]
 _Share = Annotated[float, Field(ge=0.0, le=1.0)]
+_AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+_UNKNOWN_GREY = 205  # as map_saver writes it, whatever thresholds it gives
 
 
 class _MapEntry(Section):
@@ -32,7 +34,7 @@ class _MapEntry(Section):
     negate: bool = False
     occupied_thresh: _Share = 0.65
     free_thresh: _Share = 0.196
-    mode: Literal["trinary", "scale", "raw"] = "trinary"
+    mode: Annotated[Literal["trinary", "scale", "raw"], _AnyCase] = "trinary"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,8 @@ def load_map(path: Path) -> OccupancyMap:
     if entry.mode == "raw":  # the pixel is the occupancy in per cent
         occupancy = np.round(shade * 255) / 100
         known &= occupancy <= 1.0
+    if entry.mode == "trinary":
+        known &= np.round((1.0 - occupancy) * 255) != _UNKNOWN_GREY
     free, occupied = known & (occupancy < entry.free_thresh), known & (occupancy > entry.occupied_thresh)
     return OccupancyMap(free[::-1], occupied[::-1], entry.resolution, Pose(*entry.origin))
 

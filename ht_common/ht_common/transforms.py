@@ -2,16 +2,15 @@
 
 import math
 from bisect import bisect_left
-from typing import Any, NamedTuple
+from itertools import chain, dropwhile
+from typing import NamedTuple
 
-import numpy as np
-from scipy.spatial.transform import Rotation
-
+from ht_common import quaternions
 from ht_common.errors import HarmonicTreeError
 from ht_common.geometry import Pose
 
-# A transform this many seconds older than the newest of its frame means that time has started again.
-_REWIND = 2.0
+# After so many transforms in a row that are too old to keep, it is the newest that must have been wrong.
+_REWOUND = 10
 
 
 class TransformError(HarmonicTreeError):
@@ -54,30 +53,24 @@ class Transform(NamedTuple):
         """``local``, given in this transform's child frame, expressed in its parent frame."""
         if _IDENTITY in (self, local):
             return local if self == _IDENTITY else self
-        turn = Rotation.from_quat(self.rotation)
-        return _transform(
-            turn.apply(local.translation) + self.translation, turn * Rotation.from_quat(local.rotation)
-        )
+        turn = quaternions.unit(self.rotation)
+        (x, y, z), (dx, dy, dz) = self.translation, quaternions.rotate(turn, local.translation)
+        return Transform((x + dx, y + dy, z + dz), quaternions.times(turn, quaternions.unit(local.rotation)))
 
     def inverse(self) -> "Transform":
         if self == _IDENTITY:
             return self
-        back = Rotation.from_quat(self.rotation).inv()
-        return _transform(-back.apply(self.translation), back)
+        back, (x, y, z) = quaternions.inverse(quaternions.unit(self.rotation)), self.translation
+        return Transform(quaternions.rotate(back, (-x, -y, -z)), back)
 
     def towards(self, other: "Transform", share: float) -> "Transform":
         """The transform that lies ``share`` of the way to ``other``, by the shorter turn."""
-        start = Rotation.from_quat(self.rotation)
-        turn = (start.inv() * Rotation.from_quat(other.rotation)).as_rotvec()
-        shift = np.subtract(other.translation, self.translation)
-        return _transform(share * shift + self.translation, start * Rotation.from_rotvec(share * turn))
+        x, y, z = (a + share * (b - a) for a, b in zip(self.translation, other.translation, strict=True))
+        ends = quaternions.unit(self.rotation), quaternions.unit(other.rotation)
+        return Transform((x, y, z), quaternions.slerp(*ends, share))
 
 
 _IDENTITY = Transform()
-
-
-def _transform(translation: Any, rotation: Any) -> Transform:
-    return Transform(tuple(translation.tolist()), tuple(rotation.as_quat().tolist()))
 
 
 class _Link:
@@ -87,9 +80,13 @@ class _Link:
         self.parent, self.child = parent, child
         self.stamps: list[float] = []
         self.transforms: list[Transform] = []
+        self.has_moved = False
+        self.too_old = 0  # in a row
 
     def add(self, transform: Transform, stamp: float, history: float) -> None:
         stamps, transforms = self.stamps, self.transforms
+        self.too_old = 0
+        self.has_moved |= bool(transforms) and transform.translation[:2] != transforms[-1].translation[:2]
         index = bisect_left(stamps, stamp)
         end = index + (index < len(stamps) and stamps[index] == stamp)
         stamps[index:end], transforms[index:end] = [stamp], [transform]
@@ -124,14 +121,22 @@ class TransformBuffer:
     def add(self, parent: str, child: str, transform: Transform, stamp: float | None) -> None:
         """Record where ``child`` is in ``parent`` at ``stamp``, or for all time if that is None.
 
-        As in tf2, a leading slash is dropped, and what is not finite or makes a loop is ignored.
+        As in tf2, a leading slash is dropped, a frame may change between static and moving, and what is
+        nameless, not finite or older than the history is ignored. So is what would make a loop.
         """
         parent, child = parent.lstrip("/"), child.lstrip("/")
         stamp = math.inf if stamp is None else stamp
-        if not transform.valid or math.isnan(stamp):
+        if not (parent and child and transform.valid) or math.isnan(stamp):
             return
         link = self._links.get(child)
-        if link is None or link.parent != parent or stamp < link.stamps[-1] - _REWIND:
+        if link and (stamp == math.inf) != (link.stamps[-1] == math.inf):
+            link = None
+        if link and stamp < link.stamps[-1] - (self._history if link.parent == parent else 0.0):
+            link.too_old += 1
+            if link.too_old < _REWOUND:
+                return
+            link = None
+        if link is None or link.parent != parent:
             if parent == child or any(above.parent == child for above in self._ancestry(parent)):
                 return
             link = self._links[child] = _Link(parent, child)
@@ -162,9 +167,17 @@ class TransformBuffer:
         links = self._ancestry(frame)
         return links[-1].parent if links else frame.lstrip("/")
 
-    def moves_in(self, frame: str) -> str | None:
-        """The nearest frame above ``frame`` in which it moves; for a robot's base, that of odometry."""
-        return next((link.parent for link in self._ancestry(frame) if link.stamps[-1] < math.inf), None)
+    def moves_in(self, frame: str, likely: str = "odom") -> str | None:
+        """The frame above ``frame`` in which it moves; for a robot's base, that of odometry.
+
+        Fixed links may be sent as if they moved. So it is the one named ``likely``, with any prefix; else
+        the nearest in which the position has changed; else the nearest that might.
+        """
+        links = list(dropwhile(lambda link: link.stamps[-1] == math.inf, self._ancestry(frame)))
+        named = (link for link in links if f"/{link.parent}".endswith(f"/{likely}"))
+        return next(
+            (link.parent for link in chain(named, (each for each in links if each.has_moved), links)), None
+        )
 
     def _ancestry(self, frame: str) -> list[_Link]:
         links = []

@@ -29,6 +29,8 @@ _WANTED = {
     "greater_than_equal": "at least {ge:g}",
     "less_than": "less than {lt:g}",
     "less_than_equal": "at most {le:g}",
+    "int_from_float": "a whole number",
+    "string_too_short": "at least {min_length} character long",
     "literal_error": "{expected}",
 }
 
@@ -64,6 +66,13 @@ def _cause(model: type[BaseModel], error: Any) -> str:
         return "is missing"
     if kind == "value_error":
         return str(context["error"])
+    if kind in ("too_long", "too_short"):
+        bound = (
+            f"at most {context['max_length']:,}"
+            if kind == "too_long"
+            else f"at least {context['min_length']:,}"
+        )
+        return f"must have {bound} entries, not {len(error['input']):,}".replace(" 1 entries", " 1 entry")
     if kind in _WANTED:
         return f"must be {_WANTED[kind].format(**context)}, not {_shown(error['input'])}"
     return str(error["msg"]).replace(" after validation", "")

@@ -56,3 +56,13 @@ def test_odometry_alone_is_the_global_frame():
     localizer.clear()
     with pytest.raises(TransformError, match="odom topic"):
         localizer.latest()
+
+
+@pytest.mark.parametrize("odom", ["odom", "tb1/odom", "wheels"])
+def test_a_fixed_link_that_comes_as_if_it_moved_does_not_hide_the_odometry(odom):
+    localizer = Localizer(PoseSettings())
+    localizer.transforms.add("map", odom, at(10.0), 0.5)
+    for t in (1.0, 2.0):
+        localizer.transforms.add(odom, "base_footprint", at(t), t)
+        localizer.transforms.add("base_footprint", "base_link", at(0.0), t)
+    assert localizer.pose(1.25).x == pytest.approx(11.25)

@@ -118,3 +118,9 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(at, length, insert):
         assert "\n" not in str(error)
     else:
         assert mission.task and all(region.polygon.area > 0 for region in mission.regions.values())
+
+
+def test_too_many_regions_are_refused_in_our_own_words():
+    regions = ", ".join(f"r{i}: {{center: [0, 0], radius: 1}}" for i in range(1001))
+    with pytest.raises(InputError, match="regions: must have at most 1,000 entries, not 1,001"):
+        parse_mission(f"workspace: {{center: [0, 0], size: [9, 9]}}\ntask: F r0\nregions: {{{regions}}}")

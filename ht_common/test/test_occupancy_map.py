@@ -54,3 +54,9 @@ def test_a_broken_or_huge_image_is_refused(tmp_path, content):
     (tmp_path / "map.pgm").write_bytes(content)
     with pytest.raises(InputError, match=r"map\.yaml: image: cannot read .*map\.pgm"):
         load_map(path)
+
+
+@pytest.mark.parametrize(("mode", "is_free"), [("trinary", False), ("Trinary", False), ("SCALE", True)])
+def test_grey_205_is_unknown_in_a_trinary_map_whatever_the_threshold(tmp_path, mode, is_free):
+    grid = load_map(save(tmp_path, Image.fromarray(GREY), more=f"mode: {mode}\nfree_thresh: 0.25"))
+    assert (grid.free[1, 1], grid.occupied[1, 1]) == (is_free, False)

@@ -17,7 +17,7 @@ from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import Heartbeats, MissionInput, MoverInput
-from ht_common.ros.process import run_node
+from ht_common.ros.process import run_nodes
 from ht_common.ros.velocity import velocity_mismatch
 from ht_common.route import Route
 from ht_common.settings import ControllerSettings, LidarSettings
@@ -183,7 +183,7 @@ def _arguments(mission: Mission) -> tuple[Any, ...]:
 
 
 def main() -> int:
-    return run_node(ControllerNode)
+    return run_nodes(ControllerNode)
 
 
 if __name__ == "__main__":

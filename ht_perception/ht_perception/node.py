@@ -16,7 +16,7 @@ from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import MissionInput
-from ht_common.ros.process import run_node
+from ht_common.ros.process import run_nodes
 from ht_common.settings import LidarSettings, PerceptionSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.squircle import Squircle
@@ -147,7 +147,7 @@ def _perception_for(mission: Mission) -> Perception:
 
 
 def main() -> int:
-    return run_node(PerceptionNode)
+    return run_nodes(PerceptionNode)
 
 
 if __name__ == "__main__":

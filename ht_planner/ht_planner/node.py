@@ -21,7 +21,7 @@ from ht_common.ros.inputs import PoseInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.missions import from_text, open_mission, to_text
 from ht_common.ros.peers import Heartbeats, MoverInput, ObstacleInput
-from ht_common.ros.process import run_node
+from ht_common.ros.process import run_nodes
 from ht_common.route import Route
 from ht_common.settings import PlannerSettings
 from ht_common.settings.nodes import PoseSettings
@@ -35,6 +35,7 @@ from ht_planner.ros.signals import Signals
 if TYPE_CHECKING:
     from ht_planner.ros.nav2 import Nav2Servers
 
+_IDLE_SIZE = 20.0  # m; nothing is planned in the workspace of no mission, and a large one is slow to draw
 _FROM_FILE = "file-"  # begins the id of a mission that the parameter names
 _STANDING = Route()
 _SILENCE = 1.0  # s; only for the status, since it is the controller that stops the robot
@@ -57,7 +58,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
     def configure(self) -> None:
         if not self.settings.mission:
-            self.loaded = LoadedMission("", open_mission(), self.settings)
+            self.loaded = LoadedMission("", open_mission(size=_IDLE_SIZE), self.settings)
         else:
             mission = load_mission(Path(self.settings.mission).expanduser())
             digest = hashlib.sha256(to_text(mission).encode()).hexdigest()
@@ -85,7 +86,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
     def start(self, id: str, mission: Mission) -> None:
         """Take up a mission. If it is refused, with InputError, the present one is untouched."""
-        self.loaded, self._route = LoadedMission(id, mission, self.settings), Route()
+        with self.noting_compilation():
+            self.loaded, self._route = LoadedMission(id, mission, self.settings), Route()
         self._recalled = True
         self.get_logger().info(f"new mission: {mission.task or 'go to a pose'}")
 
@@ -186,7 +188,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
     def _publish_plan(self, now: float) -> None:
         loaded, publishers = self.loaded, self._publishers_by_name
         if self._is_news(topics.MISSION, (loaded, loaded.planner.progress_version)):
-            publishers[topics.MISSION.name].publish(loaded.message())
+            publishers[topics.MISSION.name].publish(loaded.message(self.retuned))
         route = self._route if loaded.running else _STANDING
         if self._is_news(topics.ROUTE, (loaded, route)):
             message = route_message(route, self.stamp(now))
@@ -204,7 +206,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
 
 def main() -> int:
-    return run_node(PlannerNode)
+    return run_nodes(PlannerNode)
 
 
 if __name__ == "__main__":

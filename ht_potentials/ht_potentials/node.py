@@ -16,7 +16,7 @@ from ht_common.ros.conversions import to_obstacles, to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import Heartbeats, MissionInput
-from ht_common.ros.process import run_node
+from ht_common.ros.process import run_nodes
 from ht_common.route import Route
 from ht_common.settings.nodes import NodeSettings
 from ht_potentials.keeper import FieldKeeper, compile_steering
@@ -117,7 +117,7 @@ class PotentialsNode(ManagedNode[NodeSettings]):
 
 
 def main() -> int:
-    return run_node(PotentialsNode)
+    return run_nodes(PotentialsNode)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
 
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
@@ -86,6 +85,8 @@ class Solids:
         return [cluster.union for key, cluster in self._cluster_of.items() if key == cluster.members[0]]
 
     def _merge(self, keys: list[int]) -> None:
+        from scipy.cluster.hierarchy import DisjointSet  # slow to import, and no window needs it
+
         outlines = np.array([self.outline(key) for key in keys], dtype=object)
         groups = DisjointSet(range(len(keys)))
         for a, b in shapely.STRtree(outlines).query(outlines, predicate="intersects").T.tolist():

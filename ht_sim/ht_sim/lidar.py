@@ -38,7 +38,8 @@ class Lidar:
         """The scan whose last beam is measured now."""
         entry, (times, xs, ys, yaws) = self._entry, np.array(self._track).T
         between = self._increment / math.tau / entry.rate if entry.sweep and times[-1] > 0.0 else 0.0
-        moments = times[-1] - between * np.arange(entry.beams)[::-1]
+        moments = times[-1] - between * np.arange(entry.beams)[:: 1 if entry.clockwise else -1]
+        between *= -1.0 if entry.clockwise else 1.0
         x, y, yaw = (np.interp(moments, times, values) for values in (xs, ys, np.unwrap(yaws)))
         ranges = world.cast(x, y, yaw + self._angles, entry.range, times[-1] - moments)
         if entry.mixed_pixels:

@@ -4,8 +4,9 @@ import math
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 from ht_interfaces.msg import MissionStatus
 from ht_interfaces.srv import AddTask
 from nav_msgs.msg import Odometry
@@ -20,11 +21,13 @@ from ht_common.ros import conversions, topics
 from ht_common.ros.conversions import header, transform_message
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.lockstep import Lockstep, Speed
+from ht_common.ros.missions import under_parameters
 from ht_common.ros.parameters import Parameters
-from ht_common.ros.process import run_node
+from ht_common.ros.process import run_nodes
 from ht_common.scan import Scan
-from ht_common.settings import CONTROL_PERIOD, Section
+from ht_common.settings import CONTROL_PERIOD, Robot, Section
 from ht_common.transforms import Transform
+from ht_sim.drivers import DRIVERS
 from ht_sim.ros.action_server import SimulatedActionServer
 from ht_sim.simulator import Simulator
 
@@ -35,10 +38,19 @@ class SimulatorParameters(Section):
     mission: str = Field(default="", description="A mission file with a simulation section")
     speed: Speed = 1.0
     enable_stamped_cmd_vel: bool = Field(default=False, description="Take TwistStamped, not Twist")
+    imitate: Literal["", "generic", "jackal", "turtlebot3", "turtlebot3_waffle", "turtlebot4"] = Field(
+        default="", description="A preset, whose robot's drivers set the topics, frames, lidar and timeout"
+    )
+    global_frame: str = Field(default="map", min_length=1, description="The frame of missions and obstacles")
+    odom_frame: str = Field(default="odom", min_length=1, description="The frame in which odometry is smooth")
+    base_frame: str = Field(
+        default="base_link", min_length=1, description="The frame midway between the wheels, x forward"
+    )
     serve_actions: bool = Field(default=True, description="Answer do_action; false to try your own server")
     cmd_vel_timeout: float = Field(
         default=0.3, ge=0.1, le=3600.0, description="The base stops when commands stay away this long, s"
     )
+    robot: Robot = Robot()
 
 
 class SimulatorNode(Node):
@@ -53,7 +65,12 @@ class SimulatorNode(Node):
         self.settings = settings = Parameters(self, SimulatorParameters, lambda: False).values
         if simulator is None and not settings.mission:
             raise InputError("is missing; name a mission file", "parameters", "mission")
-        self.simulator = simulator or Simulator(load_mission(Path(settings.mission).expanduser()))
+        self._drivers = drivers = DRIVERS.get(settings.imitate)
+        if simulator is None:
+            mission = under_parameters(load_mission(Path(settings.mission).expanduser()), settings)
+            simulator = Simulator(drivers.world_of(mission) if drivers else mission)
+        self.simulator, self._random = simulator, np.random.default_rng(simulator.scenario.seed)
+        self._timeout = drivers.timeout if drivers else settings.cmd_vel_timeout
         self.started = False  # whether the world runs
         self.t = 0.0  # on the ROS clock
         self.scan: Scan | None = self.simulator.scan()  # if one is new
@@ -63,7 +80,7 @@ class SimulatorNode(Node):
         self._commanded_at = self._held_scan_at = -math.inf
         self._first_scan = self.scan
 
-        kind = conversions.velocity_type(settings.enable_stamped_cmd_vel)
+        kind = conversions.velocity_type(settings.enable_stamped_cmd_vel or drivers is not None)
         self._commands = Inbox(self, topics.Topic(kind, "cmd_vel", 10))
         self._statuses = Inbox(self, topics.STATUS)
         self._add_task = self.create_client(AddTask, "add_task")
@@ -74,19 +91,34 @@ class SimulatorNode(Node):
         self._actions = (
             SimulatedActionServer(self, self.simulator.actions) if settings.serve_actions else None
         )
-        self._scan_publisher = self.create_publisher(*topics.SCAN)
-        self._odometry_publisher = self.create_publisher(Odometry, "odom", 10)
-        self._tf_publisher = self.create_publisher(*topics.TF)
-        mount = Transform.from_pose(Pose(*self.simulator.scenario.lidar.mount))
-        self.create_publisher(*topics.TF_STATIC).publish(
-            topics.TF.type(transforms=[transform_message(header(0.0, "base_link"), "base_scan", mount)])
+        self._scan_publisher = self.create_publisher(
+            *topics.SCAN._replace(name=drivers.scan_topic if drivers else "scan")
         )
+        self._odometry_publisher = self.create_publisher(Odometry, "odom", 10)
+        self._name_frames()
         self.lockstep: Lockstep | None = None
         if self.get_parameter("use_sim_time").value:
             self.lockstep = Lockstep(self, settings.speed, lambda t: self._step(t, CONTROL_PERIOD))
         else:
             self._stepped_at = time.monotonic()
             self.create_timer(_POSE_PERIOD, self._follow_the_wall_clock)
+
+    def _name_frames(self) -> None:
+        """Publish the fixed transforms, and prepare for the others."""
+        settings, drivers = self.settings, self._drivers
+        prefix = f"{self.get_namespace()}/".lstrip("/") if drivers and drivers.shares_tf else ""
+        self._odom, base = prefix + settings.odom_frame, prefix + settings.base_frame
+        self._lidar_frame = prefix + (drivers.lidar_frame if drivers else "base_scan")
+        self._moving = prefix + drivers.footprint_frame if drivers and drivers.footprint_frame else base
+        mount = Pose(*map(float, drivers.lidar["mount"] if drivers else self.simulator.scenario.lidar.mount))
+        links = [(base, self._lidar_frame, mount)] + [(self._moving, base, Pose())] * (self._moving != base)
+        moving, fixed = (
+            topic._replace(name=topic.name.lstrip("/")) if drivers and not drivers.shares_tf else topic
+            for topic in (topics.TF, topics.TF_STATIC)
+        )
+        self._tf_publisher = self.create_publisher(*moving)
+        transforms = [transform_message(header(0.0, a), b, Transform.from_pose(pose)) for a, b, pose in links]
+        self.create_publisher(*fixed).publish(topics.TF.type(transforms=transforms))
 
     def _follow_the_wall_clock(self) -> None:
         before, self._stepped_at = self._stepped_at, time.monotonic()
@@ -124,24 +156,27 @@ class SimulatorNode(Node):
     def publish_pose(self, t: float, pose: Pose, drift: Pose = Pose()) -> None:  # noqa: B008 (immutable)
         """``pose`` is in the odom frame, which is at ``drift`` on the map."""
         transforms = [
-            transform_message(header(t, "map"), "odom", Transform.from_pose(drift)),
-            transform_message(header(t, "odom"), "base_link", Transform.from_pose(pose)),
+            transform_message(header(t, self.settings.global_frame), self._odom, Transform.from_pose(drift)),
+            transform_message(header(t, self._odom), self._moving, Transform.from_pose(pose)),
         ]
         self._tf_publisher.publish(topics.TF.type(transforms=transforms))
         if self._odometry_publisher.get_subscription_count():
-            odometry = Odometry(header=header(t, "odom"), child_frame_id="base_link")
+            odometry = Odometry(header=header(t, self._odom), child_frame_id=self._moving)
             odometry.pose.pose = conversions.pose_message(pose)
             odometry.twist.twist = conversions.velocity_message(*self.simulator.velocity)
             self._odometry_publisher.publish(odometry)
 
     def publish_scan(self, t: float, scan: Scan) -> None:
-        t -= scan.time_increment * (len(scan.angles) - 1)  # the stamp is the first beam's
-        self._scan_publisher.publish(conversions.scan_message(scan, header(t, "base_scan")))
+        if self._drivers:  # these stamp the end of the sweep
+            scan = self._drivers.as_sent(scan, self._random)
+        else:  # the stamp is the first range's
+            t -= max(scan.time_increment, 0.0) * (len(scan.angles) - 1)
+        self._scan_publisher.publish(conversions.scan_message(scan, header(t, self._lidar_frame)))
 
     def _receive(self) -> None:
         if (command := self._commands.take_latest()) is not None:
             self.command, self._commanded_at = conversions.to_velocity(command), self.t
-        if abs(self.t - self._commanded_at) > self.settings.cmd_vel_timeout - 1e-6:
+        if abs(self.t - self._commanded_at) > self._timeout - 1e-6:
             self.command = (0.0, 0.0)
         if (status := self._statuses.take_latest()) is not None:
             if status.status != self.status.status and status.status in (status.SUCCEEDED, status.FAILED):
@@ -158,7 +193,7 @@ class SimulatorNode(Node):
 
 
 def main() -> int:
-    return run_node(SimulatorNode)
+    return run_nodes(SimulatorNode)
 
 
 if __name__ == "__main__":

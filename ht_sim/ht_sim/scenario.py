@@ -31,6 +31,7 @@ class LidarEntry(Section):
     rate: Annotated[float, Field(ge=0.1, le=100.0)] = 10.0
     mount: Placement = (0.0, 0.0, 0.0)
     sweep: bool = False  # the beams are measured one after another, over the whole period
+    clockwise: bool = False  # the last range of a sweep is measured first
     range_min: Annotated[float, Field(ge=0.0, le=10.0)] = 0.01
     too_close: Literal["-inf", "inf", "nan"] = "-inf"  # what a nearer thing reads
     dropouts: Share = 0.0  # of the beams, which read NaN

@@ -1,4 +1,5 @@
 # Clearpath Jackal (J100) on Jazzy, with its wheels and fenders, at half of its top speed.
+# Launch it with scan:=sensors/lidar2d_0/scan.
 /**:
   ros__parameters:
     enable_stamped_cmd_vel: true

@@ -22,21 +22,29 @@ SUBCOMMANDS = (
     "send",
     "add-region",
     "doctor",
+    "compile",
 )
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_BUG = 70
 EXIT_INTERRUPTED = 130
+EXIT_BROKEN_PIPE = 141  # as for a program that SIGPIPE ends
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run ``htnav`` and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a region's name may not fit the locale
-    arguments = _parser().parse_args(argv)
     try:
-        return _dispatch(arguments)
+        try:
+            return _dispatch(_parser().parse_args(argv))
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        for stream in (sys.stdout, sys.stderr):  # Python would flush them again, and complain
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return EXIT_BROKEN_PIPE
     except KeyboardInterrupt:
         print("\nhtnav: interrupted", file=sys.stderr)
         return EXIT_INTERRUPTED
@@ -50,6 +58,8 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     except HarmonicTreeError as error:
         print(f"htnav: {error}", file=sys.stderr)
         return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED
+    except BrokenPipeError:
+        raise
     except Exception as error:
         if os.environ.get("HTNAV_TRACEBACK"):
             raise

@@ -29,8 +29,11 @@ def main(arguments: argparse.Namespace) -> int:
     from ht_io.mission_editing import with_region, write
 
     def edited(pose: Pose) -> bytes:
-        entry: dict[str, Any] = {"center": [round(pose.x, 3), round(pose.y, 3)], "radius": arguments.radius}
-        heading = round(pose.theta, 3) if arguments.heading else None
+        entry: dict[str, Any] = {
+            "center": [round(pose.x, 3) + 0.0, round(pose.y, 3) + 0.0],
+            "radius": arguments.radius,
+        }
+        heading = round(pose.theta, 3) + 0.0 if arguments.heading else None
         more = {"heading": heading, "wait": arguments.wait, "action": arguments.action}
         entry |= {key: value for key, value in more.items() if value is not None}
         return with_region(arguments.mission, arguments.name, entry, arguments.replace)
@@ -39,7 +42,7 @@ def main(arguments: argparse.Namespace) -> int:
     require_ros()
     from ht_bringup.ros.doctor import locate
 
-    pose = locate(arguments.namespace, arguments.robot, arguments.params_file)
+    pose = locate(arguments)
     write(arguments.mission, edited(pose))
     print(f"{arguments.mission}: {arguments.name} is at ({pose.x:.2f}, {pose.y:.2f})")
     if load_mission(arguments.mission).workspace.gauge(pose.position)[0] >= 1.0:

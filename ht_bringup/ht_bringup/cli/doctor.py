@@ -1,6 +1,6 @@
 """Check a live robot, and name what is wrong.
 
-It only listens. It goes by the running controller node's parameters, or else by those named here.
+It only listens. It goes by the running controller node's parameters and topics, or else by those named here.
 """
 
 import argparse
@@ -18,7 +18,8 @@ def main(arguments: argparse.Namespace) -> int:
     require_ros()
     from ht_bringup.ros.doctor import examine
 
-    findings = examine(arguments.namespace, arguments.robot, arguments.params_file)
+    findings = examine(arguments)
     for finding in findings:
-        print(f"{'ok' if finding.is_fine else 'FAULT':6}{finding.subject:9}{finding.text}")
+        level = "FAULT" if not finding.is_fine else "note" if finding.is_advice else "ok"
+        print(f"{level:6}{finding.subject:9}{finding.text}")
     return 0 if all(finding.is_fine for finding in findings) else EXIT_FAILED

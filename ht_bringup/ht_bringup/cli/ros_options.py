@@ -4,7 +4,7 @@ import argparse
 from importlib.util import find_spec
 from pathlib import Path
 
-from ht_common.errors import InputError
+from ht_bringup.wiring import ARGUMENTS
 
 
 def add_namespace(parser: argparse.ArgumentParser) -> None:
@@ -14,9 +14,13 @@ def add_namespace(parser: argparse.ArgumentParser) -> None:
 def add_parameters(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", default="generic", metavar="NAME", help="as for robot.launch.py")
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="as for robot.launch.py")
+    for name, default, _ in ARGUMENTS:
+        parser.add_argument(f"--{name.replace('_', '-')}", default=default, metavar="NAME", help="likewise")
 
 
 def require_ros() -> None:
+    from ht_common.errors import InputError
+
     # The source folder ht_interfaces/ can pass for a package, but only a built one has an origin.
     if not all((spec := find_spec(name)) and spec.origin for name in ("rclpy", "ht_interfaces")):
         raise InputError(

@@ -40,6 +40,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int:
     from ht_bringup.runs.verdict import judge
+    from ht_common.compiled import on_compiling
     from ht_io.outputs import prepare_folder
     from ht_io.report.page import REPORT, write_report
     from ht_io.report.recorder import ReportRecorder
@@ -53,7 +54,9 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
         require_ros()
     with ExitStack() as open_during_run:
         progress = open_during_run.enter_context(ProgressLine())
-        progress.mention("starting; the first run on a machine compiles for about a minute")
+        open_during_run.enter_context(
+            on_compiling(lambda: progress.mention("compiling, once, for a minute or so"))
+        )
         Planner(mission)  # refuses a bad task before the slower parts are built
         simulator, trace, interrupted = Simulator(mission), Trace(), False
         prepare_folder(folder)
@@ -80,11 +83,13 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
             if not trace.states:
                 raise
             run, interrupted = judge(mission, simulator, trace), True
+    # Files first, so that a reader who goes away, as `head` does, loses none.
+    if reported := recorder and recorder.data["views"]:
+        write_report(folder / REPORT, recorder, arguments.mission.name, run.summary())
     write_results(run, folder)
     if arguments.record:
         print(f"bag: {folder / BAG}")
-    if recorder and recorder.data["views"]:
-        write_report(folder / REPORT, recorder, arguments.mission.name, run.summary())
+    if reported:
         print(f"report: {folder / REPORT}")
     return EXIT_INTERRUPTED if interrupted else 0 if run.success else EXIT_FAILED
 
@@ -98,7 +103,7 @@ def write_results(run: "Run", folder: Path) -> None:
     entered = " ".join(["..."] * (len(word) > _LETTERS_SHOWN) + word[-_LETTERS_SHOWN:]) or "no region"
     figures = f"{run.referee.distance:.2f} m in {run.time:.1f} s, {run.referee.collisions} collisions"
     write_outputs(folder, run.summary(), run.trace)
-    print(f"{run.status}: {run.reason}\n{figures}; entered {entered}", flush=True)
     title = f"{run.mission.task}\n{run.status}: {figures}; entered {entered}"
     draw_picture(folder / PICTURE, run.trace, title, run.mission, run.simulator.world)
+    print(f"{run.status}: {run.reason}\n{figures}; entered {entered}")
     print(f"picture: {folder / PICTURE}")

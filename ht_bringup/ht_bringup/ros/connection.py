@@ -16,7 +16,7 @@ from ht_common.errors import InputError
 
 
 class Connection:
-    """As in the launch files, the namespace holds TF too."""
+    """As in the launch files, by default the namespace holds TF too."""
 
     def __init__(
         self, context: Any, namespace: str, parameters: Mapping[str, object], arguments: Sequence[str] = ()
@@ -28,8 +28,12 @@ class Connection:
         except InvalidNamespaceException:
             raise InputError(f"{namespace!r} is not a valid ROS namespace", key="--namespace") from None
         self.executor = SingleThreadedExecutor(context=context)
-        remappings = ("-r", f"__ns:={self.namespace}", "-r", "/tf:=tf", "-r", "/tf_static:=tf_static")
-        self.ros_arguments = ["--ros-args", *remappings, *arguments]
+        self.remappings, self._arguments = {"/tf": "tf", "/tf_static": "tf_static"}, arguments
+
+    @property
+    def ros_arguments(self) -> list[str]:
+        rules = {"__ns": self.namespace, **self.remappings}.items()
+        return ["--ros-args", *(word for rule in rules for word in ("-r", ":=".join(rule))), *self._arguments]
 
     def add(self, kind: Any, *arguments: Any, **parameters: object) -> Any:
         """Make a node of class ``kind``, and have ``executor`` spin it."""

@@ -1,40 +1,33 @@
 """Listens to a robot as the controller node would, and says what would keep it from moving."""
 
+import argparse
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any
 
-from ament_index_python.packages import get_package_share_path
-from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
-from rclpy.parameter import parameter_value_to_python
 
-from ht_bringup.ros.connection import Connection, connect
-from ht_common.errors import HarmonicTreeError, InputError
+from ht_bringup.precompile import is_precompiled
+from ht_bringup.ros import advice
+from ht_bringup.ros.advice import Finding
+from ht_bringup.ros.connection import Connection
+from ht_bringup.ros.visit import add_as_controller, visit
+from ht_common.errors import HarmonicTreeError
 from ht_common.geometry import Pose
 from ht_common.localizer import PlacedScan
 from ht_common.ros import topics
 from ht_common.ros.conversions import velocity_type
+from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
-from ht_common.ros.parameters import Parameters, flat_fields
+from ht_common.ros.managed_node import COMPILING_NOTICE
+from ht_common.ros.missions import open_mission, under_parameters
+from ht_common.ros.parameters import Parameters
 from ht_common.ros.peers import Heartbeats
-from ht_common.ros.velocity import velocity_mismatch
+from ht_common.ros.velocity import bases_on, velocity_mismatch
 from ht_common.settings import CONTROL_PERIOD
-from ht_common.validation import unknown_name
-from ht_common.yaml_file import read_text
 from ht_controller.node import ControllerParameters
 
-_DISCOVERY = 2.0  # s
 _TICKS_JUDGED = 20
 _LONGEST_LOOK = 10.0  # s on the wall clock
-
-
-class Finding(NamedTuple):
-    subject: str
-    is_fine: bool
-    text: str
 
 
 class Doctor(Node):
@@ -46,6 +39,10 @@ class Doctor(Node):
         self._pose = PoseInput(self, self._settings)
         self._scans = ScanInput(self, self._pose.localizer)
         self._heartbeats = Heartbeats(self)
+        self._mission = under_parameters(open_mission(), self._settings)
+        self._compiling, self._reports = Inbox(self, topics.COMPILING), Inbox(self, topics.DIAGNOSTICS)
+        self._compilers: list[str] = []
+        self._learned: dict[str, str] = {}  # the figures of the controller's diagnostics
         self._placed: PlacedScan | None = None
         self._problems: list[dict[str, str]] = []  # by subject, for each tick
         self.create_timer(CONTROL_PERIOD, self._look)
@@ -65,12 +62,26 @@ class Doctor(Node):
         if not self._problems:
             return [Finding("clock", False, "use_sim_time is true, but /clock stands still")]
         clock = "simulated time" if self.get_parameter("use_sim_time").value else "the wall clock"
-        return [Finding("clock", True, clock), self._scan(), self._where(), self._base(), self._nodes()]
+        return [
+            Finding("clock", True, clock),
+            self._scan(),
+            self._where(),
+            self._base(),
+            self._nodes(),
+            *advice.on_watchdog(self, self.resolve_topic_name("cmd_vel")),
+            *advice.on_beam_counts(self, self.resolve_topic_name("scan"), self._scans.beam_counts),
+            *advice.on_lidar([*self._scans.notes(), *self._learned.get("lidar", "").split("; ")]),
+            *advice.on_base(self._learned, self._settings),
+        ]
 
     def _look(self) -> None:
         now, settings = self.get_clock().now().nanoseconds / 1e9, self._settings
         self._pose.update(now)
-        self._placed = self._scans.take(now) or self._placed
+        self._placed = self._scans.take(now, self._mission) or self._placed
+        self._compilers += [each.data for each in self._compiling.take_all() if each.data]
+        for status in (status for report in self._reports.take_all() for status in report.status):
+            values = {pair.key: pair.value for pair in status.values}
+            self._learned = values if "base delay" in values else self._learned
         self._heartbeats.update(now)
         silent = (self._heartbeats.silence(name, now, settings.node_timeout) for name in topics.NODES)
         self._problems.append(
@@ -96,6 +107,8 @@ class Doctor(Node):
         if problem := self._commonest("scan"):
             others = [name for name in self._topics_of("sensor_msgs/msg/LaserScan") if name not in problem]
             hint = f"; there are scans on {', '.join(others)}" if others and "has come" in problem else ""
+            if self._topics_of("irobot_create_msgs/msg/DockStatus"):
+                hint += "; a TurtleBot 4 turns its lidar off on its dock, so undock it first"
             return Finding("scan", False, problem + hint)
         if self._placed is None:
             return Finding("scan", True, "scans come, but without a pose they cannot be placed")
@@ -111,7 +124,11 @@ class Doctor(Node):
     def _where(self) -> Finding:
         settings, pose = self._settings, self._pose.pose
         if (problem := self._commonest("pose")) or pose is None:
-            return Finding("pose", False, problem)
+            elsewhere = self.resolve_topic_name("/tf") != "/tf" and self.count_publishers("/tf")
+            hint = "; there is TF on /tf, for which give tf:=/tf" * bool(
+                elsewhere and "heard of: none" in problem
+            )
+            return Finding("pose", False, problem + hint)
         place = f"({pose.x:.2f}, {pose.y:.2f}) heading {pose.theta:.2f} rad in {settings.global_frame}"
         return Finding("pose", True, f"{place}, from {settings.pose_source}")
 
@@ -119,14 +136,24 @@ class Doctor(Node):
         topic, stamped = self.resolve_topic_name("cmd_vel"), self._settings.enable_stamped_cmd_vel
         if mismatch := velocity_mismatch(self, topic, stamped):
             return Finding("cmd_vel", False, mismatch)
-        if names := [each.node_name for each in self.get_subscriptions_info_by_topic(topic)]:
+        if names := [each.node_name for each in bases_on(self, topic)]:
             return Finding("cmd_vel", True, f"{velocity_type(stamped).__name__} to {', '.join(names)}")
         others = self._topics_of("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
         hint = "".join(f"; there is {name}" for name in others if name != topic)
         return Finding("cmd_vel", False, f"nothing listens to {topic}{hint}")
 
+    def _is_heard(self, name: str) -> bool:
+        return not self._heartbeats.silence(name, self.get_clock().now().nanoseconds / 1e9, 1.0)
+
     def _nodes(self) -> Finding:
         beats = self._heartbeats.latest.values()
+        if compiling := sorted({*self._compilers} - {name for name in topics.NODES if self._is_heard(name)}):
+            return Finding("nodes", False, f"{' and '.join(compiling)}: {COMPILING_NOTICE}; wait")
+        if not beats and not is_precompiled():
+            text = (
+                "the navigation nodes are not running, and will compile when they start; run `htnav compile`"
+            )
+            return Finding("nodes", True, text, is_advice=True)
         if not beats:
             return Finding("nodes", True, "the navigation nodes are not running")
         troubles = (f"{beat.node}: {beat.problem}" for beat in beats if beat.problem)
@@ -134,67 +161,27 @@ class Doctor(Node):
         return Finding("nodes", not problem, problem or "all four are active")
 
 
-def examine(namespace: str, robot: str, params_file: Path | None) -> list[Finding]:
-    with _visit(namespace, robot, params_file) as (connection, scout):
+def examine(arguments: argparse.Namespace) -> list[Finding]:
+    with visit(arguments) as (connection, scout):
         return listen(connection, scout)
 
 
-def locate(namespace: str, robot: str, params_file: Path | None) -> Pose:
-    """Where the robot is, in the global frame."""
-    with _visit(namespace, robot, params_file) as (connection, scout):
-        doctor = _doctor(connection, scout)
-        connection.spin_until(lambda: doctor.pose, _LONGEST_LOOK)
-        if (pose := doctor.pose) is None:
-            causes = (
-                each.text
-                for each in doctor.findings()
-                if each.subject in ("clock", "pose") and not each.is_fine
-            )
-            raise HarmonicTreeError(f"the robot's pose is not known: {next(causes, '')}")
-        return pose
-
-
-@contextmanager
-def _visit(namespace: str, robot: str, params_file: Path | None) -> Iterator[tuple[Connection, Any]]:
-    presets = {path.stem: path for path in get_package_share_path("ht_bringup").glob("config/robots/*.yaml")}
-    if robot not in presets:
-        raise InputError(unknown_name("robot", robot, sorted(presets)), key="--robot")
-    arguments = ["--params-file", str(presets[robot])]
-    if params_file:
-        read_text(params_file)  # for its plain message
-        arguments += ["--params-file", str(params_file)]
-    with connect(namespace, arguments) as connection:
-        try:
-            scout = connection.add(Node, "htnav_scout")
-        except RuntimeError as error:
-            raise InputError(f"is not a ROS parameter file: {error}", str(params_file)) from None
-        yield connection, scout
-
-
 def listen(connection: Connection, scout: Any) -> list[Finding]:
-    doctor = _doctor(connection, scout)
+    doctor: Doctor = add_as_controller(connection, scout, Doctor)
     connection.spin_until(lambda: doctor.is_content, _LONGEST_LOOK)
     return doctor.findings()
 
 
-def _doctor(connection: Connection, scout: Any) -> Doctor:
-    if parameters := _running_parameters(connection, scout):
-        doctor = connection.add(Doctor, "htnav_doctor", **parameters)
-    else:
-        # Under the controller's name, a parameter file's section for that node applies.
-        clock = {"use_sim_time": True} if scout.count_publishers("/clock") else {}
-        doctor = connection.add(Doctor, "controller", **clock)
-    return cast(Doctor, doctor)
-
-
-def _running_parameters(connection: Connection, scout: Any) -> dict[str, Any]:
-    """Those of the controller node, if there is one."""
-    client = scout.create_client(GetParameters, "controller/get_parameters")
-    if not connection.spin_until(client.service_is_ready, _DISCOVERY):
-        return {}
-    names = ["use_sim_time", *dict(flat_fields(ControllerParameters))]
-    for _ in range(round(_LONGEST_LOOK / _DISCOVERY)):
-        answer = client.call_async(GetParameters.Request(names=names))
-        if connection.spin_until(answer.done, _DISCOVERY):
-            return dict(zip(names, map(parameter_value_to_python, answer.result().values), strict=False))
-    return {}
+def locate(arguments: argparse.Namespace) -> Pose:
+    """Where the robot is, in the global frame."""
+    with visit(arguments) as (connection, scout):
+        doctor: Doctor = add_as_controller(connection, scout, Doctor)
+        connection.spin_until(lambda: doctor.pose, _LONGEST_LOOK)
+        if (pose := doctor.pose) is None:
+            faults = (
+                each for each in doctor.findings() if each.subject in ("clock", "pose") and not each.is_fine
+            )
+            raise HarmonicTreeError(
+                f"the robot's pose is not known: {'; '.join(each.text for each in faults)}"
+            )
+        return pose

@@ -15,7 +15,7 @@ from ht_common.ros import topics
 from ht_common.ros.conversions import header, scan_message, transform_message
 from ht_common.ros.lockstep import Lockstep, Speed
 from ht_common.ros.parameters import Parameters
-from ht_common.ros.process import run_node
+from ht_common.ros.process import run_nodes
 from ht_common.scan import CorrectedScan
 from ht_common.settings import Section
 from ht_common.transforms import Transform
@@ -100,7 +100,7 @@ class PlayerNode(Node):
 
 
 def main() -> int:
-    return run_node(PlayerNode)
+    return run_nodes(PlayerNode)
 
 
 if __name__ == "__main__":

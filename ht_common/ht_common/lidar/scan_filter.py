@@ -6,7 +6,7 @@ import numpy as np
 
 from ht_common.geometry import Floats, Ints, Point, Pose
 from ht_common.lidar.edges import with_blind_ring, without_artefacts
-from ht_common.lidar.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of
+from ht_common.lidar.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of, sectors_of
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import LidarSettings, Robot
 
@@ -65,12 +65,13 @@ class ScanFilter:
 
     def notes(self) -> list[str]:
         """What has been found out about the lidar, in sentences."""
-        masked, parts = (360 * int(bins.sum()) // BINS for bins in (self._masks.masked, self._parts.bins))
-        zone = self._blind_zone
+        masked, parts, zone = self._masks.masked, self._parts.bins, self._blind_zone
         found = {
             f"the lidar's blind ring (range_min) reaches {zone:.2f} m past the body": zone,
-            f"{masked}° of the scan never return, and are taken as masked (lidar.masked_sectors)": masked,
-            f"parts of the robot hide {parts}° of the scan": parts and not self._parts.needs_turn,
+            f"{_degrees(masked)}° of the scan never return, and are taken as masked "
+            f"(lidar.masked_sectors: {sectors_of(masked)})": masked.any(),
+            f"parts of the robot hide {_degrees(parts)}° of the scan "
+            f"(lidar.masked_sectors: {sectors_of(parts)})": parts.any() and not self._parts.needs_turn,
         }
         return [note for note, holds in found.items() if holds]
 
@@ -92,3 +93,7 @@ class ScanFilter:
         ]
         expected = bins_of(np.arctan2(-local[:, 1] if scan.upside_down else local[:, 1], local[:, 0]))
         return expected[np.isin(expected, bins)]
+
+
+def _degrees(bins: Flags) -> int:
+    return 360 * int(bins.sum()) // BINS

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ht_common.geometry import Floats, Ints, wrap_angle
 
@@ -27,6 +26,12 @@ def _runs(flags: Flags) -> list[Ints]:
     first = int(np.argmin(flags))
     edges = np.flatnonzero(np.diff(np.roll(flags, -first), prepend=False, append=False)).reshape(-1, 2)
     return [(np.arange(start, end) + first) % BINS for start, end in edges]
+
+
+def sectors_of(flags: Flags) -> list[float]:
+    """The angles at which each run of True begins and ends, as ``lidar.masked_sectors`` takes them."""
+    edges = (edge for run in _runs(flags) for edge in (run[0] - 0.5, run[-1] + 0.5))
+    return [round(wrap_angle(float(edge) * math.tau / BINS), 2) for edge in edges]
 
 
 class MaskedSectors:
@@ -81,7 +86,7 @@ class OwnParts:
         self.steady = steady = self._close > _STEADY * self._read
         self.bins[:], self.needs_turn = False, False
         if steady.any():
-            for run in _runs(ndimage.maximum_filter1d(steady, 3, mode="wrap")):
+            for run in _runs(steady | np.roll(steady, 1) | np.roll(steady, -1)):
                 if len(run) <= _WIDEST_PART:
                     self.bins[run] = True
                     self.needs_turn |= (

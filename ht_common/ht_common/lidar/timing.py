@@ -41,7 +41,7 @@ class SweepClock:
         return self._seen_end_stamp if self.settings.stamp == "auto" else self.settings.stamp == "end"
 
     def notes(self) -> list[str]:
-        return ["scans are stamped at the end of their sweep (lidar.stamp)"] * self._seen_end_stamp
+        return ["scans are stamped at the end of their sweep (lidar.stamp: end)"] * self._seen_end_stamp
 
     def times(self, stamp: float, time_increment: float, beams: int, arrived: float) -> SweepTimes:
         span = time_increment * (beams - 1)

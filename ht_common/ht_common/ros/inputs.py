@@ -106,6 +106,7 @@ class ScanInput:
         self._waiting: deque[tuple[Any, SweepTimes]] = deque(maxlen=50)
         self._clock, self._filter = SweepClock(LidarSettings()), ScanFilter(Robot(), LidarSettings())
         self._unplaced = ""
+        self.beam_counts: set[int] = set()
 
     def take(self, now: float, mission: Mission | None = None) -> PlacedScan | None:
         """The newest scan that can be placed, if it is new. Older ones are dropped."""
@@ -117,6 +118,7 @@ class ScanInput:
         for message in self._inbox.take_all():
             times = sweep_times(message, self._clock, now)
             self._stamps.note(times.end, now)
+            self.beam_counts.add(len(message.ranges))
             self._waiting.append((message, times))
         for newer, (message, times) in enumerate(reversed(self._waiting)):
             if placed := self._place(message, times, now):

@@ -1,12 +1,16 @@
 """The life cycle, heartbeat and diagnostics that the four navigation nodes have in common."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from ht_interfaces.msg import Heartbeat
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from std_msgs.msg import String
 
+from ht_common.compiled import on_compiling
 from ht_common.errors import HarmonicTreeError
 from ht_common.feedback import Feedback
 from ht_common.messages import to_seconds
@@ -15,6 +19,8 @@ from ht_common.ros.conversions import header, steady_clock, to_stamp
 from ht_common.ros.parameters import Parameters
 from ht_common.settings import CONTROL_PERIOD
 from ht_common.settings.nodes import NodeSettings
+
+COMPILING_NOTICE = "compiling numeric kernels, which may take minutes"
 
 Model = TypeVar("Model", bound=NodeSettings)
 
@@ -35,6 +41,7 @@ class ManagedNode(LifecycleNode, Generic[Model]):
         self._role = role
         self._before_configuring: set[Any] | None = None
         self._parameter_values = Parameters(self, model, lambda: self._before_configuring is None)
+        self._compiling = self.create_publisher(*topics.COMPILING._replace(qos=topics.latched()))
         self._timers_while_active: list[Any] = []
         self._report: Report | None = None  # since the last diagnosis
         self._logged_problem = ""
@@ -57,6 +64,28 @@ class ManagedNode(LifecycleNode, Generic[Model]):
     def stamp(self, now: float) -> Any:
         """A header in the global frame."""
         return header(now, self.settings.global_frame)
+
+    @property
+    def retuned(self) -> set[str]:
+        """The parameters that have been set since the start."""
+        return self._parameter_values.retuned
+
+    @contextmanager
+    def noting_compilation(self) -> Iterator[None]:
+        """Say so, if a kernel in this block is not in the cache."""
+        began: list[None] = []
+
+        def begin() -> None:
+            began.append(None)
+            self.get_logger().warning(f"{COMPILING_NOTICE}; `htnav compile` does that ahead of time")
+            self._compiling.publish(String(data=self._role))
+
+        try:
+            with on_compiling(begin):
+                yield
+        finally:
+            if began:
+                self._compiling.publish(String())
 
     def configure(self) -> None:
         """Create publishers, inboxes and services, and compile whatever ticks will need."""
@@ -85,7 +114,8 @@ class ManagedNode(LifecycleNode, Generic[Model]):
         self._heartbeat = self.create_publisher(*topics.HEARTBEAT)
         self._diagnostics = self.create_publisher(*topics.DIAGNOSTICS)
         try:
-            self.configure()
+            with self.noting_compilation():
+                self.configure()
         except Exception as error:  # rclpy would swallow it
             self.get_logger().fatal(str(error) if isinstance(error, HarmonicTreeError) else repr(error))
             self.on_cleanup(state)
@@ -131,7 +161,8 @@ class ManagedNode(LifecycleNode, Generic[Model]):
             self.start_afresh(now)
         self._last_tick = now
         try:
-            self._report = self.tick(now)
+            with self.noting_compilation():
+                self._report = self.tick(now)
         except HarmonicTreeError as error:  # a restart would meet the same input
             self.halt()
             self._report = Report("failed", str(error))

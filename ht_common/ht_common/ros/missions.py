@@ -1,6 +1,7 @@
 """Missions on their way between nodes and machines, and how they meet a node's parameters."""
 
 import json
+from collections.abc import Container
 from dataclasses import replace
 from functools import reduce
 from typing import Any, TypeVar
@@ -21,9 +22,9 @@ _OPEN_SIZE = 200.0  # m
 _LARGER_IS_CAUTIOUS = ("min_speed", "min_turn_rate", "wheel_separation")
 
 
-def open_mission(center: Point = (0.0, 0.0)) -> Mission:
+def open_mission(center: Point = (0.0, 0.0), size: float = _OPEN_SIZE) -> Mission:
     """What holds until a mission comes: nothing to do, and room to go wherever a goal may be."""
-    return Mission(Squircle(center, (_OPEN_SIZE, _OPEN_SIZE)), {}, "")
+    return Mission(Squircle(center, (size, size)), {}, "")
 
 
 def to_text(mission: Mission) -> str:
@@ -50,8 +51,8 @@ def from_text(text: str) -> Mission:
     return parse_mission(text)
 
 
-def under_parameters(mission: Mission, parameters: Section) -> Mission:
-    """The mission, with what it leaves out taken from a node's parameters.
+def under_parameters(mission: Mission, parameters: Section, overruled: Container[str] = ()) -> Mission:
+    """The mission, with what it leaves out taken from a node's parameters, but for those ``overruled``.
 
     Where both give one of the robot's figures, the more cautious holds: a mission written for a
     small, quick robot must not make a large, slow one unsafe.
@@ -61,6 +62,7 @@ def under_parameters(mission: Mission, parameters: Section) -> Mission:
         for name in Settings.model_fields.keys() & type(parameters).model_fields.keys()
     }
     figures, limits = _given(mission.robot), _given(parameters).get("robot", {})
+    limits = {name: value for name, value in limits.items() if f"robot.{name}" not in overruled}
     size = _size_of_all(figures, limits)
     for name, value in limits.items():
         both = [each for each in (value, figures.get(name)) if each is not None]

@@ -49,6 +49,7 @@ class Parameters(Generic[Model]):
             for name, parameter in node._parameter_overrides.items()
             if name.partition(".")[0] in model.model_fields
         }
+        self.retuned: set[str] = set()  # the names of those that have been set since
         self.values = self._validated(self._given)
         for name, field in self._fields.items():
             value = self.values
@@ -97,6 +98,7 @@ class Parameters(Generic[Model]):
     def _take(self, parameters: list[Any]) -> None:
         if changes := self._ours(parameters):
             self._given |= changes
+            self.retuned |= changes.keys()
             self.values = self._validated(self._given)
 
 

@@ -20,7 +20,7 @@ class MissionInput:
     """The planner's present mission."""
 
     def __init__(self, node: Any) -> None:
-        self._inbox = Inbox(node, topics.MISSION)
+        self._node, self._inbox = node, Inbox(node, topics.MISSION)
         self.message = topics.MISSION.type()
         self._as_sent = self._mission = open_mission()
         self._parameters: Section | None = None
@@ -28,11 +28,16 @@ class MissionInput:
     def current(self, parameters: Section) -> Mission:
         """The mission under the node's parameters; the same object until either changes."""
         if (message := self._inbox.take_latest()) is not None:
-            if message.text != self.message.text:
+            if (message.text, message.retuned) != (self.message.text, self.message.retuned):
                 self._as_sent, self._parameters = from_text(message.text), None
             self.message = message
         if parameters is not self._parameters:
-            self._mission, self._parameters = under_parameters(self._as_sent, parameters), parameters
+            # What has been set on the planner since takes the place of what this node started with.
+            overruled = {*self.message.retuned} - self._node.retuned
+            self._mission, self._parameters = (
+                under_parameters(self._as_sent, parameters, overruled),
+                parameters,
+            )
         return self._mission
 
 

@@ -3,7 +3,9 @@
 import gc
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,43 +19,63 @@ from ht_common.ros.managed_node import ManagedNode
 from ht_common.settings import CONTROL_PERIOD
 
 _BAD_INPUT = 2
+_SWITCH_INTERVAL = 2e-4  # s; the first node gives up the interpreter at every kernel, and soon needs it back
+_HEAD_START = 0.2 * CONTROL_PERIOD  # of its ticks over the others', so that they seldom overlap
 
 
-def run_node(create: Callable[[], Any]) -> int:
-    """Spin a node until it is signalled to stop, and return the exit status.
+def run_nodes(*makers: Callable[[], Any]) -> int:
+    """Spin nodes until they are signalled to stop, and return the exit status.
 
+    The first has a thread to itself, so that a long tick of the others cannot hold it up.
     rclpy's own signal handler shuts the context down first, after which a zero command could
     no longer be sent; so the signals are handled here.
     """
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing moves yet, so there is nothing to wind up
+    gc.disable()  # loading makes many objects and little garbage
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node = create()
+        nodes = [make() for make in makers]
     except InputError as error:
         print(error, file=sys.stderr)
         return _BAD_INPUT
-    managed = isinstance(node, ManagedNode)
-    if managed and node.settings.autostart:
-        if node.trigger_configure() != TransitionCallbackReturn.SUCCESS:
-            return _BAD_INPUT
-        node.trigger_activate()
+    managed = [node for node in nodes if isinstance(node, ManagedNode)]
+    starting = [node for node in managed if node.settings.autostart]
+    if any(node.trigger_configure() != TransitionCallbackReturn.SUCCESS for node in starting):
+        return _BAD_INPUT
 
     # A full collection would walk all that numba and scipy have imported, and make a tick late.
     gc.collect()
     gc.freeze()
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
-    with stop_requests(signal.SIGHUP) as stops:
-        try:
-            while not stops:
-                executor.spin_once(timeout_sec=2 * CONTROL_PERIOD)
-        finally:
-            if managed:
-                node.on_deactivate(None)
-            executor.shutdown(timeout_sec=0.0)
-            node.destroy_node()
-            rclpy.shutdown()
+    gc.enable()
+    for node in starting:
+        node.trigger_activate()
+        if node is nodes[0] and nodes[1:]:
+            time.sleep(_HEAD_START)
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    with stop_requests(signal.SIGHUP) as stops, ThreadPoolExecutor(1) as pool:
+        others = pool.submit(_spin, nodes[1:], stops) if nodes[1:] else None
+        _spin(nodes[:1], stops)
+    for node in nodes:
+        node.destroy_node()
+    rclpy.shutdown()
+    if others:
+        others.result()
     return 0
+
+
+def _spin(nodes: list[Any], stops: list[int]) -> None:
+    executor = SingleThreadedExecutor()
+    for node in nodes:
+        executor.add_node(node)
+    try:
+        while not stops:
+            executor.spin_once(timeout_sec=2 * CONTROL_PERIOD)
+    finally:
+        stops.append(signal.SIGTERM)  # a crash ends the other thread too
+        for node in nodes:
+            if isinstance(node, ManagedNode):
+                node.on_deactivate(None)
+        executor.shutdown(timeout_sec=0.0)
 
 
 @contextmanager

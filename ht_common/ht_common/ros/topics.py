@@ -8,7 +8,7 @@ from ht_interfaces import msg
 from nav_msgs.msg import Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -41,6 +41,7 @@ DIAGNOSTICS = Topic(DiagnosticArray, "diagnostics", 10)
 
 # Internal; the underscore hides them from `ros2 topic list`.
 HEARTBEAT = Topic(msg.Heartbeat, "_heartbeat", 20)
+COMPILING = Topic(String, "_compiling", latched(4))  # from each node: its name while it compiles, then ""
 MISSION = Topic(msg.ActiveMission, "_mission", latched())
 ROUTE = Topic(msg.Route, "_route", latched())
 FIELD = Topic(msg.Field, "_field", latched())

@@ -22,6 +22,7 @@ class PoseSettings(NodeSettings):
     base_frame: str = Field(
         default="base_link", min_length=1, description="The frame midway between the wheels, x forward"
     )
+    odom_frame: str = Field(default="odom", min_length=1, description="The frame in which odometry is smooth")
     pose_source: Literal["tf", "odometry", "pose"] = Field(
         default="tf",
         description="tf; odometry (the odom topic); or pose (the pose topic, with odom or TF in between)",

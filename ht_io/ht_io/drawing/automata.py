@@ -2,7 +2,6 @@
 
 import json
 import textwrap
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from matplotlib.patches import Circle
 from ht_common.errors import InputError
 from ht_common.geometry import Floats
 from ht_io.drawing import layers
+from ht_io.drawing.fonts import fonts_for
 from ht_io.outputs import replacing
 from ht_planner.logic.automaton import OTHER, Automaton
 from ht_planner.logic.clause import Clause
@@ -35,8 +35,8 @@ def draw_automata(path: Path, clauses: Sequence[Clause]) -> None:
     automata, graphs = [clause.whole for clause in clauses], [_graph(clause) for clause in clauses]
     if suffix != ".dot" and (len(graphs) > _MOST_CLAUSES or max(map(len, graphs)) > _MOST_STATES):
         raise InputError("the automata are too large for a picture; ask for a .dot file", str(path))
-    with replacing(path) as draft, rc_context({"text.parse_math": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+    text = "".join(automaton.text for automaton in automata) * (suffix != ".dot")
+    with replacing(path) as draft, rc_context({"text.parse_math": False}), fonts_for(text):
         if suffix == ".dot":
             draft.write_text(_dot(automata, graphs), encoding="utf-8")
         else:

@@ -1,7 +1,6 @@
 """The picture of a run: the whole of it, and the field that steered at three moments."""
 
 import textwrap
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from ht_common.geometry import Floats, Pose
 from ht_common.mission import Mission
 from ht_common.squircle import Squircle
 from ht_io.drawing import layers
+from ht_io.drawing.fonts import fonts_for
 from ht_io.drawing.layers import Box
 from ht_io.outputs import replacing
 from ht_io.trace import Step, Trace
@@ -38,6 +38,13 @@ def draw_picture(
     returns: Floats | None = None,
 ) -> None:
     """Write the picture. With no true ``world``, lidar ``returns`` of shape (n, 2) can stand in for it."""
+    with fonts_for(title + "".join(mission.regions if mission else ())), replacing(path) as draft:
+        _figure(trace, title, mission, world, returns).savefig(draft, dpi=140)
+
+
+def _figure(
+    trace: Trace, title: str, mission: Mission | None, world: World | None, returns: Floats | None
+) -> Figure:
     box = _extent(trace, mission, returns)
     moments = _moments(trace) if mission else []
     figure, overview, close_ups = _lay_out(box, len(moments))
@@ -70,11 +77,7 @@ def draw_picture(
     if trace.mover_paths:
         keys.append(Line2D([], [], color=layers.MOVER, linewidth=0.8, label="movers"))
     figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=9)
-    with replacing(path) as draft, warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph|Matplotlib currently"
-        )  # a name in a script that the font lacks
-        figure.savefig(draft, dpi=140)
+    return figure
 
 
 def _extent(trace: Trace, mission: Mission | None, returns: Floats | None) -> Box:

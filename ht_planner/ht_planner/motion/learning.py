@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ht_common.geometry import Floats, Pose, wrap_angle
 from ht_common.settings import Robot
@@ -49,9 +48,18 @@ class TurnWeights:
         self._moment = _MEMORY * self._moment + angles * (cost - math.dist(start.position, end.position))
         gram = self._gram + _PRIOR_STRENGTH * np.eye(2)
         moment = self._moment + _PRIOR_STRENGTH * self._prior - gram.sum(axis=1) * _FLOOR
-        root = np.linalg.cholesky(gram)
-        w1, w2 = _FLOOR + nnls(root.T, np.linalg.solve(root, moment))[0]
-        self.value = (float(w1), float(w2))
+        w1, w2 = _least_above_zero(gram, moment)
+        self.value = (_FLOOR + w1, _FLOOR + w2)
+
+
+def _least_above_zero(gram: Floats, moment: Floats) -> tuple[float, float]:
+    """The w ≥ 0 that minimises wᵀ·gram·w − 2·moment·w: the free minimum, or else the best on an axis."""
+    ((a, b), (_, d)), (p, q) = gram.tolist(), moment.tolist()
+    free = (d * p - b * q) / (a * d - b * b), (a * q - b * p) / (a * d - b * b)
+    if min(free) >= 0.0:
+        return free
+    p, q = max(p, 0.0), max(q, 0.0)
+    return (p / a, 0.0) if p * p / a >= q * q / d else (0.0, q / d)
 
 
 class LegTimer:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from ht_common.geometry import Floats, Point, Pose, wrap_angle
 from ht_common.mission import Mission
@@ -101,6 +100,11 @@ class TravelCosts:
 
     def rough_costs(self, places: Sequence[Pose | str]) -> Floats:
         """From the cheapest chains of neighbours, which zigzag."""
+        from scipy.sparse.csgraph import (
+            csgraph_from_dense,
+            shortest_path,
+        )  # slow to import, and seldom needed
+
         self.free.keep_out(())
         points = [self.regions[each].center if isinstance(each, str) else each.position for each in places]
         neighbours = csgraph_from_dense(

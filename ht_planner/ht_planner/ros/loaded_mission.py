@@ -1,5 +1,6 @@
 """One mission in the planner node's care, and how it is told to the outside."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ht_interfaces import msg
@@ -31,8 +32,10 @@ class LoadedMission:
     def running(self) -> bool:
         return self.planner.status == Status.RUNNING and not self.planner.paused
 
-    def message(self) -> Any:
-        return msg.ActiveMission(id=self.id, text=self.text, progress=self.planner.save())
+    def message(self, retuned: Iterable[str]) -> Any:
+        return msg.ActiveMission(
+            id=self.id, text=self.text, progress=self.planner.save(), retuned=sorted(retuned)
+        )
 
     def status(self, hindrance: str) -> Any:
         """``hindrance`` is what keeps the robot from moving, if anything does."""

@@ -1,0 +1,37 @@
+import subprocess
+import sys
+
+from rclpy.node import Node
+from ros_rig import WALL_LIMIT
+
+from ht_bringup.precompile import precompile
+from ht_bringup.ros.doctor import listen
+from ht_bringup.ros.stack import running_stack
+
+RUN = """
+from ht_bringup.cli import main
+from ht_common.compiled import on_compiling
+from ht_potentials.potentials import compile_kernels
+with on_compiling(lambda: print("COMPILING")):
+    compile_kernels()
+    main(["run", "examples/cart.yaml", "--out", {out!r}])
+    main(["demo", "--out", {out!r}])
+"""
+
+
+def test_nothing_is_left_to_compile_afterwards(tmp_path, request):
+    precompile()
+    command = [sys.executable, "-c", RUN.format(out=str(tmp_path))]
+    output = subprocess.run(command, cwd=request.config.rootpath, capture_output=True, text=True, check=True)
+    assert output.stdout.count("succeeded") == 2
+    assert "ompiling" not in output.stdout.lower() + output.stderr
+
+
+def test_a_node_that_must_compile_says_so_and_so_does_the_doctor(tmp_path):
+    with running_stack({}, nodes=()) as stack:
+        command = [sys.executable, "-m", "ht_planner.node", *stack.ros_arguments]
+        stack.run("planner", ["env", f"NUMBA_CACHE_DIR={tmp_path}", *command])
+        assert stack.spin_until(lambda: "compiling numeric kernels" in stack.log("planner"), WALL_LIMIT)
+        (nodes,) = (each for each in listen(stack, stack.add(Node, "scout")) if each.subject == "nodes")
+        stack.processes["planner"].kill()
+        assert "planner: compiling" in nodes.text
