@@ -39,7 +39,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (CodeChangedError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    page = ["# Benchmark results", platform_text(), *notes, *(f"**{name} crashed.**" for name in crashed)]
+    robot = f"The suites' robot is the {'ideal' if arguments.ideal else 'realistic'} one."
+    page = [
+        "# Benchmark results",
+        platform_text(),
+        robot,
+        *notes,
+        *(f"**{name} crashed.**" for name in crashed),
+    ]
     for suite in TITLES:
         page += _section(suite, [job for job in jobs if job.world.suite == suite], store, arguments.out)
     page += [f"## {part.module}\n\n{text}" for part in parts if (text := store.get(part.name))]
@@ -58,6 +65,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="only these")
     add("--worlds", type=_positive, metavar="N", help="only the first N worlds of each suite")
     add("--workers", type=_positive, default=min(2, os.cpu_count() or 1), metavar="N", help="default: 2")
+    add("--ideal", action="store_true", help="with the ideal robot, not the realistic one")
     add("--long", action="store_true", help="also the long benchmarks of single parts")
     return parser.parse_args(argv)
 
@@ -79,7 +87,10 @@ def _jobs(arguments: argparse.Namespace) -> tuple[list[Job], list[str]]:
                 f"{suite}: skipped, since there is no {error.filename}. Name the folder with --data."
             )
     return [
-        Job(world, each) for world in worlds for each in world.methods if each in arguments.methods
+        Job(world, each, arguments.ideal)
+        for world in worlds
+        for each in world.methods
+        if each in arguments.methods
     ], notes
 
 

@@ -8,26 +8,26 @@ import numpy as np
 from benchmarks.baselines.costmap import Costmap, clearance_at
 from benchmarks.baselines.tuning import Tuning
 from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints, Point
+from ht_common.geometry import Floats, Ints, Point, Pose
+from ht_common.settings import Robot
 
-EdgeWeights = tuple[
-    float, float, float
-]  # the least and the wanted clearance in cells, and the price of the least
+# The least and the wanted clearance in cells, and the price of the least.
+EdgeWeights = tuple[float, float, float]
 
 
 class AStar:
     """Searches from the goal, so that a goal walled in by the map is found out at once."""
 
-    def __init__(self, costmap: Costmap, radius: float, tuning: Tuning) -> None:
+    def __init__(self, costmap: Costmap, robot: Robot, tuning: Tuning) -> None:
         self._map = costmap
-        self._least, wanted = radius * (1 + tuning.least_gap), radius * (1 + tuning.wanted_gap)
+        self._least, wanted = tuning.clearances(robot)
         self._prices = (self._least / costmap.cell, wanted / costmap.cell, tuning.nearness_price)
         self._cost = np.full(costmap.clearance.size, np.inf)
         self._parent = np.zeros(costmap.clearance.size, np.int64)
 
-    def path(self, start: Point, goal: Point) -> Floats | None:
+    def path(self, start: Pose, goal: Point) -> Floats | None:
         """Corners of shape (n, 2), or None if the map leaves no way."""
-        first, last = (self._map.nearest_clear(end, self._least) for end in (start, goal))
+        first, last = (self._map.nearest_clear(end, self._least) for end in (start.position, goal))
         if first is None or last is None:
             return None
         clearance = self._map.clearance

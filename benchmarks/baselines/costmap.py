@@ -40,9 +40,9 @@ class Costmap:
 
     def add(self, beams: Beams) -> None:
         self._scans += 1
-        x, y = self.to_cells(beams.origin)
+        origins = self.to_cells(beams.origins)
         grids = (self._evidence, self._last_scan, self.clearance, self._to_edge)
-        _add_scan(*grids, self._scans, self._reach, x, y, beams.angles, beams.free / self.cell, beams.hit)
+        _add_scan(*grids, self._scans, self._reach, origins, beams.angles, beams.free / self.cell, beams.hit)
 
     def clearances(self, points: Floats) -> Floats:
         """Metres from each of the points, of shape (n, 2), to the nearest obstacle."""
@@ -96,8 +96,7 @@ def _add_scan(
     to_edge: Floats,
     scan: int,
     reach: float,
-    x: float,
-    y: float,
+    origins: Floats,
     angles: Floats,
     free: Floats,
     hit: NDArray[np.bool_],
@@ -105,13 +104,14 @@ def _add_scan(
     """Mark the returns, then clear along the beams. A scan counts once in each cell."""
     columns, rows = evidence.shape
     for beam in range(len(angles)):
+        x, y = origins[beam, 0], origins[beam, 1]
         i, j = round(x + free[beam] * math.cos(angles[beam])), round(y + free[beam] * math.sin(angles[beam]))
         if hit[beam] and 0 <= i < columns and 0 <= j < rows and last_scan[i, j] != scan:
             if evidence[i, j] <= 0:
                 _inflate(clearance, reach, i, j, i, j)
             evidence[i, j], last_scan[i, j] = min(evidence[i, j] + _HIT, _SUREST), scan
     for beam in range(len(angles)):
-        dx, dy = math.cos(angles[beam]), math.sin(angles[beam])
+        x, y, dx, dy = origins[beam, 0], origins[beam, 1], math.cos(angles[beam]), math.sin(angles[beam])
         for along in range(int(free[beam])):
             i, j = round(x + along * dx), round(y + along * dy)
             if not (0 <= i < columns and 0 <= j < rows):

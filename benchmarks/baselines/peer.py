@@ -9,13 +9,17 @@ import numpy as np
 
 from benchmarks.baselines.a_star import AStar, path_length, resample
 from benchmarks.baselines.costmap import Costmap
+from benchmarks.baselines.lag import LagPredictor
 from benchmarks.baselines.orders import HERE, Agenda, Order, Tours
 from benchmarks.baselines.pursuit import Pursuit
 from benchmarks.baselines.tuning import Tuning
 from ht_common.geometry import Floats, Point, Pose
+from ht_common.lidar.timing import PoseHistory, SweepClock, deskew
 from ht_common.mission import Mission
 from ht_common.route import Route
 from ht_common.scan import Scan
+from ht_common.settings import Robot
+from ht_sim.scenario import read_scenario
 
 _DETOUR = 2.0  # robot radii by which a path must grow for the order to be reconsidered
 _RETRY = 1.0  # seconds, after no path was found
@@ -25,10 +29,10 @@ _BLOCKED = 0.5  # of the least gap; a path is kept until the map comes this clos
 
 
 class PathPlanner(Protocol):
-    def path(self, start: Point, goal: Point) -> Floats | None: ...
+    def path(self, start: Pose, goal: Point) -> Floats | None: ...
 
 
-PlannerFactory = Callable[[Costmap, float, Tuning], PathPlanner]
+PlannerFactory = Callable[[Costmap, Robot, Tuning], PathPlanner]
 
 
 class Peer:
@@ -39,12 +43,15 @@ class Peer:
     """
 
     def __init__(self, mission: Mission, planner: PlannerFactory, tuning: Tuning) -> None:
-        self._regions, self._radius = mission.regions, mission.robot.radius
+        self._regions, self._radius = mission.regions, mission.robot.body.reach
         self._map = Costmap(mission.workspace, self._radius)
-        self._blocked_at = self._radius * (1 + _BLOCKED * tuning.least_gap)
-        self._planner = planner(self._map, self._radius, tuning)
-        self._grid = AStar(self._map, self._radius, tuning)
+        self._blocked_at = self._radius + _BLOCKED * (tuning.clearances(mission.robot)[0] - self._radius)
+        self._planner = planner(self._map, mission.robot, tuning)
+        self._grid = AStar(self._map, mission.robot, tuning)
         self._pursuit = Pursuit(self._map, mission.robot, tuning)
+        scenario = read_scenario(mission)
+        self._lag = LagPredictor(mission.robot, scenario.command_delay, scenario.command_lag)
+        self._poses, self._sweep_clock = PoseHistory(mission.robot), SweepClock(mission.settings.lidar)
         self._agenda, self._tours = Agenda(mission.regions, mission.task), Tours()
         self._inside: set[str] = set()
         self._order: Order = ()  # empty while it has to be chosen
@@ -64,16 +71,27 @@ class Peer:
     def step(self, t: float, pose: Pose, scan: Scan | None) -> tuple[float, float]:
         self._note_entries(pose.position)
         started = time.thread_time()
+        self._poses.add(t, pose)
         if scan is not None:
+            if scan.stamp is not None:
+                times = self._sweep_clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
+                scan = deskew(scan, times, pose, self._poses.at)
             self._map.add(scan.beams(pose))
         perceived = time.thread_time()
+        pose = self._lag.predicted(t, pose)
+        predicted = time.thread_time()
         if self._agenda.done:
             self._path = None
         else:
-            self._plan(t, pose.position)
+            self._plan(t, pose)
         planned = time.thread_time()
         command = self._pursuit.stop() if self._path is None else self._pursuit.command(pose, self._path)
-        spent = (perceived - started, planned - perceived, time.thread_time() - planned)
+        self._lag.note_command(t, *command)
+        spent = (
+            perceived - started,
+            planned - predicted,
+            time.thread_time() - planned + predicted - perceived,
+        )
         self.timings = dict(zip(self.timings, spent, strict=True))
         return command
 
@@ -84,7 +102,8 @@ class Peer:
             self._order = ()
         self._inside = inside
 
-    def _plan(self, t: float, here: Point) -> None:
+    def _plan(self, t: float, pose: Pose) -> None:
+        here = pose.position
         if not self._order:
             self._reorder(here)
             self._path, self._next_plan = None, t
@@ -97,7 +116,7 @@ class Peer:
         if t < self._next_plan:
             return
         goal = self._order[0]
-        path = self._planner.path(here, self._regions[goal].center)
+        path = self._planner.path(pose, self._regions[goal].center)
         wait = self._period * (1.0 if path is None else max(1.0, path_length(path) / _LONG_PATH))
         if path is None or path_length(path) > expected + _DETOUR * self._radius:
             # Both rules keep the robot from dithering at a gap that noise opens and closes.
@@ -107,7 +126,7 @@ class Peer:
                 return
             self._reorder(here)
             if self._order[0] != goal:
-                path = self._planner.path(here, self._regions[self._order[0]].center)
+                path = self._planner.path(pose, self._regions[self._order[0]].center)
         self.route = Route()
         self._path = None if path is None else resample(path, self._map.cell)
         self._next_plan = t + (_RETRY if path is None else wait)
@@ -115,7 +134,7 @@ class Peer:
     def _reorder(self, here: Point) -> None:
         def measure(source: str, target: str) -> float:
             start = here if source == HERE else self._regions[source].center
-            path = self._grid.path(start, self._regions[target].center)
+            path = self._grid.path(Pose(*start), self._regions[target].center)
             return math.inf if path is None else path_length(path)
 
         self._order = self._tours.shortest(self._agenda.orders, self._order, measure)

@@ -10,7 +10,7 @@ from ht_common.geometry import Floats, Pose
 from ht_common.settings import CONTROL_PERIOD, Robot
 
 _CRAWL = 0.2  # of the top speed; regulation never slows the robot further
-_SAFE_GAP = 0.15  # robot radii, on the arc ahead
+_SAFE_GAP = 0.5  # of the least gap, on the arc ahead
 _AIMED = 0.05  # radians
 
 
@@ -20,6 +20,7 @@ class Pursuit:
     def __init__(self, costmap: Costmap, robot: Robot, tuning: Tuning) -> None:
         self._map, self._robot, self._tuning = costmap, robot, tuning
         self._speed = self._curvature = 0.0
+        self._safe_gap = _SAFE_GAP * (tuning.clearances(robot)[0] - robot.radius)
 
     def stop(self) -> tuple[float, float]:
         """Brake along the last arc, which was checked."""
@@ -58,7 +59,7 @@ class Pursuit:
         arc = np.column_stack((pose.x + chords * np.cos(directions), pose.y + chords * np.sin(directions)))
         gaps = self._map.clearances(arc) - self._robot.radius
         least = float(gaps.min())
-        return least if least >= min(_SAFE_GAP * self._robot.radius, gaps[0] - 0.001) else None
+        return least if least >= min(self._safe_gap, gaps[0] - 0.001) else None
 
     def _drive(self, curvature: float, gap: float, room: float) -> tuple[float, float]:
         robot, tuning = self._robot, self._tuning

@@ -9,43 +9,42 @@ from ompl import base, geometric, util
 
 from benchmarks.baselines.costmap import Costmap, line_is_clear
 from benchmarks.baselines.tuning import Tuning
-from ht_common.geometry import Floats, Ints, Point
+from ht_common.geometry import Floats, Ints, Point, Pose
+from ht_common.settings import Robot
 
 _USUAL_AREA = 25.0  # m²; the budget grows with the side of a larger workspace
-_OVERTIME = 5  # budgets, while there is no path yet
 
 
 class RrtStar:
     """Plans with the wanted gap, and with the least one if that finds no way."""
 
-    def __init__(self, costmap: Costmap, radius: float, tuning: Tuning) -> None:
+    OVERTIME = 5  # budgets, while there is no path yet
+
+    def __init__(self, costmap: Costmap, robot: Robot, tuning: Tuning) -> None:
         util.setLogLevel(util.LogLevel.LOG_NONE)
         util.RNG.setSeed(1)
         self._map = costmap
-        self._clearances = [radius * (1 + gap) for gap in (tuning.wanted_gap, tuning.least_gap)]
+        self._clearances = tuning.clearances(robot)[::-1]
         area = costmap.clearance.size * costmap.cell**2
         self._budget = round(tuning.iterations * math.sqrt(max(1.0, area / _USUAL_AREA)))
 
-    def path(self, start: Point, goal: Point) -> Floats | None:
+    def path(self, start: Pose, goal: Point) -> Floats | None:
         """Corners of shape (n, 2), or None if no way was found."""
         for clearance in self._clearances:
-            first, last = (self._map.nearest_clear(end, clearance) for end in (start, goal))
+            first, last = (self._map.nearest_clear(end, clearance) for end in (start.position, goal))
             if first is None or last is None:
                 continue
-            if (cells := self._solve(first, last, clearance / self._map.cell)) is not None:
+            if (cells := self._solve(first, start.theta, last, clearance / self._map.cell)) is not None:
                 return self._map.to_world(cells)
         return None
 
-    def _solve(self, first: Ints, last: Ints, least: float) -> Floats | None:
+    def _solve(self, first: Ints, heading: float, last: Ints, least: float) -> Floats | None:
         """In cells."""
         grid = self._map.clearance
         if line_is_clear(grid, least, *map(float, first), *map(float, last)):
             return np.array([first, last], dtype=np.float64)
-        space, bounds = base.RealVectorStateSpace(2), base.RealVectorBounds(2)
-        bounds.setLow(0.0)
-        for axis, cells in enumerate(grid.shape):
-            bounds.setHigh(axis, cells - 1.0)
-        space.setBounds(bounds)
+        space = base.RealVectorStateSpace(2)
+        space.setBounds(self._bounds())
         information = base.SpaceInformation(space)
         information.setStateValidityChecker(lambda s: line_is_clear(grid, least, s[0], s[1], s[0], s[1]))
         information.setMotionValidator(_Lines(information, grid, least))
@@ -55,17 +54,29 @@ class RrtStar:
             state[0], state[1] = map(float, cell)
         problem = base.ProblemDefinition(information)
         problem.setStartAndGoalStates(ends[0], ends[1])
-        problem.setOptimizationObjective(base.PathLengthOptimizationObjective(information))
         planner = geometric.RRTstar(information)
         planner.setInformedSampling(True)
+        if (path := self._grow(information, problem, planner, self.OVERTIME)) is None:
+            return None
+        geometric.PathSimplifier(information).ropeShortcutPath(path, 2 * least, 0.1)
+        return np.array([(state[0], state[1]) for state in path.getStates()])
+
+    def _bounds(self) -> Any:
+        bounds = base.RealVectorBounds(2)
+        bounds.setLow(0.0)
+        for axis, cells in enumerate(self._map.clearance.shape):
+            bounds.setHigh(axis, cells - 1.0)
+        return bounds
+
+    def _grow(self, information: Any, problem: Any, planner: Any, budgets: int) -> Any:
+        """OMPL's shortest path after the first budget that finds any; or None."""
+        problem.setOptimizationObjective(base.PathLengthOptimizationObjective(information))
         planner.setProblemDefinition(problem)
         planner.setup()
-        for _ in range(_OVERTIME):
+        for _ in range(budgets):
             planner.solve(_after(self._budget))
             if problem.hasExactSolution():
-                path = problem.getSolutionPath()
-                geometric.PathSimplifier(information).ropeShortcutPath(path, 2 * least, 0.1)
-                return np.array([(state[0], state[1]) for state in path.getStates()])
+                return problem.getSolutionPath()
         return None
 
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from benchmarks.baselines.tuning import A_STAR, RRT_STAR, Tuning
+from benchmarks.baselines.tuning import TUNINGS, Tuning
 from benchmarks.harness.measure import PEERS, measure
+from benchmarks.harness.variants import realistic
 from ht_common.mission import Mission
 from ht_common.mission_file import load_mission
 from ht_sim.rooms import small_room
@@ -22,7 +23,12 @@ LONG = True
 _ROOMS = range(1000, 1010)
 _VALUES = {"iterations": (100, 300, 1000, 3000), "period": (0.3, 1.0, math.inf)}
 _FACTORS = (0.6, 1.5)
-_UNUSED = {"a_star": "iterations", "rrt_star": "nearness_price"}
+_ONLY_FOR = {
+    "nearness_price": ("a_star",),
+    "iterations": ("rrt_star", "dubins_rrt_star"),
+    "turn_radius": ("dubins_rrt_star",),
+    "spacing": ("harmonic_map", "conformal_map"),
+}
 
 
 def row(peer: str, label: str, tuning: Tuning, groups: Sequence[Sequence[Mission]]) -> str:
@@ -43,17 +49,17 @@ def main() -> None:
     parser.add_argument("--peer", choices=PEERS, nargs="+", default=PEERS)
     parser.add_argument("--settings", choices=names, nargs="*", default=names)
     arguments = parser.parse_args()
-    groups = {"rooms": [small_room(seed) for seed in _ROOMS]}
+    groups = {"rooms": [realistic(small_room(seed)) for seed in _ROOMS]}
     if barn := sorted((arguments.data / "scenarios" / "barn").glob("world_*.yaml")):
-        groups["BARN"] = [load_mission(path) for path in barn[::-8]]
+        groups["BARN"] = [realistic(load_mission(path)) for path in barn[::-8]]
     else:
         print(f"BARN: skipped, since it is not in {arguments.data}\n")
     columns = "".join(f" {name} | collisions | m | s | planning, s |" for name in groups)
     print(f"| peer | setting |{columns}\n|---|---|" + "---|" * 5 * len(groups))
     for peer in arguments.peer:
-        chosen = A_STAR if peer == "a_star" else RRT_STAR
+        chosen = TUNINGS[peer]
         print(row(peer, "as chosen", chosen, list(groups.values())), flush=True)
-        for name in (name for name in arguments.settings if name != _UNUSED[peer]):
+        for name in (name for name in arguments.settings if peer in _ONLY_FOR.get(name, PEERS)):
             now = getattr(chosen, name)
             values = _VALUES.get(name) or [round(now * factor, 2) for factor in _FACTORS]
             for value in (value for value in values if value != now):

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.baselines.a_star import AStar
-from benchmarks.baselines.peer import Peer
+from benchmarks.baselines.peers import peer_named
 from benchmarks.baselines.shortest import shortest_tour
-from benchmarks.baselines.tuning import A_STAR, RRT_STAR, Tuning
+from benchmarks.baselines.tuning import TUNINGS, Tuning
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import Driver, drive, simulate
 from ht_bringup.runs.verdict import Run, judge
@@ -23,16 +22,11 @@ from ht_sim.simulator import Simulator
 
 OURS, LIMIT = "harmonic_tree", "shortest"
 ABLATIONS = ("oriented_field", "navigation_function")
-PEERS = ("rrt_star", "a_star")
+PEERS = tuple(TUNINGS)
 METHODS = (OURS, *ABLATIONS, *PEERS, LIMIT)
 
-OVERRIDES = (
-    "slowed",
-    "blocked",
-    "yielding",
-    "unreachable",
-    "stale",
-)  # the states in which the field does not rule
+# The states in which the field does not rule.
+OVERRIDES = ("slowed", "blocked", "yielding", "unreachable", "stale")
 _SQUARE = 0.5  # metres
 _LEAST_PATIENCE = 45.0  # seconds
 _STARTED = 0.1  # metres, after which the BARN challenge starts its clock
@@ -107,13 +101,8 @@ def measure(mission: Mission, method: str, tuning: Tuning | None = None) -> Resu
 
 
 def _driver(mission: Mission, method: str, tuning: Tuning | None = None) -> Driver:
-    if method == "a_star":
-        return Peer(mission, AStar, tuning or A_STAR)
-    if method == "rrt_star":
-        # Only now, so that OMPL counts in no other method's memory.
-        from benchmarks.baselines.rrt_star import RrtStar
-
-        return Peer(mission, RrtStar, tuning or RRT_STAR)
+    if method in PEERS:
+        return peer_named(method, mission, tuning)
     planner = PlannerSettings.model_validate(mission.settings.planner.model_dump() | {"method": method})
     return Navigator(replace(mission, settings=mission.settings.model_copy(update={"planner": planner})))
 
@@ -122,7 +111,7 @@ def _driver(mission: Mission, method: str, tuning: Tuning | None = None) -> Driv
 def _warm_up(peer: str) -> None:
     """Load the peer's kernels off the clock, as ``Navigator``'s constructor does."""
     room = small_room(0)
-    room = replace(room, simulation={**(room.simulation or {}), "time_limit": 2.0})
+    room = replace(room, simulation={**(room.simulation or {}), "time_limit": 4.0, "realistic": True})
     simulate(room, _driver(room, peer))
 
 

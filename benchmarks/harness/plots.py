@@ -11,9 +11,8 @@ from benchmarks.harness.tables import LABELS, Results, cost_per_step, grouped
 from ht_io.drawing import layers
 from ht_sim.simulator import Simulator
 
-_COLOURS = dict(
-    zip(METHODS, (layers.PATH, "#56b4e9", "#cc79a7", "#e69f00", "#009e73", layers.MUTED), strict=True)
-)
+_OTHERS = ("#56b4e9", "#cc79a7", "#009e73", "#e69f00", "#d55e00", "#8c6d31", "#7b4fbf")
+_COLOURS = dict(zip(METHODS, (layers.PATH, *_OTHERS, layers.MUTED), strict=True))
 _MOST_WORLDS = 6
 
 
@@ -51,7 +50,7 @@ def _paths(results: Results) -> Figure:
 
 def _spread(results: Results) -> Figure:
     """A dot for each successful run."""
-    figure = Figure(figsize=(12, 3), layout="constrained")
+    figure = Figure(figsize=(12, 4), layout="constrained")
     panels = figure.subplots(1, 4, sharey=True)
     titles = ("distance, m", "time, s", "turning, rad", "planning, CPU s")
     groups = grouped(results)
@@ -76,7 +75,7 @@ def _costs(results: Results) -> Figure:
     groups = grouped(results)
     parts = {"planner": "planning", "controller": "control", "step": "whole step"}
     for axes, (part, title) in zip(figure.subplots(1, 3, sharey=True), parts.items(), strict=True):
-        for method in METHODS[:-1]:
+        for method in dict.fromkeys(method for _, method in groups if method != LIMIT):
             counts = [count for count, other in groups if other == method]
             costs = [cost_per_step(groups[count, method].values(), part) for count in counts]
             axes.loglog(list(map(int, counts)), costs, "o-", color=_COLOURS[method])
@@ -92,5 +91,5 @@ def _with_legend(figure: Figure, results: Results) -> Figure:
     methods = dict.fromkeys(method for runs in results.values() for method in runs if method != LIMIT)
     keys = [Line2D([], [], color=_COLOURS[method], label=LABELS[method]) for method in methods]
     if keys:
-        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
+        figure.legend(handles=keys, loc="outside lower center", ncols=min(len(keys), 4), frameon=False)
     return figure

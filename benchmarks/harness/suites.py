@@ -23,9 +23,14 @@ TITLES = {
 
 _ROOMS, _CLUTTERED = 40, 100
 _COUNTS = (20, 50, 100, 200)
-# Some methods are left out where they would take longer than all the others together.
-_BUILDINGS = {"tb3_sandbox": (), "small_house": (), "depot": ABLATIONS, "willow": (*ABLATIONS, "rrt_star")}
-_ABLATED_BARN_EVERY = 5
+# The paper's baselines run only on worlds like the paper's, and slow methods skip the largest.
+_USUAL = (OURS, "a_star", "rrt_star", LIMIT)
+_BUILDINGS = {
+    "tb3_sandbox": _USUAL,
+    "small_house": _USUAL,
+    "depot": _USUAL,
+    "willow": (OURS, "a_star", LIMIT),
+}
 _BARN_SPEED = 2.0  # m/s, by which the challenge turns a reference length into a time
 
 
@@ -34,7 +39,7 @@ class World:
     suite: str
     name: str
     load: Callable[[], Mission]
-    methods: tuple[str, ...] = METHODS
+    methods: tuple[str, ...] = _USUAL
     group: str = ""  # worlds of one group share a table
     optimal_time: float | None = None  # seconds; BARN's
 
@@ -43,10 +48,11 @@ class World:
 class Job:
     world: World
     method: str
+    ideal: bool = False  # the robot; else it is the realistic one
 
     @property
     def name(self) -> str:
-        return f"{self.world.suite}/{self.world.name}/{self.method}"
+        return f"{self.world.suite}/{self.world.name}/{self.method}{'-ideal' * self.ideal}"
 
     @property
     def isolated(self) -> bool:
@@ -58,30 +64,22 @@ def worlds_of(suite: str, data: Path) -> Iterator[World]:
     """Raises FileNotFoundError if the suite needs public data that is absent."""
     scenarios = data / "scenarios"
     if suite == "rooms":
-        yield from (World(suite, str(seed), partial(small_room, seed)) for seed in range(_ROOMS))
+        yield from (World(suite, str(seed), partial(small_room, seed), METHODS) for seed in range(_ROOMS))
     elif suite == "cluttered":
-        for seed in range(_CLUTTERED):
-            yield World(suite, str(seed), partial(cluttered_room, seed), (OURS, LIMIT))
+        yield from (World(suite, str(seed), partial(cluttered_room, seed)) for seed in range(_CLUTTERED))
     elif suite == "scaling":
         for count in _COUNTS:
             yield World(suite, str(count), partial(small_room, 0, count), group=str(count))
     elif suite == "barn":
         with (scenarios / "barn" / "reference_lengths.csv").open(encoding="utf-8-sig") as table:
-            for index, row in enumerate(csv.DictReader(table)):
+            for row in csv.DictReader(table):
                 load = _loader(scenarios / "barn" / f"world_{int(row['world']):03d}.yaml")
-                methods = _all_but(*ABLATIONS) if index % _ABLATED_BARN_EVERY else METHODS
-                yield World(
-                    suite, row["world"], load, methods, optimal_time=float(row["metres"]) / _BARN_SPEED
-                )
+                yield World(suite, row["world"], load, optimal_time=float(row["metres"]) / _BARN_SPEED)
     elif suite == "buildings":
-        for name, too_slow in _BUILDINGS.items():
-            yield World(suite, name, _loader(scenarios / f"{name}.yaml"), _all_but(*too_slow), group=name)
+        for name, methods in _BUILDINGS.items():
+            yield World(suite, name, _loader(scenarios / f"{name}.yaml"), methods, group=name)
     else:
-        yield World(suite, suite, _loader(scenarios / f"{suite}.yaml"))
-
-
-def _all_but(*left_out: str) -> tuple[str, ...]:
-    return tuple(method for method in METHODS if method not in left_out)
+        yield World(suite, suite, _loader(scenarios / f"{suite}.yaml"), (OURS, *ABLATIONS, *_USUAL[1:]))
 
 
 def _loader(path: Path) -> Callable[[], Mission]:

@@ -9,9 +9,17 @@ from benchmarks.harness.suites import World
 
 Results = Mapping[World, Mapping[str, Result]]  # by world, then by method
 
-LABELS = dict(
-    zip(METHODS, ("ours", "oriented field", "navigation function", "RRT*", "A*", "shortest"), strict=True)
-)
+LABELS = {
+    OURS: "ours",
+    "oriented_field": "oriented field",
+    "navigation_function": "navigation function",
+    "a_star": "A*",
+    "rrt_star": "RRT*",
+    "dubins_rrt_star": "non-holonomic RRT*",
+    "harmonic_map": "harmonic map",
+    "conformal_map": "conformal transformation",
+    LIMIT: "shortest",
+}
 
 Columns = dict[str, tuple[Callable[[Result], float], int]]  # by title: how to read it, and its decimals
 
@@ -44,11 +52,8 @@ def suite_text(suite: str, results: Results) -> str:
         texts = [_scaling(results)]
     else:
         texts = _overview(suite, results)
-        if suite in ("rooms", "barn"):
+        if suite in ("rooms", "cluttered", "barn"):
             texts.append(_paired(results))
-    if ours := [runs[OURS] for runs in results.values() if OURS in runs]:
-        share = sum(result.overridden for result in ours) / sum(result.steps for result in ours)
-        texts.append(f"The safety layer or a fallback overrode our field on {share:.2%} of the steps.")
     failures = [
         f"- {LABELS[method]} failed on {world.name}: {result.reason}"
         for world, runs in results.items()
@@ -85,6 +90,9 @@ def _overview(suite: str, results: Results) -> list[str]:
             row["worst clearance, cm"] = _number(100 * min(result.least_clearance for result in every), 1)
         driving.append(row)
         row = head | _means(_COSTS, good)
+        row["overridden, %"] = _number(
+            100 * sum(r.overridden for r in every) / max(sum(r.steps for r in every), 1), 2
+        )
         row["worst step p99, ms"] = _number(1000 * max(result.step_p99 for result in every), 1)
         if suite == "buildings":
             row["memory, MB"] = _number(max(result.memory for result in every), 0)

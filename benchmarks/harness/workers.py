@@ -15,6 +15,7 @@ from benchmarks.harness.measure import measure
 from benchmarks.harness.parts import Part
 from benchmarks.harness.store import Store
 from benchmarks.harness.suites import Job
+from benchmarks.harness.variants import realistic
 from ht_bringup import Navigator
 from ht_bringup.cli.progress import ProgressLine
 from ht_sim.rooms import small_room
@@ -71,4 +72,7 @@ def _die_quietly() -> None:
 
 
 def _do(work: Work) -> Any:
-    return work.run() if isinstance(work, Part) else asdict(measure(work.world.load(), work.method))
+    if isinstance(work, Part):
+        return work.run()
+    mission = work.world.load()
+    return asdict(measure(mission if work.ideal else realistic(mission), work.method))

@@ -15,6 +15,7 @@ import yaml
 
 from benchmarks.missions.formulas import can_be_met, random_formula
 from ht_bringup import Navigator
+from ht_common.mission import Mission
 from ht_common.mission_file import parse_mission
 from ht_common.settings import CONTROL_PERIOD
 from ht_planner import Failure, Status, TaskError
@@ -36,10 +37,6 @@ class Trial(NamedTuple):
     formula: str
     outcome: str  # "succeeded", "patrolled" or "refused" if it was right; else what went wrong
     word: list[str]
-
-    @property
-    def right(self) -> bool:
-        return self.outcome in RIGHT
 
 
 def mission_text(seed: int) -> str:
@@ -74,7 +71,10 @@ def mission_text(seed: int) -> str:
 
 
 def trial(seed: int) -> Trial:
-    mission = parse_mission(mission_text(seed), f"formula-{seed}")
+    return trial_of(parse_mission(mission_text(seed), f"formula-{seed}"))
+
+
+def trial_of(mission: Mission) -> Trial:
     formula, simulator = mission.task, Simulator(mission)
     first = next(iter(simulator.referee.word), None)
     refusal = "wrongly refused" if can_be_met(formula, list(mission.regions), first) else "refused"
@@ -82,7 +82,7 @@ def trial(seed: int) -> Trial:
         navigator = Navigator(mission)
     except TaskError:
         return Trial(formula, refusal, [])
-    while simulator.t < _TIME_LIMIT and not simulator.referee.collisions:
+    while simulator.t < simulator.scenario.time_limit and not simulator.referee.collisions:
         simulator.command(*navigator.step(simulator.t, simulator.measured_pose, simulator.scan()))
         simulator.advance(CONTROL_PERIOD)
         word = simulator.referee.word

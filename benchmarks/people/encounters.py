@@ -2,9 +2,7 @@
 
 from functools import partial
 
-from benchmarks.baselines.a_star import AStar
-from benchmarks.baselines.peer import Peer
-from benchmarks.baselines.tuning import A_STAR
+from benchmarks.baselines.peers import peer_named
 from benchmarks.harness.variants import Figures, count, data_folder, figures_of, mean, print_row, realistic
 from benchmarks.people.worlds import ENCOUNTERS, crossing, encounter, tour
 
@@ -27,21 +25,23 @@ def main() -> None:
         head=True,
     )
     for kind in ENCOUNTERS:
-        show(f"One person {kind}", [figures_of(encounter(kind, seed)) for seed in range(20)])
         show(
-            f"One person {kind}, realistic",
+            f"One person {kind}",
             [figures_of(realistic(encounter(kind, seed))) for seed in range(20)],
         )
     if data:
         crossings = [crossing(data, seed) for seed in range(150)]
-        show("Recorded crowds", [figures_of(each) for each in crossings])
-        show("Recorded crowds, realistic", [figures_of(realistic(each)) for each in crossings])
+        show("Recorded crowds", [figures_of(realistic(each)) for each in crossings])
+        show("Recorded crowds, the ideal robot", [figures_of(each) for each in crossings])
         show(
             "Recorded crowds, A*",
-            [figures_of(each, partial(Peer, planner=AStar, tuning=A_STAR)) for each in crossings],
+            [figures_of(realistic(each), partial(peer_named, "a_star")) for each in crossings],
         )
         for name in ("small_house", "depot"):
-            show(f"{name}, five walkers", [figures_of(tour(data, name, seed)) for seed in range(5)])
+            show(
+                f"{name}, five walkers",
+                [figures_of(realistic(tour(data, name, seed))) for seed in range(5)],
+            )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,8 @@
-"""CPU time of a control step against the size of the map, and of an update against a rebuild."""
+"""CPU time of a control step against the size of the map."""
 
 import argparse
 import math
 import time
-from statistics import median
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from ht_common.scan import Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_common.squircle import Squircle
 from ht_controller.controller import Controller, State
-from ht_potentials import Potentials
 from ht_potentials.keeper import FieldKeeper
 
 ROBOT = Robot(radius=0.1)
@@ -67,30 +65,6 @@ def control_steps(count: int) -> list[float]:
     return seconds
 
 
-def update_and_rebuild(density: float) -> tuple[float, float]:
-    """Median seconds from a change among 200 obstacles to the new field, in place and from scratch."""
-    updates, rebuilds = [], []
-    for seed in range(10):
-        workspace, bars = world(200, density, seed)
-        shapes, random = dict(enumerate(bars)), np.random.default_rng(seed + 100)
-        before = time.thread_time()
-        potentials = Potentials(workspace, bars, ROBOT.radius)
-        potentials.field(CORNERS[0])
-        rebuilds.append(time.thread_time() - before)
-        for version in range(1, 13):
-            if version % 3 == 0:
-                del shapes[version]
-            else:  # in turn: move one, add one
-                while (shape := bar(random, workspace.size[0])).distance(CORNERS[0])[0] < 2 * ROBOT.radius:
-                    pass
-                shapes[version if version % 3 == 1 else 1000 + version] = shape
-            obstacles, before = ObstacleMap(version, dict(shapes)), time.thread_time()
-            potentials.update(obstacles)
-            potentials.field(CORNERS[0])
-            updates.append(time.thread_time() - before)
-    return median(updates), median(rebuilds)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", help="not needed")
@@ -99,10 +73,6 @@ def main() -> None:
     for count in (20, 200, 2000):
         middle, slow = 1000 * np.percentile(control_steps(count), (50, 99))
         print(f"| {count} | {middle:.2f} ms | {slow:.2f} ms |")
-    print("\n| 200 obstacles, per m² | update | rebuild | ratio |\n|---|---|---|---|")
-    for density in (0.2, 0.8, 2.0):
-        update, rebuild = update_and_rebuild(density)
-        print(f"| {density} | {1000 * update:.1f} ms | {1000 * rebuild:.0f} ms | {rebuild / update:.0f} |")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
-"""How much the harmonic field does, over the office and the 40 small rooms."""
+"""How much the harmonic field does, over the office and the 40 small rooms, with the realistic robot."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from benchmarks.harness.variants import (
+    Figures,
     count,
     data_folder,
     figures_of,
@@ -51,7 +53,7 @@ def main() -> None:
             )
 
     lazy, none = {"period": 3.0}, {"field": "none"}
-    rows = {
+    rows: dict[str, Callable[[Mission], Figures]] = {
         "the field": lambda world: figures_of(world, observers=[note_angles]),
         "the bearing to the sliding goal": lambda world: figures_of(world, bearing_to_sliding_goal),
         "`field: none`": lambda world: figures_of(with_settings(world, controller=none)),
@@ -59,12 +61,11 @@ def main() -> None:
         "`field: none`, `period: 3`": lambda world: figures_of(
             with_settings(world, planner=lazy, controller=none)
         ),
-        "the field, realistic robot": lambda world: figures_of(realistic(world)),
     }
     names = ("time, s", "distance, m", "turning, rad", "clearance, cm", "routes", "shapes", "overridden, %")
     print_row("steered by", "success", "collisions", *names, head=True)
     for name, run in rows.items():
-        runs = list(map(run, worlds))
+        runs = [run(realistic(world)) for world in worlds]
         means = [
             mean(runs, each.partition(",")[0], 1 if each in ("routes", "shapes") else 2) for each in names
         ]

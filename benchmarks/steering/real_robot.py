@@ -1,4 +1,4 @@
-"""Static worlds with a lagging base, a sweeping lidar and a corrected pose."""
+"""Bases with other delays, lags and speeds than the realistic robot's, and narrow doors."""
 
 import json
 from dataclasses import replace
@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.harness.measure import Result
-from benchmarks.harness.suites import worlds_of
 from benchmarks.harness.tables import barn_score
 from benchmarks.harness.variants import (
     Figures,
@@ -79,7 +78,7 @@ def show(name: str, runs: list[Figures]) -> None:
 
 
 def main() -> None:
-    data = data_folder(__doc__)
+    data_folder(__doc__)
     show_head()
     show("Cluttered rooms, random bases", [figures_of(random_base(seed)) for seed in range(200)])
     for radius, spare in ((0.18, 0.06), (0.3, 0.04)):
@@ -87,20 +86,6 @@ def main() -> None:
             f"A door, radius {radius} m, {100 * spare:.0f} cm a side",
             [figures_of(door(seed, radius, spare)) for seed in range(20)],
         )
-    if data:
-        show(
-            "Buildings but willow",
-            [figures_of(realistic(world.load())) for world in list(worlds_of("buildings", data))[:3]],
-        )
-        worlds, scores = list(worlds_of("barn", data)), []
-        for name, variant in (
-            ("delay and lag only", lambda m: in_world(m, command_delay=0.1, command_lag=0.15)),
-            ("realistic", realistic),
-        ):
-            show(f"BARN, {name}", runs := [figures_of(variant(world.load())) for world in worlds])
-            pairs = zip(runs, worlds, strict=True)
-            scores.append(f"{np.mean([score(run, world.optimal_time or 0.0) for run, world in pairs]):.3f}")
-        print(f"\nThe BARN scores are {' and '.join(scores)}.")
 
 
 if __name__ == "__main__":

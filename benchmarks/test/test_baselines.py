@@ -51,7 +51,7 @@ def test_the_costmap_is_the_distance_to_what_is_marked_and_not_cleared():
     costmap = Costmap(Squircle((0, 0), (6, 6), kappa=1.0), radius=0.2)
     angles, hit = np.linspace(-math.pi, math.pi, 720), np.full(720, True)
     for distance in (1.0, 1.3, 1.3, 1.3, 1.3):
-        costmap.add(Beams(np.zeros(2), angles, np.full(720, distance), hit))
+        costmap.add(Beams(np.zeros((720, 2)), angles, np.full(720, distance), hit))
     expected = np.minimum(distance_transform_edt(costmap.clearance > 0), 10.0)
     assert np.minimum(costmap.clearance, 10.0)[20:-20, 20:-20] == pytest.approx(expected[20:-20, 20:-20])
     assert costmap.clearances(np.array([[1.0, 0.0]])) == pytest.approx(0.3, abs=0.05)

@@ -5,7 +5,7 @@ import math
 
 import pytest
 import yaml
-from benchmarks.missions.driven import trial
+from benchmarks.missions.driven import RIGHT, trial
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
@@ -170,4 +170,4 @@ def test_goes_to_a_pose_round_what_is_forbidden():
 @pytest.mark.parametrize("seed", [1, 4, 7, 10, 14, 15, 22])
 def test_the_driven_word_satisfies_a_random_formula(seed):
     result = trial(seed)
-    assert result.right, result
+    assert result.outcome in RIGHT, result

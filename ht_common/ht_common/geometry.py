@@ -84,3 +84,14 @@ def convex_distances(polygon: Floats, points: Floats) -> Floats:
     for i in range(len(points)):
         distances[i] = convex_distance(polygon, points[i, 0], points[i, 1])
     return distances
+
+
+@kernel
+def extent(points: Floats) -> tuple[float, float]:
+    """The width and height of the box round points whose rows begin with x and y."""
+    return points[:, 0].max() - points[:, 0].min(), points[:, 1].max() - points[:, 1].min()
+
+
+@kernel
+def centroid(points: Floats) -> Point:
+    return points[:, 0].mean(), points[:, 1].mean()

@@ -1,17 +1,19 @@
 """One sweep of a planar lidar, read by the rules of REP 117."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ht_common.compiled import kernel
 from ht_common.errors import InputError
 from ht_common.geometry import Floats, Pose
 
 MOST_BEAMS = 100_000
+_NO_MOTION = np.empty((0, 3))
 
 
 class Beams(NamedTuple):
@@ -30,8 +32,7 @@ class Beams(NamedTuple):
     @property
     def ends(self) -> Floats:
         """Where each beam's ``free`` stretch ends, of shape (n, 2)."""
-        directions = np.column_stack((np.cos(self.angles), np.sin(self.angles)))
-        return np.asarray(self.origins + self.free[:, None] * directions)
+        return ends_of(self.origins, self.angles, self.free)
 
     @property
     def points(self) -> Floats:
@@ -81,32 +82,18 @@ class Scan:
         below ``range_min``, and a return within ``body_radius`` of the robot's centre say nothing.
         −inf is a return at ``range_min``.
         """
-        ranges = np.asarray(self.ranges, dtype=np.float64)
-        (x, y, theta), (ahead, left, yaw) = self._poses(pose), self.mount
-        cos, sin = np.cos(theta), np.sin(theta)
-        out_x, out_y = cos * ahead - sin * left, sin * ahead + cos * left
-        angles = theta + yaw + (-self.angles if self.upside_down else self.angles)
-        ranges = np.where(np.isneginf(ranges), self.range_min, ranges)
-        # Many drivers report "no return" as range_max, rounded to single precision, or a little more.
-        clear = ranges >= self.range_max * (1.0 - 1e-6)
-        hit = (ranges > 0.0) & (ranges >= self.range_min) & (ranges < self.range_max) & ~clear
-        hit &= np.isfinite(angles)
-        free = np.where(hit, ranges, 0.0)
-        if body_radius:
-            hit &= np.hypot(out_x + free * np.cos(angles), out_y + free * np.sin(angles)) >= body_radius
-            free[~hit] = 0.0
-        free[clear] = self.range_max if 0.0 <= self.range_max < math.inf else free.max(initial=0.0)
-        origins = np.empty((len(ranges), 2))
-        origins[:, 0], origins[:, 1] = x + out_x, y + out_y
-        return Beams(origins, angles, free, hit)
+        frames = (*map(float, pose), *self.mount)
+        limits = (self.range_min, self.range_max, float(body_radius))
+        angles = -self.angles if self.upside_down else self.angles
+        return Beams(*_beams(np.asarray(self.ranges), angles, self._motion(), frames, limits))
 
     @cached_property
     def angles(self) -> Floats:
         """Each beam's angle in the scan's own frame."""
         return self.angle_min + self.angle_increment * np.arange(np.size(self.ranges), dtype=np.float64)
 
-    def _poses(self, pose: Pose) -> tuple[Any, Any, Any]:
-        return pose
+    def _motion(self) -> Floats:
+        return _NO_MOTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,11 +107,57 @@ class CorrectedScan(Scan):
 
     @classmethod
     def of(cls, scan: Scan, **changes: Any) -> "CorrectedScan":
-        given = {each.name: getattr(scan, each.name) for each in fields(scan)}
-        return cls(**{"blind": scan.range_min if scan.range_min > 0.0 else 0.0, **given, **changes})
+        """A copy, without the checks that ``scan`` has passed. Its angles cannot be changed."""
+        copy = object.__new__(cls)
+        copy.__dict__.update(
+            {"blind": scan.range_min if scan.range_min > 0.0 else 0.0}, **vars(scan) | changes
+        )
+        return copy
 
-    def _poses(self, pose: Pose) -> tuple[Any, Any, Any]:
-        if self.motion is None:
-            return pose
-        x, y = pose.to_world(self.motion[:, :2]).T
-        return x, y, pose.theta + self.motion[:, 2]
+    def _motion(self) -> Floats:
+        return _NO_MOTION if self.motion is None else self.motion
+
+
+@kernel
+def ends_of(origins: Floats, angles: Floats, lengths: Floats) -> Floats:
+    ends = np.empty((len(angles), 2))
+    for i in range(len(angles)):
+        ends[i, 0] = origins[i, 0] + lengths[i] * math.cos(angles[i])
+        ends[i, 1] = origins[i, 1] + lengths[i] * math.sin(angles[i])
+    return ends
+
+
+@kernel
+def _beams(
+    ranges: Floats, own_angles: Floats, motion: Floats, frames: tuple[float, ...], limits: tuple[float, ...]
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+    (x, y, theta, ahead, left, yaw), (range_min, range_max, body_radius) = frames, limits
+    count, cos, sin = len(ranges), math.cos(theta), math.sin(theta)
+    origins, angles = np.empty((count, 2)), np.empty(count)
+    free, hit, farthest = np.zeros(count), np.zeros(count, np.bool_), 0.0
+    # Many drivers report "no return" as range_max, rounded to single precision, or a little more.
+    clear_from = range_max * (1.0 - 1e-6)
+    for i in range(count):
+        dx, dy, turn = (motion[i, 0], motion[i, 1], motion[i, 2]) if len(motion) else (0.0, 0.0, 0.0)
+        out_x, out_y = ahead, left  # from the robot's centre to the lidar, in the frame of the scan's pose
+        if turn and (ahead or left):
+            out_x = math.cos(turn) * ahead - math.sin(turn) * left
+            out_y = math.sin(turn) * ahead + math.cos(turn) * left
+        origins[i, 0] = x + cos * (dx + out_x) - sin * (dy + out_y)
+        origins[i, 1] = y + sin * (dx + out_x) + cos * (dy + out_y)
+        angles[i] = theta + turn + yaw + own_angles[i]
+        length = range_min if ranges[i] == -np.inf else ranges[i]
+        if length >= clear_from:
+            free[i] = np.inf
+        elif length > 0.0 and range_min <= length < range_max and math.isfinite(angles[i]):
+            hit[i] = True
+            if length < body_radius + abs(ahead) + abs(left):
+                angle = yaw + own_angles[i]
+                from_centre = math.hypot(ahead + length * math.cos(angle), left + length * math.sin(angle))
+                hit[i] = from_centre >= body_radius
+            free[i] = length if hit[i] else 0.0
+            farthest = max(farthest, free[i])
+    for i in range(count):
+        if free[i] == np.inf:
+            free[i] = range_max if 0.0 <= range_max < np.inf else farthest
+    return origins, angles, free, hit

@@ -71,7 +71,7 @@ class Squircle:
         """
         width, height = self.size
         local = _tangent_polygon(width / 2, height / 2, self.kappa, float(offset), float(tolerance))
-        return self.pose.to_world(local)
+        return _placed(local, *self.center, self.theta)
 
     def interior(self, offset: float, tolerance: float = 0.002) -> shapely.Polygon:
         """The part of the shape that is at least ``offset`` from its outline; may be empty."""
@@ -92,6 +92,15 @@ def _as_points(points: ArrayLike) -> Floats:
 
 
 @kernel
+def _placed(points: Floats, x: float, y: float, theta: float) -> Floats:
+    cos, sin = math.cos(theta), math.sin(theta)
+    for i in range(len(points)):
+        u, v = points[i, 0], points[i, 1]
+        points[i, 0], points[i, 1] = x + cos * u - sin * v, y + sin * u + cos * v
+    return points
+
+
+@kernel
 def unit_ray_length(cos: float, sin: float, kappa: float) -> float:
     """Distance from the centre of the unit squircle to its outline, in the direction (cos, sin)."""
     return math.sqrt(2.0 / (1.0 + math.sqrt(max(0.0, 1.0 - (2.0 * kappa * cos * sin) ** 2))))
@@ -100,18 +109,19 @@ def unit_ray_length(cos: float, sin: float, kappa: float) -> float:
 @kernel
 def _farthest_point(half_width: float, half_height: float, kappa: float, normal: float) -> Point:
     """The outline's farthest point in the first-quadrant direction ``normal``, by bisection."""
-    low, high, u, v = 0.0, math.pi / 2, 1.0, 0.0
+    low, high, u, v = 0.0, 1.0, 1.0, 0.0
     pull_u, pull_v = half_width * math.cos(normal), half_height * math.sin(normal)
     squareness = min(kappa * kappa, 1.0 - 1e-12)  # a true rectangle has no normal at its corner
     for _ in range(36):
-        angle = (low + high) / 2
-        cos, sin = math.cos(angle), math.sin(angle)
-        length = unit_ray_length(cos, sin, math.sqrt(squareness))
-        u, v = length * cos, length * sin
+        share = (low + high) / 2  # the ray goes through (1 − share, share)
+        square = (1.0 - share) ** 2 + share**2
+        root = math.sqrt(max(0.0, square**2 - 4.0 * squareness * (share * (1.0 - share)) ** 2))
+        length = math.sqrt(2.0 / (square + root))
+        u, v = length * (1.0 - share), length * share
         if pull_v * u * (1.0 - squareness * v * v) > pull_u * v * (1.0 - squareness * u * u):
-            low = angle
+            low = share
         else:
-            high = angle
+            high = share
     return half_width * u, half_height * v
 
 

@@ -64,6 +64,7 @@ class Controller:
 
     def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
         compile_steering()
+        tracking.compile_tracking()
         self._robot, self._settings = robot, settings
         self._first_look = FirstLook(robot)
         self.estimator = Estimator(robot, settings.latency)
@@ -176,8 +177,7 @@ class Controller:
         fastest = min(max(gear * self._command.v, 0.0) + robot.max_accel * CONTROL_PERIOD, top)
         curve = field.curve(pose.position, tracking.horizon(robot, fastest))
         if manoeuvre:
-            points = np.ascontiguousarray(curve.points)
-            gaps = gaps_along(robot.body, points, gear, self._surroundings.points, 2 * robot.scale)
+            gaps = gaps_along(robot.body, curve.points, gear, self._surroundings.points, 2 * robot.scale)
             curve = curve._replace(gaps=np.minimum(curve.gaps, gaps))
         turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
         if turn is not None:

@@ -17,14 +17,14 @@ class Deadband:
 
     def __init__(self, robot: Robot) -> None:
         self.least: Floats = np.array((robot.min_speed, robot.min_turn_rate))
-        self._most = _LARGEST * np.array((robot.max_speed, robot.max_turn_rate))
+        self._most = (_LARGEST * robot.max_speed, _LARGEST * robot.max_turn_rate)
         self._trials = np.zeros((2, 4))  # for each: seconds, expected, measured, the largest command
 
     def observe(
         self, elapsed: float, commands: Floats, expected: Floats, measured: Floats, base: Identification
     ) -> None:
-        for axis, trial in enumerate(self._trials):
-            command = abs(commands[-1, 1 + axis]) if len(commands) else 0.0
+        for axis, command in enumerate(map(abs, commands[-1, 1:].tolist()) if len(commands) else (0.0, 0.0)):
+            trial = self._trials[axis]
             if not 0.0 < command < self._most[axis]:
                 trial[:] = 0.0
                 continue

@@ -36,7 +36,7 @@ class Estimator:
         self.t, self.motion = math.nan, Motion(0.0, 0.0, 0.0, 0.0, 0.0)
         self.commands: Floats = np.empty((0, 3))  # rows of time, v and w
         self._measured: Pose | None = None
-        self._surprises: deque[Floats] = deque([np.zeros(2)] * 3, maxlen=3)  # measured less expected speeds
+        self._surprises: deque[list[float]] = deque([[0.0, 0.0]] * 3, 3)  # measured less expected speeds
         self._driven_at = -math.inf
 
     @property
@@ -70,23 +70,24 @@ class Estimator:
             duration = min(elapsed, _COMMAND_MEMORY)
             expected = self.identification.advance(self.commands, t - duration, duration, measured)
         if pose and measured is not None:
-            self._surprises.append((measured - expected) / elapsed)
+            self._surprises.append(((measured - expected) / elapsed).tolist())
             self.deadband.observe(elapsed, self.commands, expected, measured, self.identification)
             pose = self._smoothed(pose, expected)
         if pose:
             # The median ignores one correction of the pose; what is left is a push, a slope or a stall.
-            surprise, noise = (
-                np.sort(self._surprises, axis=0)[1],
-                2 * self.identification.noise / CONTROL_PERIOD,
+            surprises = (sorted(each)[1] for each in zip(*self._surprises, strict=True))
+            velocity, noises = self.identification.velocity.tolist(), self.identification.noise.tolist()
+            v, w = (
+                modelled + math.copysign(max(abs(surprise) - 2 * noise / CONTROL_PERIOD, 0.0), surprise)
+                for modelled, surprise, noise in zip(velocity, surprises, noises, strict=True)
             )
-            velocity = self.identification.velocity + surprise - np.clip(surprise, -noise, noise)
-            self.motion = Motion(*map(float, pose), *velocity.tolist())
+            self.motion = Motion(float(pose.x), float(pose.y), float(pose.theta), v, w)
 
     def note_command(self, v: float, w: float) -> None:
-        recent = self.commands[max(np.searchsorted(self.commands[:, 0], self.t - _COMMAND_MEMORY) - 1, 0) :]
-        if (len(recent) and recent[-1, 1:].any()) or v or w:
+        recent = self.commands[max(self.commands[:, 0].searchsorted(self.t - _COMMAND_MEMORY) - 1, 0) :]
+        if v or w or (len(recent) and recent[-1, 1:].any()):
             self._driven_at = self.t
-        self.commands = np.vstack((recent, (self.t, v, w)))
+        self.commands = np.concatenate((recent, [(self.t, v, w)]))
 
     def predicted(self) -> Pose:
         """The pose from which a new command acts as on an ideal base.

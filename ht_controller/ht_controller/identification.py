@@ -19,6 +19,7 @@ _NOISE_RATE = 0.1  # the estimate of the noise moves by this share a step, towar
 _GAIN_MEMORY = 0.98
 _GAIN_PRIOR = 5.0  # periods at top speed that the guess of 1 is worth
 _LEAST_GAIN, _MOST_GAIN = 0.5, 1.5
+_PRODUCTS, _SQUARES, _GAIN = range(3)  # the rows of a least-squares fit of the gain, for speed and turn rate
 
 
 class Identification:
@@ -33,13 +34,15 @@ class Identification:
         order = np.argsort(delays + lags, kind="stable")
         self._candidates = np.column_stack((delays, lags))[order]
         prior = np.exp(-np.abs(delays - latency) / _DELAY_DOUBT - lags / _LAG_DOUBT)[order]
-        self._belief = self._prior = prior / prior.sum()
+        self._prior, self._belief = prior / prior.sum(), prior / prior.sum()
         self._velocities = np.zeros((len(order), 2))
         self._full_step = CONTROL_PERIOD * np.array((robot.max_speed, robot.max_turn_rate))
-        self._products, self._squares = np.zeros(2), np.zeros(2)
-        self._gains = np.ones(2)
+        self._fit = np.array([[0.0, 0.0], [0.0, 0.0], [1.0, 1.0]])
         self.noise = 2 * _LEAST_NOISE * self._full_step  # of one step's length and turn, m and rad
         self._summarise()
+        still = np.zeros(2)  # these compile
+        _weigh(self._belief.copy(), self._prior, self._velocities, still, self.noise)
+        _learn_gain_and_noise(self._fit.copy(), self.noise.copy(), self._full_step, still, still)
 
     @property
     def velocity(self) -> Floats:
@@ -50,33 +53,55 @@ class Identification:
         """Learn from the length and turn ``measured`` over an interval. Returns the expected ones."""
         steps = _predict(self.model, self._candidates, self._velocities, commands, start, duration)
         if measured is not None:
-            errors = (measured - steps) / self.noise
-            self._belief = self._belief / np.prod(1.0 + errors**2 / 3, axis=1) ** 2
-            self._belief = (1 - _CHANGE) * self._belief / self._belief.sum() + _CHANGE * self._prior
+            _weigh(self._belief, self._prior, steps, measured, self.noise)
         expected: Floats = self._belief @ steps
         if measured is not None:
-            self._learn_gain_and_noise(expected, measured - expected)
+            _learn_gain_and_noise(self._fit, self.noise, self._full_step, expected, measured)
         self._summarise()
         return expected
 
-    def _learn_gain_and_noise(self, expected: Floats, error: Floats) -> None:
-        asked = expected / self._gains / self._full_step
-        trusted = (expected + np.clip(error, -3 * self.noise, 3 * self.noise)) / self._full_step
-        memory = _GAIN_MEMORY ** np.abs(asked)  # standing still forgets nothing
-        self._products = memory * self._products + asked * trusted
-        self._squares = memory * self._squares + asked * asked
-        self._gains = np.clip(
-            (self._products + _GAIN_PRIOR) / (self._squares + _GAIN_PRIOR), _LEAST_GAIN, _MOST_GAIN
-        )
-        growth = np.exp(_NOISE_RATE * np.sign(1.5 * np.abs(error) - self.noise))  # σ is 1.5 medians
-        self.noise = np.maximum(self.noise * growth, _LEAST_NOISE * self._full_step)
-
     def _summarise(self) -> None:
-        rest = (*self._gains.tolist(), self._robot.max_accel, self._robot.max_turn_accel)
-        slowest = min(int(np.searchsorted(np.cumsum(self._belief), _SURE)), len(self._belief) - 1)
-        self.model = BaseModel(*(self._belief @ self._candidates).tolist(), *rest)
-        doubt = max(math.fsum(self._candidates[slowest]) - self.model.delay - self.model.lag, 0.0)
-        self.cautious = self.model._replace(delay=self.model.delay + doubt)
+        delay, lag, slowest = _mean_and_slowest(self._belief, self._candidates)
+        rest = (lag, *self._fit[_GAIN].tolist(), self._robot.max_accel, self._robot.max_turn_accel)
+        self.model, self.cautious = BaseModel(delay, *rest), BaseModel(max(delay, slowest - lag), *rest)
+
+
+@kernel
+def _weigh(belief: Floats, prior: Floats, steps: Floats, measured: Floats, noise: Floats) -> None:
+    for i in range(len(belief)):
+        for axis in range(2):
+            belief[i] /= (1.0 + ((measured[axis] - steps[i, axis]) / noise[axis]) ** 2 / 3) ** 2
+    total = belief.sum()
+    for i in range(len(belief)):
+        belief[i] = (1 - _CHANGE) * belief[i] / total + _CHANGE * prior[i]
+
+
+@kernel
+def _learn_gain_and_noise(
+    fit: Floats, noise: Floats, full_step: Floats, expected: Floats, measured: Floats
+) -> None:
+    for axis in range(2):
+        asked, error = expected[axis] / fit[_GAIN, axis] / full_step[axis], measured[axis] - expected[axis]
+        trusted = (expected[axis] + min(max(error, -3 * noise[axis]), 3 * noise[axis])) / full_step[axis]
+        memory = _GAIN_MEMORY ** abs(asked)  # standing still forgets nothing
+        fit[_PRODUCTS, axis] = memory * fit[_PRODUCTS, axis] + asked * trusted
+        fit[_SQUARES, axis] = memory * fit[_SQUARES, axis] + asked * asked
+        gain = (fit[_PRODUCTS, axis] + _GAIN_PRIOR) / (fit[_SQUARES, axis] + _GAIN_PRIOR)
+        fit[_GAIN, axis] = min(max(gain, _LEAST_GAIN), _MOST_GAIN)
+        growth = math.exp(_NOISE_RATE * np.sign(1.5 * abs(error) - noise[axis]))  # σ is 1.5 medians
+        noise[axis] = max(noise[axis] * growth, _LEAST_NOISE * full_step[axis])
+
+
+@kernel
+def _mean_and_slowest(belief: Floats, candidates: Floats) -> tuple[float, float, float]:
+    """The mean delay and lag, and their sum in the slowest likely candidate. The quickest comes first."""
+    delay = lag = slowest = share = 0.0
+    for i in range(len(belief)):
+        if share < _SURE:
+            slowest = candidates[i, 0] + candidates[i, 1]
+        share += belief[i]
+        delay, lag = delay + belief[i] * candidates[i, 0], lag + belief[i] * candidates[i, 1]
+    return delay, lag, slowest
 
 
 @kernel

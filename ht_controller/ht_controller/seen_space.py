@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose, wrap_angle
 from ht_common.scan import Beams
 from ht_common.settings import Robot
@@ -54,10 +55,15 @@ class SeenSpace:
         return points
 
 
+@kernel
 def free_towards(beams: Beams, points: Floats) -> Floats:
     """How far the beam that is nearest to each point is free; 0 outside the sweep."""
-    step = float(beams.angles[-1] - beams.angles[0]) / max(len(beams.angles) - 1, 1) or math.tau
-    directions = np.angle((points - beams.origin) @ (1.0, 1.0j))
-    turns = ((directions - beams.angles[0]) * np.sign(step) + abs(step) / 2) % math.tau
-    nearest = np.minimum(turns // abs(step), len(beams.free)).astype(np.int64)
-    return np.asarray(np.append(beams.free, 0.0)[nearest])
+    count, free = len(beams.free), np.zeros(len(points))
+    step = (beams.angles[-1] - beams.angles[0]) / max(count - 1, 1) or math.tau
+    x, y = beams.origins[count // 2, 0], beams.origins[count // 2, 1]
+    for i in range(len(points)):
+        direction = math.atan2(points[i, 1] - y, points[i, 0] - x)
+        nearest = (((direction - beams.angles[0]) * np.sign(step) + abs(step) / 2) % math.tau) / abs(step)
+        if nearest < count:
+            free[i] = beams.free[int(nearest)]
+    return free

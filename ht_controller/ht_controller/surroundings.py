@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
@@ -11,6 +12,7 @@ from ht_controller.seen_space import SeenSpace, free_towards
 from ht_controller.view import View
 
 _SAME_SURFACE = 0.05  # m between neighbouring ranges that are averaged, to quieten their noise
+_AVERAGED_WIDTH, _MOST_PAIRS = 0.012, 5  # m to each side; more would round off a corner
 _NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
 _FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
 _MOST_REMEMBERED = 1500
@@ -26,6 +28,9 @@ class Surroundings:
         self.view = View()
         self.seen_at = -math.inf
         self.seen = SeenSpace(robot)
+        beams = Scan([1.0], 0.0, 0.1, 0.0, 2.0).beams(Pose())  # these compile
+        _out_of_view(beams, _averaged(beams, 0.0)[0], 0.0, 0.0, 0.0)
+        free_towards(beams, self.points)
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
@@ -37,28 +42,54 @@ class Surroundings:
             return False
         scan = CorrectedScan.of(scan)
         self.seen_at, self.view = t, View.of(pose, scan)
-        near = beams.hit & (beams.free < self._reach + scan.blind + math.hypot(*scan.mount[:2]))
         if self._robot.max_reverse_speed:
             self.seen.add(pose, beams)
-        remembered = self._out_of_view(beams, scan)[:_MOST_REMEMBERED]
-        averaged = _averaged(beams)
-        self.points = np.vstack((averaged.ends[near], remembered))
-        if len(changes := np.abs(averaged.free - beams.free)[averaged.free != beams.free]) >= _FEWEST_SAMPLES:
-            self.noise += (_NOISE_PER_CHANGE * float(changes.mean()) - self.noise) / _NOISE_SCANS
+        reach = self._reach + scan.blind
+        remembered = _out_of_view(beams, self.points, scan.blind, inradius / 2, reach)
+        returns, change = _averaged(beams, reach + math.hypot(*scan.mount[:2]))
+        self.points = np.concatenate((returns, remembered[:_MOST_REMEMBERED]))
+        if not math.isnan(change):
+            self.noise += (_NOISE_PER_CHANGE * change - self.noise) / _NOISE_SCANS
         return True
 
-    def _out_of_view(self, beams: Beams, scan: CorrectedScan) -> Floats:
-        """The earlier points that no beam of this scan speaks of."""
-        free, distances = free_towards(beams, self.points), np.hypot(*(self.points - beams.origin).T)
-        unseen = (free == 0.0) | (distances < scan.blind)
-        near = (distances < self._reach + scan.blind) & (distances > self._robot.body.inradius / 2)
-        return np.asarray(self.points[unseen & near])
+
+@kernel
+def _out_of_view(beams: Beams, points: Floats, blind: float, nearest: float, farthest: float) -> Floats:
+    """The points, within a ring round the lidar, that no beam speaks of."""
+    free, middle = free_towards(beams, points), len(beams.free) // 2
+    kept, count = np.empty_like(points), 0
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        distance = math.sqrt((x - beams.origins[middle, 0]) ** 2 + (y - beams.origins[middle, 1]) ** 2)
+        if (free[i] == 0.0 or distance < blind) and nearest < distance < farthest:
+            kept[count, 0], kept[count, 1] = x, y
+            count += 1
+    return kept[:count]
 
 
-def _averaged(beams: Beams) -> Beams:
-    free, hit = beams.free, beams.hit
-    joined = hit[1:] & hit[:-1] & (np.abs(np.diff(free)) < _SAME_SURFACE)
-    inner = np.flatnonzero(joined[1:] & joined[:-1]) + 1
-    averaged = free.copy()
-    averaged[inner] = (free[inner - 1] + free[inner] + free[inner + 1]) / 3
-    return beams._replace(free=averaged)
+@kernel
+def _averaged(beams: Beams, reach: float) -> tuple[Floats, float]:
+    """The returns within ``reach``, each averaged with pairs of neighbours.
+
+    Also the mean change that the nearest pair alone makes; NaN if few have one.
+    """
+    free, hit, points = beams.free, beams.hit, np.empty((len(beams.free), 2))
+    step = abs(beams.angles[-1] - beams.angles[0]) / max(len(free) - 1, 1)
+    count, changes, changed = 0, 0, 0.0
+    for i in range(len(free)):
+        if not hit[i]:
+            continue
+        total, terms = free[i], 1
+        for k in range(1, min(i, len(free) - 1 - i, _MOST_PAIRS) + 1):
+            if k > 1 and k * step * free[i] > _AVERAGED_WIDTH:
+                break
+            left, right = free[i - k], free[i + k]
+            if hit[i - k] and hit[i + k] and max(abs(left - free[i]), abs(right - free[i])) < _SAME_SURFACE:
+                total, terms = total + left + right, terms + 2
+                if k == 1:
+                    changes, changed = changes + 1, changed + abs(total / 3 - free[i])
+        if free[i] < reach:
+            points[count, 0] = beams.origins[i, 0] + total / terms * math.cos(beams.angles[i])
+            points[count, 1] = beams.origins[i, 1] + total / terms * math.sin(beams.angles[i])
+            count += 1
+    return points[:count], changed / changes if changes >= _FEWEST_SAMPLES else np.nan

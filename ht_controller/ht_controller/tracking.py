@@ -1,9 +1,12 @@
 """The tracking law, and the rules that choose its speed. Each is a small function of the robot's limits."""
 
 import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose, nearest_on_segment, wrap_angle
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.limits import Velocity
@@ -13,12 +16,24 @@ from ht_potentials.route_field import VIA_SLACK, Curve
 _TURNING_EFFORT, _BRAKING_EFFORT = 0.8, 0.9
 _WIDEST_ERROR = math.radians(75.0)  # beyond it the robot turns on the spot
 _DOCKING_GAIN = 1.5  # k_v, 1/s: slow enough near the goal for the heading to keep up with the field
-_PREVIEW = 0.58  # s of the curve that are averaged; shorter weaves, and longer cuts corners
-_CUT, _DRIFT = 0.2, 0.24  # the shares of a gap that cutting a bend, and a heading error, may use up
+_PREVIEW = 0.5  # s of the curve that are averaged; shorter weaves, and longer cuts corners
+_CUT, _DRIFT = 0.24, 0.3  # the shares of a gap that cutting a bend, and a heading error, may use up
 _SWING = 0.2  # and that turning early may, at the corners
-_DRIFT_TIME, _DRIFT_PER_REACTION = 0.15, 0.2  # s: the robot goes no farther than its gap in this time
+_DRIFT_TIME, _DRIFT_PER_REACTION = 0.12, 0.2  # s: the robot goes no farther than its gap in this time
 _VIA_AIM = 0.8  # of a waypoint's reach, within which the chord must pass
 _CREEP = 0.08  # of the top speed; a kink in the curve must not stop the robot short of it
+
+
+class _Limits(NamedTuple):
+    """What the choice of speed needs to know of the robot."""
+
+    speed: float
+    turn_rate: float
+    accel: float
+    wheel_speed: float
+    track: float
+    margin: float
+    swing: float  # how much farther its corners reach than its sides
 
 
 def track(robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: float, docking: bool) -> Velocity:
@@ -36,7 +51,7 @@ def track(robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: floa
 
     # A heading between the near chord's and the far one's is no error, but the way round a bend.
     near, far = error_at(0.0), error_at(speed)
-    gap = max(float(curve.gaps[curve.arcs <= max(speed * _PREVIEW, robot.scale)].min()), 0.0)
+    gap = max(_least_gap(curve.arcs, curve.gaps, max(speed * _PREVIEW, robot.scale)), 0.0)
     speed = min(speed, speed_for_error(robot, min(abs(near), abs(far)) if near * far > 0.0 else 0.0, gap))
     return speed, turn_rate(robot, error_at(speed), 2 / _PREVIEW)
 
@@ -45,7 +60,7 @@ def shortest_chord(robot: Robot, curve: Curve) -> float:
     """A chord turns the robot into a bend early, which swings the corners of a body that is not round."""
     if robot.body.is_round:
         return robot.scale
-    return min(max(float(curve.gaps[curve.arcs <= robot.scale].min()) / 2, robot.scale / 6), robot.scale)
+    return min(max(_least_gap(curve.arcs, curve.gaps, robot.scale) / 2, robot.scale / 6), robot.scale)
 
 
 def horizon(robot: Robot, speed: float) -> float:
@@ -58,16 +73,38 @@ def horizon(robot: Robot, speed: float) -> float:
 
 def heading_over(curve: Curve, distance: float) -> float:
     """The direction of the chord over the first ``distance`` metres, unless that cuts a waypoint short."""
-    (x, y), (to_x, to_y) = (
-        curve.points[0],
-        (float(np.interp(distance, curve.arcs, column)) for column in curve.points.T),
-    )
-    if curve.via is not None:
-        via, reach = curve.via[:2], curve.via[2]
-        passed = np.hypot(*(curve.points[curve.arcs <= distance] - via).T).min() <= VIA_SLACK * reach
-        if passed and math.dist(via, nearest_on_segment(via[0], via[1], x, y, to_x, to_y)) > _VIA_AIM * reach:
-            to_x, to_y = via
+    via = (math.nan,) * 3 if curve.via is None else curve.via.tolist()
+    return _heading_over(curve.points, curve.arcs, distance, *via)
+
+
+@kernel
+def _heading_over(
+    points: Floats, arcs: Floats, distance: float, via_x: float, via_y: float, reach: float
+) -> float:
+    (x, y), (to_x, to_y), passed = _point_at(points, arcs, 0.0), _point_at(points, arcs, distance), False
+    for i in range(len(arcs)):
+        from_via = math.sqrt((points[i, 0] - via_x) ** 2 + (points[i, 1] - via_y) ** 2)
+        passed |= arcs[i] <= distance and from_via <= VIA_SLACK * reach
+    near_x, near_y = nearest_on_segment(via_x, via_y, x, y, to_x, to_y)
+    if passed and math.hypot(near_x - via_x, near_y - via_y) > _VIA_AIM * reach:
+        to_x, to_y = via_x, via_y
     return math.atan2(to_y - y, to_x - x)
+
+
+@kernel
+def _point_at(points: Floats, arcs: Floats, distance: float) -> tuple[float, float]:
+    """Along the curve, and no farther than its ends."""
+    i = min(int(np.searchsorted(arcs, distance)), len(arcs) - 1)
+    if i == 0 or distance >= arcs[i]:
+        return points[i, 0], points[i, 1]
+    back = (arcs[i] - distance) / (arcs[i] - arcs[i - 1])
+    x, y = points[i, 0], points[i, 1]
+    return x + back * (points[i - 1, 0] - x), y + back * (points[i - 1, 1] - y)
+
+
+@kernel
+def _least_gap(arcs: Floats, gaps: Floats, distance: float) -> float:
+    return float(gaps[: max(np.searchsorted(arcs, distance, side="right"), 1)].min())
 
 
 def turn_rate(robot: Robot, error: float, gain: float) -> float:
@@ -79,35 +116,52 @@ def turn_rate(robot: Robot, error: float, gain: float) -> float:
 
 def speed_along(robot: Robot, curve: Curve, reaction: float) -> float:
     """The most from which the robot can slow in time for every bend and tight place, and for the end."""
-    arcs, span = curve.arcs, shortest_chord(robot, curve) + CONTROL_PERIOD * robot.max_speed
-    places = curve.points @ (1.0, 1.0j)
-    ahead, behind = (np.interp(arcs + offset, arcs, places) for offset in (span, -span))
-    lengths = (np.minimum(arcs + span, arcs[-1]) - np.maximum(arcs - span, 0.0)) / 2
-    curvatures = np.abs(np.angle((ahead - places) * np.conj(places - behind) + 1e-12)) / np.maximum(
-        lengths, span
+    span = shortest_chord(robot, curve) + CONTROL_PERIOD * robot.max_speed
+    limits = _Limits(
+        robot.max_speed,
+        robot.turn_rate_at(0.0),
+        robot.max_accel,
+        robot.max_wheel_speed or math.inf,
+        robot.track,
+        robot.margin,
+        max(robot.body.reach - robot.body.half_width, 1e-9),
     )
-    gaps = np.maximum(curve.gaps, 0.0) + robot.margin
-    limits = np.minimum(speed_for_curvature(robot, curvatures, gaps), speed_for_gap(gaps, reaction))
-    limits = np.maximum(limits, _CREEP * robot.max_speed)
-    if curve.ends:
-        limits[-1] = 0.0
-    return float(speed_before(robot, limits, arcs).min())
+    return _speed_along(limits, curve.points, curve.arcs, curve.gaps, curve.ends, span, reaction)
 
 
-def speed_for_gap(gaps: Floats, reaction: float) -> Floats:
+@kernel
+def _speed_along(
+    limits: _Limits, points: Floats, arcs: Floats, gaps: Floats, ends: bool, span: float, reaction: float
+) -> float:
+    speed = np.inf
+    for i in range(len(arcs)):
+        ahead, behind = _point_at(points, arcs, arcs[i] + span), _point_at(points, arcs, arcs[i] - span)
+        ux, uy = points[i, 0] - behind[0], points[i, 1] - behind[1]
+        vx, vy = ahead[0] - points[i, 0], ahead[1] - points[i, 1]
+        length = max((min(arcs[i] + span, arcs[-1]) - max(arcs[i] - span, 0.0)) / 2, span)
+        curvature = abs(math.atan2(ux * vy - uy * vx, ux * vx + uy * vy + 1e-12)) / length
+        gap = max(gaps[i], 0.0) + limits.margin
+        limit = min(speed_for_curvature(limits, curvature, gap), speed_for_gap(gap, reaction))
+        limit = 0.0 if ends and i == len(arcs) - 1 else max(limit, _CREEP * limits.speed)
+        speed = min(speed, speed_before(limits, limit, arcs[i]))
+    return speed
+
+
+@kernel
+def speed_for_gap(gap: float, reaction: float) -> float:
     """Tracking errors grow with speed and with the base's reaction time, so tight places are taken slowly."""
-    return gaps / (_DRIFT_TIME + _DRIFT_PER_REACTION * reaction)
+    return gap / (_DRIFT_TIME + _DRIFT_PER_REACTION * reaction)
 
 
-def speed_for_curvature(robot: Robot, curvatures: Floats, gaps: Floats) -> Floats:
+@kernel
+def speed_for_curvature(limits: _Limits, curvature: float, gap: float) -> float:
     """Within the turn rate and the outer wheel's limit, and so that the chord keeps most of the gap."""
-    curvatures = np.maximum(curvatures, 1e-9)
-    by_turn_rate = _TURNING_EFFORT * robot.turn_rate_at(0.0) / curvatures
-    by_wheel = (robot.max_wheel_speed or math.inf) / (1.0 + curvatures * robot.track / 2)
-    by_sagitta = np.sqrt(8 * _CUT * gaps / curvatures) / _PREVIEW
-    swing = max(robot.body.reach - robot.body.half_width, 1e-9)
-    by_swing = 8 * _SWING * gaps / (curvatures * _PREVIEW * swing)
-    return np.asarray(np.minimum(np.minimum(by_turn_rate, by_wheel), np.minimum(by_sagitta, by_swing)))
+    curvature = max(curvature, 1e-9)
+    by_turn_rate = _TURNING_EFFORT * limits.turn_rate / curvature
+    by_wheel = limits.wheel_speed / (1.0 + curvature * limits.track / 2)
+    by_sagitta = math.sqrt(8 * _CUT * gap / curvature) / _PREVIEW
+    by_swing = 8 * _SWING * gap / (curvature * _PREVIEW * limits.swing)
+    return min(by_turn_rate, by_wheel, by_sagitta, by_swing)
 
 
 def speed_for_error(robot: Robot, error: float, gap: float) -> float:
@@ -119,14 +173,20 @@ def speed_for_error(robot: Robot, error: float, gap: float) -> float:
     return facing * min(robot.max_speed, (gap + robot.margin) * _DRIFT / max(drift_per_speed, 1e-9))
 
 
-def speed_before(robot: Robot, later_speeds: Floats, distances: Floats) -> Floats:
-    """The speed from which the robot can slow to each later one within its distance, on held commands."""
-    braking = _BRAKING_EFFORT * robot.max_accel
+@kernel
+def speed_before(limits: _Limits, later_speed: float, distance: float) -> float:
+    """The speed from which the robot can slow to a later one within a distance, on held commands."""
+    braking = _BRAKING_EFFORT * limits.accel
     held = braking * CONTROL_PERIOD / 2
-    return np.maximum(later_speeds, np.sqrt(held**2 + later_speeds**2 + 2 * braking * distances) - held)
+    return max(later_speed, math.sqrt(held**2 + later_speed**2 + 2 * braking * distance) - held)
 
 
 def turn_time(robot: Robot, angle: float) -> float:
     """Seconds to turn through ``angle``, from and to a turn rate of zero."""
     rate = min(robot.max_turn_rate, math.sqrt(angle * robot.max_turn_accel))
     return angle / max(rate, 1e-9) + rate / robot.max_turn_accel
+
+
+@cache
+def compile_tracking() -> None:
+    track(Robot(), Curve(np.eye(2), np.arange(2.0), np.ones(2), False), Pose(), 1.0, 0.0, False)

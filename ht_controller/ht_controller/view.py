@@ -26,13 +26,13 @@ class View(NamedTuple):
     def of(cls, pose: Pose, scan: CorrectedScan) -> "View":
         x, y, yaw = pose.compose(Pose(*scan.mount))
         side = -1.0 if scan.upside_down else 1.0
-        looked = np.ones(len(scan.angles), np.bool_) if scan.masked is None else ~scan.masked
+        looked = [True] * len(scan.angles) if scan.masked is None else (~scan.masked).tolist()
         return cls(
             (x, y),
             scan.range_max,
             yaw + side * scan.angle_min,
             side * scan.angle_increment or 1.0,
-            looked.tolist(),
+            looked,
         )
 
     def covers(self, direction: float) -> bool:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry import Floats, Ints, centroid, extent
 from ht_perception.clustering import cluster_labels
 from ht_perception.sweep import Sweep
 
@@ -16,7 +16,7 @@ _FLAT = 0.025  # m; the deviation of a flat thing's returns from their line
 
 
 def width_of(points: Floats) -> float:
-    return math.hypot(*np.ptp(points, axis=0))
+    return math.hypot(*extent(points))
 
 
 def stands_free(sweep: Sweep, beams: Ints) -> bool:
@@ -46,15 +46,17 @@ def _people(returns: Floats, group: Ints) -> list[Ints]:
 
 def bodies_among(returns: Floats, candidates: Ints) -> list[Ints]:
     """Sets of returns that could each be a person: a body, a pair of legs, or one of a group."""
+    if len(candidates) < 2:
+        return []
     labels = cluster_labels(returns[candidates], _LINK)
     bodies: list[Ints] = []
     legs: list[Ints] = []
-    for cluster in (candidates[labels == label] for label in np.unique(labels)):
+    for cluster in (candidates[labels == label] for label in sorted(set(labels.tolist()))):
         width = width_of(returns[cluster])
         if width < LEG:
-            middle = returns[cluster].mean(axis=0)
+            middle = centroid(returns[cluster])
             pair = next(
-                (i for i, leg in enumerate(legs) if math.dist(returns[leg].mean(axis=0), middle) < _STRIDE),
+                (i for i, leg in enumerate(legs) if math.dist(centroid(returns[leg]), middle) < _STRIDE),
                 None,
             )
             (legs if pair is None else bodies).append(

@@ -32,7 +32,7 @@ _KEEP = 1.4  # an old shape is held to this multiple of the tolerance, so that n
 
 def _is_needle(shape: Floats) -> bool:
     """Distances from the tip of a slender ellipse come out too small, so it would let returns go."""
-    shorter, longer = sorted(shape[HALF_U : HALF_V + 1])
+    shorter, longer = sorted(shape[HALF_U : HALF_V + 1].tolist())
     return bool(longer > _MOST_SLENDER * shorter and shape[KAPPA] < _BOXY)
 
 

@@ -63,11 +63,14 @@ class FreeGrid:
         width = (2 * self._reach + 1) * _TILE
         x, y = ((index - self._reach) * self._side for index in self._middle)
         self.window = GridWindow(np.zeros((width, width), np.bool_), x, y, self.window.per_metre)
+        regions = self._regions.query(
+            shapely.box(x, y, x + width * self._scales.cell, y + width * self._scales.cell)
+        )
+        for region in self._regions.geometries[regions]:
+            self._mark(region)
         for key, view in self._views():
             if key in self._tiles:
                 view[:] = self._tiles[key]
-            elif len(self._regions.geometries):
-                self._mark_regions(view, key[0] * self._side, key[1] * self._side)
 
     def _views(self) -> Iterator[tuple[tuple[int, int], Cells]]:
         if self._middle is None:
@@ -76,10 +79,12 @@ class FreeGrid:
             key = (self._middle[0] - self._reach + i, self._middle[1] - self._reach + j)
             yield key, self.window.cells[i * _TILE : (i + 1) * _TILE, j * _TILE : (j + 1) * _TILE]
 
-    def _mark_regions(self, tile: Cells, x: float, y: float) -> None:
-        for index in self._regions.query(shapely.box(x, y, x + self._side, y + self._side)):
-            centres = (np.arange(_TILE) + 0.5) * self._scales.cell
-            tile |= shapely.contains_xy(self._regions.geometries[index], x + centres[:, None], y + centres)
+    def _mark(self, region: shapely.Polygon) -> None:
+        cells, x, y, per_metre = self.window
+        corners = (np.reshape(region.bounds, (2, 2)) - (x, y)) * per_metre + [[0], [1]]
+        (i0, j0), (i1, j1) = np.clip(corners, 0, len(cells)).astype(int)
+        columns, rows = (np.arange(i0, i1) + 0.5) / per_metre, (np.arange(j0, j1) + 0.5) / per_metre
+        cells[i0:i1, j0:j1] |= shapely.contains_xy(region, x + columns[:, None], y + rows)
 
 
 @kernel

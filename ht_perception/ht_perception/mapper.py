@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry import Floats, Pose, centroid, extent
 from ht_common.region import Region
 from ht_common.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
@@ -137,6 +137,8 @@ def warm_up() -> None:
     assert sweep is not None
     mapper.add(sweep)
     seen_empty(sweep, sweep.ends, 0.0)
+    extent(sweep.ends)
+    centroid(sweep.ends)
     on_furniture(mapper.surfels.index, sweep.ends)
     points = mapper.surfels.table.copy()
     misfit(fit_squircle(points, deepened(fit_circle(points, 0.01), points, 1.0), 0.01), points)

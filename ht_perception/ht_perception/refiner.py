@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry import Floats, Ints, extent
 from ht_perception.acceptance import LARGEST_OBJECT
 from ht_perception.evidence import DAMAGED
 from ht_perception.fitter import Fitter
@@ -124,10 +124,7 @@ class Refiner:
         group = [slot]
         for piece in group:
             group += [other for other in self._neighbours(piece) if other not in group]
-            if (
-                len(group) > _LARGEST_GROUP
-                or np.ptp(self._pieces.shapes[group, :2], axis=0).max() > LARGEST_OBJECT
-            ):
+            if len(group) > _LARGEST_GROUP or max(extent(self._pieces.shapes[group])) > LARGEST_OBJECT:
                 return False
         return len(group) > 2 and self._join({piece: self._members(piece) for piece in group}) is not None
 

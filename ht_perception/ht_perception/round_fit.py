@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ht_common.compiled import kernel
-from ht_common.geometry import Floats
+from ht_common.geometry import Floats, centroid
 from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, KAPPA, SIN, make_row, signed_distance
 from ht_perception.surfels import FACE_X, FACE_Y, WEIGHT, X, Y, slack
 
@@ -75,7 +75,7 @@ def fit_circle(points: Floats, tolerance: float) -> Floats:
 def starting_shapes(points: Floats, box: Floats) -> Iterator[Floats]:
     """The surfels' box; and, if they face one way, that box doubled away from the lidar."""
     yield box
-    face_x, face_y = points[:, FACE_X : FACE_Y + 1].mean(axis=0)
+    face_x, face_y = centroid(points[:, FACE_X : FACE_Y + 1].copy())
     if math.hypot(face_x, face_y) > _ONE_SIDED:
         cos, sin = box[COS], box[SIN]
         along, across = cos * face_x + sin * face_y, cos * face_y - sin * face_x
@@ -92,10 +92,11 @@ def is_convex(points: Floats, noise: float) -> bool:
     """A quick test before a costly fit: nearly every surfel is the outermost in some direction."""
     depths = np.full(len(points), np.inf)
     for k in range(_DIRECTIONS):
-        heights = points[:, X] * math.cos(k * math.tau / _DIRECTIONS) + points[:, Y] * math.sin(
-            k * math.tau / _DIRECTIONS
-        )
-        depths = np.minimum(depths, heights.max() - heights)
+        cos, sin, top = math.cos(k * math.tau / _DIRECTIONS), math.sin(k * math.tau / _DIRECTIONS), -np.inf
+        for i in range(len(points)):
+            top = max(top, points[i, X] * cos + points[i, Y] * sin)
+        for i in range(len(points)):
+            depths[i] = min(depths[i], top - points[i, X] * cos - points[i, Y] * sin)
     return bool(np.count_nonzero(depths > 2 * noise) <= len(points) // 20)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.scan import CorrectedScan, Scan, ends_of
 from ht_common.squircle import Squircle
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import CX, CY, HALF_U, HALF_V, to_rows, within
@@ -80,12 +80,12 @@ class SweepMaker:
         if not beams.free.any():
             return None
         order = _anticlockwise(scan)
-        angles, free = beams.angles[order], np.minimum(beams.free[order], horizon)
+        angles, free = np.ascontiguousarray(beams.angles[order]), np.minimum(beams.free[order], horizon)
         origins, hit = np.ascontiguousarray(beams.origins[order]), beams.hit[order] & (free < horizon)
         moving = isinstance(scan, CorrectedScan) and scan.motion is not None and len(angles) > 1
         if moving and (step := float(angles[-1] - angles[0]) / (len(angles) - 1)) < _FINEST_STEP:
             return None  # the robot turned as fast as the lidar, the other way
-        ends = np.column_stack((free * np.cos(angles), free * np.sin(angles))) + origins
+        ends = ends_of(origins, angles, free)
         x, y = beams.origin.tolist()
         mapped = hit.copy()
         if len(self._workspace):
@@ -98,7 +98,7 @@ class SweepMaker:
             x,
             y,
             origins,
-            np.ascontiguousarray(angles),
+            angles,
             step,
             moving,
             blind,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry import Floats, Ints, centroid
 from ht_common.movers import Movers
 from ht_perception.bodies import LEG, bodies_among, stands_free, width_of
 from ht_perception.motion_cues import on_furniture, seen_empty
@@ -39,11 +39,13 @@ class _Cues(NamedTuple):
 
     @property
     def any(self) -> bool:
-        return bool(self.intruding.sum() + len(self.vacated) >= 2)
+        return bool(np.count_nonzero(self.intruding) + len(self.vacated) >= 2)
 
     def speak_for(self, returns: Floats, body: Ints) -> bool:
-        left = np.count_nonzero(np.hypot(*(self.vacated - returns[body].mean(axis=0)).T) < _VACATED)
-        return bool(max(int(self.intruding[body].sum()), int(left)) >= max(2, _CUED_SHARE * len(body)))
+        left = 0
+        if len(self.vacated):
+            left = int(np.count_nonzero(np.hypot(*(self.vacated - centroid(returns[body])).T) < _VACATED))
+        return max(int(np.count_nonzero(self.intruding[body])), left) >= max(2, _CUED_SHARE * len(body))
 
 
 class Tracker:
@@ -73,8 +75,8 @@ class Tracker:
         self.vacated = []
         crowded = t - self._crowded_at < _CROWDED
         # Someone who walks into range was never seen not to be there, so they are followed on suspicion.
-        suspect = np.full(len(beams), crowded) | (sweep.free[beams] > _EDGE * sweep.reach)
-        if self._tracks or suspect.any() or intruding.sum() + len(vacated) >= 2:
+        suspect = sweep.free[beams] > (-math.inf if crowded else _EDGE * sweep.reach)
+        if self._tracks or suspect.any() or np.count_nonzero(intruding) + len(vacated) >= 2:
             loose = intruding | ~on_furniture(index, returns)
             # Where people surely walk, a doubtful track is most likely one more of them.
             furniture, is_quiet = returns[~loose], t - self._walker_at > _CROWDED
@@ -115,7 +117,7 @@ class Tracker:
         sweeps.append((t, sweep._replace(free=sweep.free.copy(), mapped=sweep.mapped.copy())))
         while len(sweeps) > 1 and t - sweeps[1][0] >= _AGES[-1]:
             sweeps.popleft()
-        return intruding, np.vstack(vacated)
+        return intruding, np.concatenate(vacated)
 
     def _associate(self, returns: Floats, loose: Flags) -> Ints:
         """For each return, the track whose outline is nearest, if it is within the gate; else −1."""
@@ -137,7 +139,7 @@ class Tracker:
                 bodies = bodies_among(returns, own) or [own]
                 owners[own] = -1
                 owners[
-                    min(bodies, key=lambda body: abs(complex(*returns[body].mean(axis=0)) - track.position))
+                    min(bodies, key=lambda body: abs(complex(*centroid(returns[body])) - track.position))
                 ] = number
         return owners
 
@@ -157,7 +159,9 @@ class Tracker:
                 self.vacated.append((place.real, place.imag, track.radius + _SPILL))
 
     def _end_tracks(self, t: float, sweep: Sweep) -> None:
-        places = np.array([(each.position.real, each.position.imag) for each in self._tracks]).reshape(-1, 2)
+        if not self._tracks:
+            return
+        places = np.array([(each.position.real, each.position.imag) for each in self._tracks])
         kept: list[Track] = []
         for track, gone in zip(self._tracks, seen_empty(sweep, places, 0.0), strict=True):
             coasting = _COASTING if track.confirmed and not gone else _NEW_COASTING

@@ -47,7 +47,7 @@ class Executive:
         self.task_planner.clear()
 
     def enter(self, name: str, starting: bool, running: bool) -> bool:
-        """Read an entry. True if it changed what is left to do."""
+        """Read an entry. True if it was progress: a planned stop, or a change of what is left to do."""
         region, coming = self._mission.regions[name], self.task_planner.itinerary.prefix[:1]
         avoid, is_next = (coming[0].avoid, coming[0].region == name) if coming else (frozenset(), False)
         counts = not region.has_work or (running and self._will_work(name, is_next))
@@ -69,7 +69,7 @@ class Executive:
             self.work.job, self.arrival = Job(name), Stop(name, avoid - {name})
         elif welcome and (region.heading is not None or not (starting or self.poses.goal)):
             self.arrival = Stop(name, avoid)
-        return changed
+        return changed or planned
 
     def signal_changed(self, name: str) -> None:
         """Note a change that has changed what is left to do."""

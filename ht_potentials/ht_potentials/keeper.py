@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ht_common.clearances import Clearances
-from ht_common.geometry import Floats, Point
+from ht_common.geometry import Floats, Point, convex_distance
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route, Waypoint
 from ht_common.settings import Robot
@@ -96,7 +96,7 @@ class FieldKeeper:
         self._route, self._framed, self._field = route, slice(0, 0), None
 
     def _still_frames(self, position: Point, progress: float) -> bool:
-        needed = int(np.searchsorted(self._goals[:, ARC], progress + self._ahead)) + 1
+        needed = int(self._goals[:, ARC].searchsorted(progress + self._ahead)) + 1
         return self._framed.stop >= min(needed, len(self._goals)) and self._window.holds(position)
 
     def _reframe(self, position: Point, progress: float) -> None:
@@ -168,3 +168,4 @@ def compile_steering() -> None:
     in_sight(field.forest.outline, *start, *start, 0.0)
     lead_on(field.forest.outline, field.poses, field.goals, 1.0, 1.0)
     beyond(np.zeros((1, 4)), 0, *start)
+    convex_distance(field.forest.hull, *start)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Point
 from ht_common.route import Route
 from ht_potentials.berth import in_sight
@@ -34,15 +35,16 @@ class Curve(NamedTuple):
 
 def goals_along(route: Route, spacing: float) -> Floats:
     """Rows of (x, y, reach, arc) at most ``spacing`` apart, the waypoints among them."""
-    rows, start, arc = [], route.origin, 0.0
+    rows, (x, y), arc = [], route.origin, 0.0
     for waypoint in route.waypoints:
-        length = math.dist(start, waypoint.position) + 1e-6  # keeps the arcs distinct
-        shares = np.linspace(0.0, 1.0, max(math.ceil(length / spacing), 1) + 1)[1:, None]
-        points = start + shares * np.subtract(waypoint.position, start)
-        rows.append(np.hstack((points, np.full_like(shares, math.inf), arc + shares * length)))
-        rows[-1][-1, REACH] = _REACH_SHARE * waypoint.reach
-        start, arc = waypoint.position, arc + length
-    return np.vstack([np.empty((0, 4)), *rows])
+        dx, dy = waypoint.x - x, waypoint.y - y
+        length = math.hypot(dx, dy) + 1e-6  # keeps the arcs distinct
+        count = max(math.ceil(length / spacing), 1)
+        for share in (i / count for i in range(1, count + 1)):
+            rows.append([x + share * dx, y + share * dy, math.inf, arc + share * length])
+        rows[-1][REACH] = _REACH_SHARE * waypoint.reach
+        (x, y), arc = waypoint.position, arc + length
+    return np.array(rows).reshape(-1, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +70,11 @@ class RouteField:
 
     def advanced(self, progress: float, position: Point | None = None) -> "RouteField":
         """With its goal at ``progress``, or as much farther on as it slides for a robot at ``position``."""
-        index = min(int(np.searchsorted(self.goals[:, ARC], progress)), len(self.goals) - 1)
+        index = min(int(self.goals[:, ARC].searchsorted(progress)), len(self.goals) - 1)
         if position is not None:
             index = slide(self.forest.outline, self.goals, self.poses, self.sliding, index, *position)
-        return replace(self, goals=self.goals[index:], poses=self.poses[index:]) if index else self
+        rest = (self.scales, self.sliding, self.heading, self.complete, self.poses[index:])
+        return RouteField(self.forest, self.goals[index:], *rest) if index else self
 
     def sample(self, points: ArrayLike) -> Samples:
         """Towards the present goal. ``heading_gradient`` is not given, and ``value`` passes 1 in solids."""
@@ -83,19 +86,18 @@ class RouteField:
     def curve(self, start: Point, length: float) -> Curve:
         """At least ``length`` metres of the way that the field leads from ``start``, unless it ends."""
         # Wherever the goal is out of sight, the curve runs up to what is in the way before it turns aside.
-        detours = self.sliding.lookahead == math.inf or bool(
-            (np.diff(self.goals[:, ARC]) > 2 * self.sliding.step).any()
+        widest, via_row = _survey(self.goals)
+        detours = self.sliding.harmonic and (
+            self.sliding.lookahead == math.inf or widest > 2 * self.sliding.step
         )
-        detours &= self.sliding.harmonic
         length += detours * _DETOUR_STEPS * self.sliding.step
         rows, ends = trace(
             self.forest, self.scales, self.sliding, self.goals, self.poses, self.heading, *start, length
         )
-        vias = self.goals[:-1][self.goals[:-1, REACH] < math.inf, :ARC]
-        via = vias[0] if len(vias) else None
+        via = self.goals[via_row, :ARC] if via_row >= 0 else None
         if detours and rows[0, GAP] > 0.0:
             rows = self._cut_short(rows, via)
-        return Curve(rows[:, :2], rows[:, ALONG], rows[:, GAP], ends, via)
+        return Curve(rows[:, :2].copy(), rows[:, ALONG].copy(), rows[:, GAP].copy(), ends, via)
 
     def as_plain_bearing(self, route: Route, reach: float) -> "RouteField":
         """The ablation: straight at each waypoint, until within ``reach``. Outlines set only the speed."""
@@ -118,3 +120,12 @@ class RouteField:
                 rows[1:, ALONG] += distances[i] - rows[1, ALONG]
                 break
         return rows
+
+
+@kernel
+def _survey(goals: Floats) -> tuple[float, int]:
+    """The longest step between the goals, and the first before the last that has a reach, or −1."""
+    widest, via = 0.0, -1
+    for i in range(len(goals) - 2, -1, -1):
+        widest, via = max(widest, goals[i + 1, ARC] - goals[i, ARC]), i if goals[i, REACH] < np.inf else via
+    return widest, via

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Point
+from ht_common.geometry import Floats, Point, convex_distance
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
 from ht_potentials.forest import ForestBuilder
@@ -24,7 +24,7 @@ class Window:
         self._solids = Solids(offset, tolerance)
         self._tolerance = tolerance
         self._builder = ForestBuilder()
-        self._frame: shapely.Geometry | None = None
+        self._frame: Floats | None = None  # anticlockwise
         self._area: shapely.Geometry = self._workspace
         self._narrowest = self._berth = 0.0
         self._keep_out: Sequence[shapely.Polygon] = ()
@@ -42,8 +42,10 @@ class Window:
     def frame(self, points: Floats, padding: float) -> None:
         """Show everything within ``padding`` of the points' convex hull."""
         corners = (points[:, None] + padding * _OCTAGON).reshape(-1, 2)
-        self._frame = shapely.convex_hull(shapely.linestrings(corners))
-        self._area, self._narrowest = shapely.intersection(self._frame, self._workspace), 0.0
+        hull = shapely.convex_hull(shapely.linestrings(corners))
+        self._frame = shapely.get_coordinates(hull)[:0:-1].copy()
+        self._area, self._narrowest = shapely.intersection(hull, self._workspace), 0.0
+        shapely.prepare(self._area)
         self._free_space = None
 
     def show_all(self, narrowest: float, berth: float) -> None:
@@ -55,7 +57,7 @@ class Window:
         self._frame, self._area, self._narrowest, self._free_space = None, self._workspace, narrowest, None
 
     def holds(self, point: Point) -> bool:
-        return self._frame is None or bool(shapely.contains_xy(self._frame, *point))
+        return self._frame is None or convex_distance(self._frame, float(point[0]), float(point[1])) < 0.0
 
     @property
     def free_space(self) -> FreeSpace:

@@ -46,7 +46,7 @@ def _room_text(
     room = Squircle((size[0] / 2, size[1] / 2), size, kappa=0.9999)
     places = None
     while places is None:
-        obstacles = [_obstacle(random, size, longest_bar) for _ in range(count)]
+        obstacles = [random_obstacle(random, size, longest_bar) for _ in range(count)]
         places = _places(random, room, obstacles, robot_radius + SPARE)
     start, *stops = places.tolist()
     document: dict[str, Any] = {
@@ -71,7 +71,8 @@ def _room_text(
     return yaml.safe_dump(document, sort_keys=False, default_flow_style=None)
 
 
-def _obstacle(random: np.random.Generator, room_size: Point, longest_bar: float) -> Squircle:
+def random_obstacle(random: np.random.Generator, room_size: Point, longest_bar: float) -> Squircle:
+    """A bar or a post."""
     if random.random() < 0.6:
         size, kappa = random.uniform((0.5, 0.08), (longest_bar, 0.3)), 0.99
     else:

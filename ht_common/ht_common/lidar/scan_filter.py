@@ -1,9 +1,12 @@
 """Takes out of each scan what is not the world."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
+from ht_common.body import polygon_distance
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints, Point, Pose
 from ht_common.lidar.edges import with_blind_ring, without_artefacts
 from ht_common.lidar.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of, sectors_of
@@ -26,41 +29,48 @@ class ScanFilter:
         self.has_moved = False
         self._blind_zone = 0.0
         without_artefacts(np.zeros(1), 0.1, False)  # these compile
-        robot.body.gaps(self._last_returns)
+        beams = Scan([1.0], 0.0, 0.1, 0.0, 2.0).beams(Pose())
+        _read(beams.free, beams.free, beams.hit, robot.body.gaps(beams.ends), False)
+        polygon_distance(robot.body.corners, 0.0, 0.0)
 
     def apply(self, pose: Pose, scan: Scan) -> CorrectedScan:
         """The scan with NaN wherever it says nothing to be trusted, and +inf for no return."""
-        result, raw, angles = CorrectedScan.of(scan), np.asarray(scan.ranges, np.float64), scan.angles
+        angles, raw, result = scan.angles, np.asarray(scan.ranges), CorrectedScan.of(scan)
         step = abs(scan.angle_increment)
         if len(raw) < 2 or not math.isfinite(angles[-1] + sum(scan.mount)):
             return result
-        beams, bins = CorrectedScan.of(scan, motion=None).beams(Pose()), bins_of(angles)
-        ranges = np.where(beams.hit, beams.free, np.where(beams.free > 0.0, np.inf, np.nan))
-        if self.settings.invalid_is_empty and math.isfinite(scan.range_max):
-            ranges[np.isnan(raw) | (raw == 0.0)] = np.inf
-
-        body = self.robot.body
-        gaps = body.gaps(beams.ends)
-        close = beams.hit & ((gaps < _PART_REACH) | np.isneginf(raw))
-        outside = close & (gaps >= 0.0)
-        self._parts.update(pose.theta, bins[~np.isnan(ranges)], bins[close])
-        own = close & np.where(
-            outside, self._parts.bins[bins], self._parts.steady[bins] | self._parts.bins[bins]
+        beams = CorrectedScan.of(scan, motion=None).beams(Pose())
+        bins = _bins(scan.angle_min, scan.angle_increment, len(raw))
+        body, invalid_is_empty = (
+            self.robot.body,
+            self.settings.invalid_is_empty and math.isfinite(scan.range_max),
         )
-        ranges[own | (beams.hit & (gaps < -_DEEP_INSIDE) & ~np.isneginf(raw))] = np.nan
+        gaps = body.gaps(beams.ends)
+        ranges, close = _read(raw, beams.free, beams.hit, gaps, invalid_is_empty)
+        self._parts.update(pose.theta, bins[~np.isnan(ranges)], bins[close])
+        beside = False  # whether something outside the body is taken for a part of it
+        if close.any():
+            outside, parts = close & (gaps >= 0.0), self._parts.bins[bins]
+            own = close & np.where(outside, parts, self._parts.steady[bins] | parts)
+            ranges[own | (beams.hit & (gaps < -_DEEP_INSIDE) & ~np.isneginf(raw))] = np.nan
+            beside = bool((own & outside).any())
         masked = self._masked(pose, result, bins, np.isfinite(ranges))
         ranges[masked] = np.nan
 
         ranges = without_artefacts(ranges, step, (len(raw) + 1.5) * step > math.tau)
         self._start = self._start or pose.position
         self.has_moved |= math.dist(self._start, pose.position) > self.robot.scale / 2
-        overhang = result.blind + float(body.gaps(np.array([scan.mount[:2]]))[0])
+        overhang = result.blind + polygon_distance(body.corners, *scan.mount[:2]) - body.rounding
         if overhang > _PART_REACH and result.blind > self.robot.scale / 2:
             self._blind_zone = overhang
+            measured = np.isfinite(ranges)
             ranges = with_blind_ring(ranges, angles, result.blind, scan.range_max, not self.has_moved)
+            if not self.has_moved:  # nothing is inferred where the body is
+                ends = CorrectedScan.of(scan, ranges=ranges, range_min=0.0, motion=None).beams(Pose()).ends
+                ranges[np.isfinite(ranges) & ~measured & (body.gaps(ends) < _PART_REACH)] = np.nan
             ranges[masked] = np.nan
         # Only a disc can turn beside what may be a wall.
-        needs_turn = body.is_round and self._parts.needs_turn and bool((own & outside).any())
+        needs_turn = body.is_round and self._parts.needs_turn and beside
         return CorrectedScan.of(result, ranges=ranges, range_min=0.0, masked=masked, needs_turn=needs_turn)
 
     def notes(self) -> list[str]:
@@ -80,7 +90,8 @@ class ScanFilter:
             self._masks.update(bins[hit], self._expected(pose, scan, bins))
             self._last_returns = scan.beams(pose).ends[hit]
         masked = self._masks.masked[bins]
-        for start, end in np.reshape(self.settings.masked_sectors or [], (-1, 2)):
+        edges = self.settings.masked_sectors or ()
+        for start, end in zip(edges[::2], edges[1::2], strict=True):
             masked |= (scan.angles - start) % math.tau <= (end - start) % math.tau
         return masked
 
@@ -93,6 +104,24 @@ class ScanFilter:
         ]
         expected = bins_of(np.arctan2(-local[:, 1] if scan.upside_down else local[:, 1], local[:, 0]))
         return expected[np.isin(expected, bins)]
+
+
+@lru_cache(maxsize=64)
+def _bins(first: float, step: float, count: int) -> Ints:
+    return bins_of(first + step * np.arange(count, dtype=np.float64))
+
+
+@kernel
+def _read(
+    raw: Floats, free: Floats, hit: Flags, gaps: Floats, invalid_is_empty: bool
+) -> tuple[Floats, Flags]:
+    """The ranges, with NaN for nothing said and +inf for no return; and which returns are by the body."""
+    ranges, close = np.empty(len(raw)), np.empty(len(raw), np.bool_)
+    for i in range(len(raw)):
+        empty = free[i] > 0.0 or (invalid_is_empty and (math.isnan(raw[i]) or raw[i] == 0.0))
+        ranges[i] = free[i] if hit[i] else np.inf if empty else np.nan
+        close[i] = hit[i] and (gaps[i] < _PART_REACH or raw[i] == -np.inf)
+    return ranges, close
 
 
 def _degrees(bins: Flags) -> int:

@@ -42,11 +42,7 @@ class MaskedSectors:
         self._returned = np.zeros(BINS, np.bool_)
         self._lost = np.zeros(BINS)
         self._losing_scans = 0
-
-    @property
-    def is_settled(self) -> bool:
-        """Whether every direction has had a return, so that nothing is left to learn."""
-        return bool(self._returned.all())
+        self.is_settled = False  # every direction has had a return, so nothing is left to learn
 
     def update(self, returns: Ints, expected: Ints) -> None:
         """The bins of this scan's returns, and those in which it should have found the last scan's."""
@@ -60,6 +56,7 @@ class MaskedSectors:
             self._lost += np.bincount(lost, minlength=BINS)
             self._losing_scans += len(lost) > 0
             self.masked[run] = self._lost[run].sum() >= _LOST_RETURNS and self._losing_scans >= _LOSING_SCANS
+        self.is_settled = bool(self._returned.all())
 
 
 class OwnParts:
@@ -82,6 +79,8 @@ class OwnParts:
             min(self._rightmost, self._turned),
         )
         self._read[read] += 1
+        if not (len(close) or self._close.any()):
+            return
         self._close[close] += 1
         self.steady = steady = self._close > _STEADY * self._read
         self.bins[:], self.needs_turn = False, False

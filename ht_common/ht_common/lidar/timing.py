@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry import Pose, wrap_angle
+from ht_common.compiled import kernel
+from ht_common.geometry import Floats, Pose, wrap_angle
 from ht_common.jumps import is_impossible
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import LidarSettings, Robot
@@ -35,6 +36,7 @@ class SweepClock:
     def __init__(self, settings: LidarSettings) -> None:
         self.settings = settings
         self._seen_end_stamp = False
+        _spread(np.zeros((1, 3)), 1)  # this compiles
 
     @property
     def stamps_end(self) -> bool:
@@ -61,13 +63,26 @@ class SweepClock:
 def deskew(scan: Scan, times: SweepTimes, pose: Pose, pose_at: Callable[[float], Pose]) -> Scan:
     """The scan with the robot's motion in it, so that ``beams(pose)`` places each beam at its own time."""
     count, to_local = np.size(scan.ranges), pose.inverse()
-    moments = np.linspace(*times, _LOOKUPS if times.first != times.last else 1).tolist()
-    poses = np.array([to_local.compose(pose_at(t)) for t in moments])
-    poses[:, 2] = np.unwrap(poses[:, 2])
-    places, known = np.linspace(0.0, 1.0, count), np.linspace(0.0, 1.0, len(poses))
-    motion = np.column_stack([np.interp(places, known, column) for column in poses.T])
+    lookups = _LOOKUPS if times.first != times.last else 1
+    moments = (times.first + (times.last - times.first) * i / (_LOOKUPS - 1) for i in range(lookups))
+    motion = _spread(np.array([to_local.compose(pose_at(t)) for t in moments]), count)
     increment = (times.last - times.first) / max(count - 1, 1)
     return CorrectedScan.of(scan, motion=motion, stamp=None, time_increment=increment)
+
+
+@kernel
+def _spread(poses: Floats, count: int) -> Floats:
+    """``count`` poses, evenly from the first to the last. Unwraps their headings."""
+    for k in range(1, len(poses)):
+        poses[k, 2] -= math.tau * round((poses[k, 2] - poses[k - 1, 2]) / math.tau, 0)
+    spread, last = np.empty((count, 3)), len(poses) - 1
+    for i in range(count):
+        place = last * i / max(count - 1, 1)
+        before = int(place)
+        for column in range(3):
+            change = poses[min(before + 1, last), column] - poses[before, column]
+            spread[i, column] = poses[before, column] + (place - before) * change
+    return spread
 
 
 class PoseHistory:

@@ -19,7 +19,8 @@ from ht_planner.logic.tour import shortened
 from ht_planner.logic.wishes import Kept, choose
 from ht_planner.motion import MotionPlanner
 
-_REVIEW_PERIOD = 1.0  # least seconds between reviews of the order, while the map changes
+# Least seconds between reviews of the order, while the map changes. A detour starts one at once.
+_REVIEW_PERIOD, _HASTY_REVIEW_PERIOD = 4.0, 1.0  # the second with no way, or with many edges still guessed
 _EDGES_A_STEP = 2  # re-costed in one control period
 _EDGES_A_PLACE = 3  # costed for a first tour of many places
 _LEAST_GAIN = 0.04  # the share of its cost that a new order must save, besides the robot's width
@@ -96,7 +97,7 @@ class TaskPlanner:
         when, version, detours = self._reviewed
         if detours != self._motion.detours:
             return True
-        if 0.0 <= t - when < _REVIEW_PERIOD:
+        if 0.0 <= t - when < (_HASTY_REVIEW_PERIOD if self.waiting or self._many else _REVIEW_PERIOD):
             return False
         return version != self._motion.version or self.waiting or bool(self._costs.stale())
 

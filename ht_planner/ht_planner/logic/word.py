@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Mapping
 
+import numpy as np
 import shapely
 
 from ht_common.geometry import Point
@@ -26,6 +27,8 @@ class WordReader:
         self._regions = regions
         self._names = list(regions)
         self._index = shapely.STRtree([region.polygon for region in regions.values()])
+        self._boxes = shapely.bounds(self._index.geometries).reshape(-1, 4)
+        self._clear_round, self._clear_for = (0.0, 0.0), 0.0  # a disc that meets no region
 
     @property
     def standing(self) -> str | None:
@@ -45,6 +48,8 @@ class WordReader:
     def move_to(self, position: Point, longest_step: float) -> list[str]:
         """The regions entered on the way. A longer step is a jump of the pose, which crosses nothing."""
         before, self.position = self.position, position
+        if not (self.inside or self._may_meet_a_region(before or position, position)):
+            return []
         here = shapely.Point(position)
         driven = before is not None and 0.0 < math.dist(before, position) <= longest_step
         way = shapely.LineString([before, position]) if before and driven else here
@@ -62,6 +67,14 @@ class WordReader:
             if self._regions[name].polygon.distance(here) <= _LEAVING_DISTANCE
         ]
         return entered
+
+    def _may_meet_a_region(self, start: Point, end: Point) -> bool:
+        """By the regions' boxes, which are looked at again only once the robot may have reached one."""
+        if max(math.dist(start, self._clear_round), math.dist(end, self._clear_round)) < self._clear_for:
+            return False
+        outside = np.maximum(self._boxes[:, :2] - end, end - self._boxes[:, 2:]).max(axis=1)
+        self._clear_round, self._clear_for = end, float(outside.min(initial=math.inf))
+        return math.dist(start, end) >= self._clear_for
 
     def is_well_inside(self, name: str) -> bool:
         """Whether the robot is so deep in a region that a small error of its pose does not matter."""

@@ -111,6 +111,8 @@ class ClearanceMap:
     def take_changes(self) -> Flags:
         """The tiles in which clearances may differ from what they were at the last call."""
         changed, self._changed = self._changed, np.zeros_like(self._changed)
+        if self._keep_out is self._kept_out:
+            return changed
         _, _, boxes = _pack_zones(self._keep_out ^ self._kept_out, self.space.far - self.space.zone_bonus)
         for box in boxes:
             corners = (box.reshape(2, 2) - (self.space.x0, self.space.y0)) / self.tile + [[0], [1]]

@@ -34,7 +34,7 @@ class Leg(NamedTuple):
     @property
     def headings(self) -> Floats:
         """The direction of each line."""
-        dx, dy = np.diff(self.points, axis=0).T
+        dx, dy = (self.points[1:] - self.points[:-1]).T
         return np.asarray(np.arctan2(dy, dx))
 
 

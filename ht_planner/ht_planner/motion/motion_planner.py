@@ -18,7 +18,7 @@ from ht_planner.motion.learning import LegTimer, TurnWeights
 from ht_planner.motion.legs import Travel
 from ht_planner.motion.travel_costs import Gap, TravelCosts
 
-_REVIEW_PERIOD = 1.0  # seconds between searches for a better way, while the map changes
+_REVIEW_PERIOD = 2.0  # seconds between searches for a better way, while the map changes
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
 _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 _HEADING_TOLERANCE = 0.04

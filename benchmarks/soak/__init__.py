@@ -1,0 +1,1 @@
+"""Thousands of random missions, to find what the suites do not."""
