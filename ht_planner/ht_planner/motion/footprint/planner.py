@@ -103,10 +103,12 @@ class FootprintPlanner(MotionPlanner):
         gear = -1.0 if active and active.manoeuvre.reverse else 1.0
         if self._at_rest or speed < _MOVING * self._robot.max_speed or (active and not active.progress):
             return self._paths.start(np.array([pose]), gear, 0.0)
-        lead_in = np.array([pose])
+        lead_in, braking = np.array([pose]), self._robot.stopping_distance(speed, CONTROL_PERIOD)
         if active and not self._is_astray(active):
             lead_in = active.poses_within(_REACTION * speed)
-        return self._paths.start(lead_in, gear, self._robot.stopping_distance(speed, CONTROL_PERIOD))
+            # It is braking for the manoeuvre's end already, and beyond that there may be no room to turn.
+            braking = min(braking, max(active.left - _REACTION * speed, _THERE * self._robot.scale))
+        return self._paths.start(lead_in, gear, braking)
 
     def _arrival(self, stop: Stop) -> float:
         heading = None if stop.again else self._costs.regions[stop.region].heading
