@@ -17,11 +17,11 @@ class Tuning:
     iterations: int = 300  # of RRT*, for each path
     turn_radius: float = 1.5  # of the Dubins curves
     spacing: float = 0.8  # between the points of an outline that is transformed
-    lookahead_time: float = 0.6  # seconds
+    lookahead_time: float = 0.4  # seconds
     least_lookahead: float = 2.2
     turn_on_spot: float = 0.8  # radians between the heading and the carrot
     slow_radius: float = 1.8  # the speed falls in proportion on tighter arcs
-    slow_gap: float = 0.36  # and likewise in smaller gaps
+    slow_gap: float = 0.22  # and likewise in smaller gaps
 
     def clearances(self, robot: Robot) -> tuple[float, float]:
         """Metres from the centre to the map: the least, with the gap that ours keeps, and the wanted."""

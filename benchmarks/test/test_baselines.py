@@ -33,9 +33,10 @@ def test_the_shortest_tour_is_exact_round_a_post():
 
 @pytest.mark.parametrize("peer", PEERS)
 def test_a_peer_drives_round_an_unknown_post_and_repeats_itself(peer):
+    berth = 1.5 if peer.endswith("_map") else 1.3  # a field bends its way from afar
     first, second = (measure(parse_mission(POST, "post"), peer) for _ in range(2))
     assert first.success
-    assert ROUND_THE_POST < first.distance < 1.3 * ROUND_THE_POST
+    assert ROUND_THE_POST < first.distance < berth * ROUND_THE_POST
     assert first.path == second.path
 
 
@@ -70,3 +71,11 @@ def test_tours_change_order_once_a_leg_is_clearly_longer():
     for to_a, first in ((1.0, "a"), (2.1, "a"), (3.0, "b")):
         legs = {(HERE, "a"): to_a, (HERE, "b"): 2.0, ("a", "b"): 1.0, ("b", "a"): 1.0}
         assert tours.shortest(orders, ("a", "b"), lambda *leg, legs=legs: legs[leg])[0] == first
+
+
+def test_a_peer_that_is_told_the_lag_loses_little_to_it():
+    ideal = measure(parse_mission(POST, "post"), "a_star")
+    slow = measure(parse_mission(POST + "  command_delay: 0.3\n  command_lag: 0.25\n", "post"), "a_star")
+    assert slow.success
+    assert slow.time < ideal.time + 1.0
+    assert slow.turning < 1.3 * ideal.turning

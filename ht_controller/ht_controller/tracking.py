@@ -13,13 +13,13 @@ from ht_controller.limits import Velocity
 from ht_potentials.route_field import VIA_SLACK, Curve
 
 # Plans use these shares of the turning and braking limits, and leave the rest for correcting errors.
-_TURNING_EFFORT, _BRAKING_EFFORT = 0.8, 0.9
+_TURNING_EFFORT, _BRAKING_EFFORT = 0.95, 0.9
 _WIDEST_ERROR = math.radians(75.0)  # beyond it the robot turns on the spot
 _DOCKING_GAIN = 1.5  # k_v, 1/s: slow enough near the goal for the heading to keep up with the field
 _PREVIEW = 0.5  # s of the curve that are averaged; shorter weaves, and longer cuts corners
-_CUT, _DRIFT = 0.24, 0.3  # the shares of a gap that cutting a bend, and a heading error, may use up
+_CUT, _DRIFT = 0.32, 0.3  # the shares of a gap that cutting a bend, and a heading error, may use up
 _SWING = 0.2  # and that turning early may, at the corners
-_DRIFT_TIME, _DRIFT_PER_REACTION = 0.12, 0.2  # s: the robot goes no farther than its gap in this time
+_DRIFT_TIME, _DRIFT_PER_REACTION = 0.08, 0.2  # s: the robot goes no farther than its gap in this time
 _VIA_AIM = 0.8  # of a waypoint's reach, within which the chord must pass
 _CREEP = 0.08  # of the top speed; a kink in the curve must not stop the robot short of it
 

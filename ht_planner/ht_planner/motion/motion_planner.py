@@ -18,7 +18,8 @@ from ht_planner.motion.learning import LegTimer, TurnWeights
 from ht_planner.motion.legs import Travel
 from ht_planner.motion.travel_costs import Gap, TravelCosts
 
-_REVIEW_PERIOD = 2.0  # seconds between searches for a better way, while the map changes
+# Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
+_REVIEW_PERIOD, _DETOUR_REVIEW_PERIOD = 2.0, 1.0
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
 _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 _HEADING_TOLERANCE = 0.04
@@ -37,6 +38,7 @@ class MotionPlanner(ABC):
 
     def __init__(self, mission: Mission) -> None:
         self.detours = 0  # how often an obstacle has made the way clearly longer
+        self._earlier_detours = 0  # on the ways to other stops
         self.movers, self.waits_for_someone = Movers(), False
         self._robot, self._patience = mission.robot, mission.settings.planner.patience
         self._uses = mission.settings.planner.uses
@@ -150,12 +152,15 @@ class MotionPlanner(ABC):
             return self._route
         keep_out = self._costs.avoid(stops[0].avoid, self._timer.pose.position, stops[0].region)
         before, self._stops = self._stops, stops
+        if before and before[0].region != stops[0].region:
+            self._earlier_detours = self.detours
         self._keep_route(before, keep_out)
         return self._route if self._target else None
 
     @property
     def _is_due(self) -> bool:
-        return not 0.0 <= self._timer.t - self._reviewed_at < _REVIEW_PERIOD
+        period = _DETOUR_REVIEW_PERIOD if self.detours > self._earlier_detours else _REVIEW_PERIOD
+        return not 0.0 <= self._timer.t - self._reviewed_at < period
 
     def _is_detour(self, old: float, new: float) -> bool:
         return new > _DETOUR_FACTOR * old + _DETOUR_RADII * self._robot.scale
