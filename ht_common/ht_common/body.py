@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Point, Pose, nearest_on_segment
 
 Footprint = tuple[Point, ...]
@@ -69,6 +69,7 @@ def holding_both(one: Body, other: Body) -> Body:
     return body_of(0.0, tuple(map(tuple, hull.tolist())))
 
 
+@borrows
 @kernel
 def polygon_distance(corners: Floats, x: float, y: float) -> float:
     """From (x, y) to the outline of any simple polygon, or to a single corner; negative inside."""
@@ -82,6 +83,7 @@ def polygon_distance(corners: Floats, x: float, y: float) -> float:
     return -math.sqrt(least) if inside else math.sqrt(least)
 
 
+@borrows
 @kernel
 def gap_to(body: Body, dx: float, dy: float, cos: float, sin: float) -> float:
     """From a body that faces along (cos, sin), to the point that is (dx, dy) from its axle."""

@@ -60,6 +60,15 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def borrows(compiled: Function) -> Function:
+    """Skip counting references to a kernel's arguments, which doubles its time.
+
+    Neither it nor any kernel that it calls may make or return an array, or memory is corrupted.
+    """
+    getattr(compiled, "targetoptions", {})["_nrt"] = False
+    return compiled
+
+
 class _Locator(_caching._CacheLocator):  # type: ignore[misc]
     """Finds compiled code by the sources' content.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -65,6 +65,7 @@ def nearest_on_segment(x: float, y: float, ax: float, ay: float, bx: float, by: 
     return ax + along * dx, ay + along * dy
 
 
+@borrows
 @kernel
 def convex_distance(polygon: Floats, x: float, y: float) -> float:
     """Distance from (x, y) to an anticlockwise convex polygon of shape (n, 2); negative inside."""

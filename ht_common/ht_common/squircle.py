@@ -109,9 +109,13 @@ def unit_ray_length(cos: float, sin: float, kappa: float) -> float:
 @kernel
 def _farthest_point(half_width: float, half_height: float, kappa: float, normal: float) -> Point:
     """The outline's farthest point in the first-quadrant direction ``normal``, by bisection."""
+    if normal >= math.pi / 2:
+        return 0.0, half_height
+    if kappa == 1.0:
+        return half_width, half_height
     low, high, u, v = 0.0, 1.0, 1.0, 0.0
     pull_u, pull_v = half_width * math.cos(normal), half_height * math.sin(normal)
-    squareness = min(kappa * kappa, 1.0 - 1e-12)  # a true rectangle has no normal at its corner
+    squareness = kappa * kappa
     for _ in range(36):
         share = (low + high) / 2  # the ray goes through (1 − share, share)
         square = (1.0 - share) ** 2 + share**2

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 
 SUBSTEP = 0.025  # s
@@ -31,13 +31,20 @@ class Motion(NamedTuple):
 
 
 @kernel
-def respond(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> Motion:
-    """The motion ``dt`` later, with the command (v, w) at the motors."""
+def speed_changes(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> tuple[float, float]:
+    """How much the speed and turn rate change in ``dt``, with the command (v, w) at the motors."""
     share = 1.0 - math.exp(-dt / model.lag) if model.lag > 0.0 else 1.0
     dv = min(model.max_accel * dt, max(-model.max_accel * dt, share * (model.speed_gain * v - motion.v)))
     dw = min(
         model.max_turn_accel * dt, max(-model.max_turn_accel * dt, share * (model.turn_gain * w - motion.w))
     )
+    return dv, dw
+
+
+@kernel
+def respond(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> Motion:
+    """The motion ``dt`` later."""
+    dv, dw = speed_changes(model, motion, v, w, dt)
     length, turn = (motion.v + dv / 2) * dt, (motion.w + dw / 2) * dt
     x, y = (
         motion.x + length * math.cos(motion.theta + turn / 2),
@@ -46,6 +53,7 @@ def respond(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> 
     return Motion(x, y, motion.theta + turn, motion.v + dv, motion.w + dw)
 
 
+@borrows
 @kernel
 def command_at(commands: Floats, t: float) -> tuple[float, float]:
     """The last of the rows (time, v, w) that was sent by ``t``."""
@@ -55,6 +63,7 @@ def command_at(commands: Floats, t: float) -> tuple[float, float]:
     return 0.0, 0.0
 
 
+@borrows
 @kernel
 def play(model: BaseModel, motion: Motion, commands: Floats, start: float, duration: float) -> Motion:
     """The motion ``duration`` after ``start``, under commands that have been sent."""

@@ -7,7 +7,7 @@ import numpy as np
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats
 from ht_common.settings import CONTROL_PERIOD, Robot
-from ht_controller.base_model import BaseModel, Motion, play
+from ht_controller.base_model import SUBSTEP, BaseModel, Motion, command_at, speed_changes
 
 _DELAYS = np.concatenate((np.arange(0.0, 0.4, 0.025), np.arange(0.4, 1.01, 0.05)))  # s
 _LAGS = np.array((0.0, 0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.55, 0.8))  # s
@@ -109,12 +109,15 @@ def _predict(
     model: BaseModel, candidates: Floats, velocities: Floats, commands: Floats, start: float, duration: float
 ) -> Floats:
     """Each candidate's length and turn over the interval. Moves its velocity on."""
-    steps = np.empty((len(candidates), 2))
+    steps, count = np.empty((len(candidates), 2)), max(math.ceil(duration / SUBSTEP - 1e-6), 1)
+    dt = duration / count
     for i in range(len(candidates)):
         candidate = BaseModel(candidates[i, 0], candidates[i, 1], model[2], model[3], model[4], model[5])
-        after = play(
-            candidate, Motion(0.0, 0.0, 0.0, velocities[i, 0], velocities[i, 1]), commands, start, duration
-        )
-        steps[i, 0], steps[i, 1] = math.hypot(after.x, after.y) * np.sign(after.x), after.theta
-        velocities[i, 0], velocities[i, 1] = after.v, after.w
+        v, w, length, turn = velocities[i, 0], velocities[i, 1], 0.0, 0.0
+        for step in range(count):
+            asked_v, asked_w = command_at(commands, start + (step + 0.5) * dt - candidate.delay)
+            dv, dw = speed_changes(candidate, Motion(0.0, 0.0, 0.0, v, w), asked_v, asked_w, dt)
+            v, w, length, turn = v + dv, w + dw, length + (v + dv / 2) * dt, turn + (w + dw / 2) * dt
+        steps[i, 0], steps[i, 1] = length * np.sinc(turn / math.tau), turn  # the arc's chord
+        velocities[i, 0], velocities[i, 1] = v, w
     return steps

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ht_common.body import Body, gap_to
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, nearest_on_segment
 from ht_potentials.berth import free_length
 
@@ -40,6 +40,7 @@ class Margins(NamedTuple):
     lead: float  # s of a mover's way that count as its body
 
 
+@borrows
 @kernel
 def _normal(way: Floats, i: int) -> tuple[float, float]:
     before, after = max(i - 3, 0), min(i + 3, len(way) - 1)
@@ -126,11 +127,13 @@ def roll_out(
     return results
 
 
+@borrows
 @kernel
 def _distance(points: Floats, i: int, x: float, y: float) -> float:
     return math.sqrt((points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2)
 
 
+@borrows
 @kernel
 def _risk(
     body: Body,

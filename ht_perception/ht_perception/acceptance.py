@@ -2,7 +2,7 @@
 
 import math
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_common.squircle import unit_ray_length
 from ht_perception.free_grid import GridWindow, is_free
@@ -17,6 +17,7 @@ _GRAZED = 1.25  # cells
 _MOST_STEPS = 400  # a remembered shape may be of any size
 
 
+@borrows
 @kernel
 def is_acceptable(
     shape: Floats, index: SurfelIndex, window: GridWindow, scales: PerceptionScales, leeway: float
@@ -32,12 +33,14 @@ def is_acceptable(
     return snug and not _is_crossed(shape, index, window, scales, leeway)
 
 
+@borrows
 @kernel
 def is_object(shape: Floats) -> bool:
     """Whether the shape is small and round, so that its unseen part may be inferred."""
     return bool(shape[KAPPA] < ROUND and 2 * max(shape[HALF_U], shape[HALF_V]) <= LARGEST_OBJECT)
 
 
+@borrows
 @kernel
 def _is_snug(
     shape: Floats, index: SurfelIndex, window: GridWindow, scales: PerceptionScales, leeway: float
@@ -85,6 +88,7 @@ def _is_snug(
     return not guessed or felt >= _LEAST_SEEN * (felt + unfelt)
 
 
+@borrows
 @kernel
 def _is_crossed(
     shape: Floats, index: SurfelIndex, window: GridWindow, scales: PerceptionScales, leeway: float

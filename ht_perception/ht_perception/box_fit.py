@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_perception.shape import COS, CX, CY, HALF_V, SIN, make_row
 from ht_perception.surfels import FACE_X, FACE_Y, WEIGHT, X, Y, slack
@@ -38,6 +38,7 @@ def deepened(box: Floats, points: Floats, depth: float) -> Floats:
     return deep
 
 
+@borrows
 @kernel
 def _direction(points: Floats, tolerance: float) -> float:
     """The principal axis of a straight run; otherwise the turn at which the surfels hug their box."""
@@ -71,6 +72,7 @@ def _direction(points: Floats, tolerance: float) -> float:
     return best
 
 
+@borrows
 @kernel
 def _looseness(points: Floats, cos: float, sin: float) -> float:
     """The summed distance from the surfels to the nearest side of their bounding box."""
@@ -86,6 +88,7 @@ def _looseness(points: Floats, cos: float, sin: float) -> float:
     return total
 
 
+@borrows
 @kernel
 def _side(points: Floats, cos: float, sin: float, tolerance: float) -> float:
     """How far along the outward normal (cos, sin) that side of the box lies."""

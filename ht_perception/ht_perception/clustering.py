@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Ints, nearest_on_segment
 from ht_perception.surfels import X, Y
 
@@ -63,6 +63,7 @@ def _legs(points: Floats) -> tuple[NDArray[np.bool_], Floats, float]:
     return first_leg, along, bend
 
 
+@borrows
 @kernel
 def _farthest(points: Floats, start: int, end: int) -> tuple[int, float]:
     best, most = 0, 0.0
@@ -73,6 +74,7 @@ def _farthest(points: Floats, start: int, end: int) -> tuple[int, float]:
     return best, most
 
 
+@borrows
 @kernel
 def _from_segment(points: Floats, i: int, start: int, end: int) -> float:
     x, y = points[i, X], points[i, Y]

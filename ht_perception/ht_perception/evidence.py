@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Ints
 from ht_perception.free_grid import GridWindow, is_free
 from ht_perception.scales import PerceptionScales
@@ -126,6 +126,7 @@ def weigh(table: Floats, sweep: Sweep, shapes: Floats, news: Ints, scales: Perce
     return scatter / samples if samples >= _FEWEST_SAMPLES else np.nan
 
 
+@borrows
 @kernel
 def _look(
     sweep: Sweep,
@@ -162,6 +163,7 @@ def _look(
     return hit, empty, total / shares if shares > _BRACKETED else np.nan
 
 
+@borrows
 @kernel
 def _average(table: Floats, i: int, cos: float, sin: float, beyond: float) -> None:
     """Move the surfel along the line of sight only, so that it never slides along its surface."""
@@ -173,6 +175,7 @@ def _average(table: Floats, i: int, cos: float, sin: float, beyond: float) -> No
     table[i, FACE_Y] -= share * (sin + table[i, FACE_Y])
 
 
+@borrows
 @kernel
 def recheck(sweep: Sweep, index: SurfelIndex, shapes: Floats, cover: float) -> None:
     """Mark as explained the returns within ``cover`` of a piece, and no others."""

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_common.region import Region
 from ht_perception.scales import PerceptionScales
@@ -87,6 +87,7 @@ class FreeGrid:
         cells[i0:i1, j0:j1] |= shapely.contains_xy(region, x + columns[:, None], y + rows)
 
 
+@borrows
 @kernel
 def is_free(window: GridWindow, x: float, y: float) -> bool:
     i, j = (x - window.x) * window.per_metre, (y - window.y) * window.per_metre
@@ -95,6 +96,7 @@ def is_free(window: GridWindow, x: float, y: float) -> bool:
     return False
 
 
+@borrows
 @kernel
 def _trace(window: GridWindow, sweep: Sweep, margin: float, body: float) -> None:
     cells, free = window.cells, sweep.free

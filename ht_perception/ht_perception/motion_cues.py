@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_perception.surfels import WEIGHT, SurfelIndex, X, Y
 from ht_perception.sweep import Sweep, locate
@@ -36,6 +36,7 @@ def seen_empty(sweep: Sweep, points: Floats, noise: float) -> NDArray[np.bool_]:
     return empty
 
 
+@borrows
 @kernel
 def _passes(sweep: Sweep, first: int, side: int, spread: float, beyond: float) -> bool:
     """Whether all beams that say anything end past ``beyond``, out to one at least ``spread`` beams aside."""

@@ -17,6 +17,7 @@ _CHECK_EVERY = 4  # sightings
 _REVIEW_AT = (5, 20, 80)  # sightings; and at each multiple of the last
 _MOST_PARTNERS = 6
 _LARGEST_GROUP = 20
+_CHAIN_EVERY = 5  # scans; one try in hundreds succeeds
 
 
 class Refiner:
@@ -31,10 +32,12 @@ class Refiner:
         self._to_check: dict[int, None] = {}
         self._to_merge: dict[int, None] = {}
         self._to_review: dict[int, None] = {}
+        self._scans = 0
+        self._chain_due: dict[int, int] = {}  # by slot, the scan from which its chain may be tried again
 
     def refine(self, news: Ints) -> None:
         """``news`` says, by slot, what the scan did to each piece."""
-        self._fitter.work = 0
+        self._fitter.work, self._scans = 0, self._scans + 1
         self._schedule(news)
         fresh = self._cover()
         for queue, job, limit in (
@@ -121,9 +124,12 @@ class Refiner:
 
     def _join_chain(self, slot: int) -> bool:
         """Try one shape for all that touch: an arc's chords fit together, but not in pairs."""
+        if self._scans < self._chain_due.get(slot, 0):
+            return False
         group = [slot]
         for piece in group:
             group += [other for other in self._neighbours(piece) if other not in group]
+            self._chain_due[piece] = self._scans + _CHAIN_EVERY
             if len(group) > _LARGEST_GROUP or max(extent(self._pieces.shapes[group])) > LARGEST_OBJECT:
                 return False
         return len(group) > 2 and self._join({piece: self._members(piece) for piece in group}) is not None
@@ -156,6 +162,7 @@ class Refiner:
 
     def _add(self, members: Ints, shape: Floats) -> int:
         slot = self._pieces.add(shape)
+        self._chain_due.pop(slot, None)
         self._surfels.table[members, OWNER] = slot
         return slot
 

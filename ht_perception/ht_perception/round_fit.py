@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, centroid
 from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, KAPPA, SIN, make_row, signed_distance
 from ht_perception.surfels import FACE_X, FACE_Y, WEIGHT, X, Y, slack
@@ -18,6 +18,7 @@ _DIRECTIONS = 48
 _MOST_POINTS = 60  # a larger set is thinned out while iterating
 
 
+@borrows
 @kernel
 def misfit(shape: Floats, points: Floats) -> float:
     """The weighted root mean square of the surfels' distances from the outline."""
@@ -106,9 +107,9 @@ def fit_squircle(points: Floats, box: Floats, tolerance: float) -> Floats:
     few = points[:: len(points) // _MOST_POINTS + 1].copy()
     shape, damping = box.copy(), 1e-2
     shape[KAPPA] = 0.7
-    error = misfit(shape, few)
+    error, equations = misfit(shape, few), _normal_equations(shape, few)
     for _ in range(_ITERATIONS):
-        trial = _moved(shape, _step(shape, few, damping), tolerance)
+        trial = _moved(shape, _solved(equations, damping), tolerance)
         trial_error = misfit(trial, few)
         if not trial_error < error:
             damping *= 10.0
@@ -117,6 +118,7 @@ def fit_squircle(points: Floats, box: Floats, tolerance: float) -> Floats:
         shape, error, damping = trial, trial_error, damping / 5
         if settled:
             break
+        equations = _normal_equations(shape, few)
     return _grown_to_cover(shape, points, tolerance)
 
 
@@ -134,8 +136,8 @@ def _moved(shape: Floats, step: Floats, least: float) -> Floats:
 
 
 @kernel
-def _step(shape: Floats, points: Floats, damping: float) -> Floats:
-    """Solves (JᵀWJ + λ diag) δ = −JᵀWr, with J by forward differences."""
+def _normal_equations(shape: Floats, points: Floats) -> Floats:
+    """JᵀWJ beside −JᵀWr, with J by forward differences."""
     columns = np.empty((_UNKNOWNS + 1, len(points)))  # J, then −r
     step = np.zeros(_UNKNOWNS)
     for i in range(len(points)):
@@ -150,9 +152,21 @@ def _step(shape: Floats, points: Floats, damping: float) -> Floats:
         step[k] = 0.0
     system = np.zeros((_UNKNOWNS, _UNKNOWNS + 1))
     for k in range(_UNKNOWNS):
-        for j in range(_UNKNOWNS + 1):
+        for j in range(k, _UNKNOWNS + 1):
+            total = 0.0
             for i in range(len(points)):
-                system[k, j] += points[i, WEIGHT] * columns[k, i] * columns[j, i]
+                total += points[i, WEIGHT] * columns[k, i] * columns[j, i]
+            system[k, j] = total
+        for j in range(k):
+            system[k, j] = system[j, k]
+    return system
+
+
+@kernel
+def _solved(equations: Floats, damping: float) -> Floats:
+    """The step δ in (JᵀWJ + λ diag) δ = −JᵀWr."""
+    system, step = equations.copy(), np.empty(_UNKNOWNS)
+    for k in range(_UNKNOWNS):
         system[k, k] += damping * system[k, k] + 1e-9
     for k in range(_UNKNOWNS):  # Gauss–Jordan; the matrix is positive definite
         for row in range(_UNKNOWNS):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Point
 from ht_common.squircle import Squircle
 
@@ -37,12 +37,14 @@ def make_row(x: float, y: float, half_u: float, half_v: float, theta: float, kap
     return row
 
 
+@borrows
 @kernel
 def to_world(shape: Floats, u: float, v: float) -> Point:
     """The point at (u, v) metres along the shape's own axes."""
     return shape[CX] + shape[COS] * u - shape[SIN] * v, shape[CY] + shape[SIN] * u + shape[COS] * v
 
 
+@borrows
 @kernel
 def signed_distance(shape: Floats, x: float, y: float) -> float:
     """Metres from the outline, negative inside: (g − 1)/|∇g| for the gauge g.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Ints
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, SIN
@@ -80,6 +80,7 @@ def _reindex(index: SurfelIndex, count: int) -> int:
     return kept
 
 
+@borrows
 @kernel
 def any_within(index: SurfelIndex, x: float, y: float, radius: float) -> bool:
     table, scale = index.table, index.per_metre

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import CorrectedScan, Scan, ends_of
 from ht_common.squircle import Squircle
@@ -107,6 +107,7 @@ class SweepMaker:
         return Sweep(*geometry, free, ends, hit, mapped, ~mapped, pose.x, pose.y)
 
 
+@borrows
 @kernel
 def locate(sweep: Sweep, x: float, y: float) -> tuple[float, float, float]:
     """The fractional number of the beam that points at (x, y), and the vector from its origin to there.
@@ -114,12 +115,18 @@ def locate(sweep: Sweep, x: float, y: float) -> tuple[float, float, float]:
     The number rounds to the beam count or more if no beam does.
     """
     dx, dy, count = x - sweep.x, y - sweep.y, len(sweep.angles)
-    place = ((math.atan2(dy, dx) - sweep.angles[0] + sweep.step / 2) % math.tau) / sweep.step - 0.5
+    place = _within_a_turn(math.atan2(dy, dx) - sweep.angles[0] + sweep.step / 2) / sweep.step - 0.5
     for _ in range(_MOST_ITERATIONS if sweep.moving else 0):
         beam = min(max(math.floor(place + 0.5), 0), count - 1)
         dx, dy = x - sweep.origins[beam, 0], y - sweep.origins[beam, 1]
-        aside = ((math.atan2(dy, dx) - sweep.angles[beam] + math.pi) % math.tau - math.pi) / sweep.step
+        aside = (_within_a_turn(math.atan2(dy, dx) - sweep.angles[beam] + math.pi) - math.pi) / sweep.step
         place = beam + aside
         if abs(aside) <= 1.0:
             break
     return place if place >= -0.5 else float(count), dx, dy
+
+
+@kernel
+def _within_a_turn(angle: float) -> float:
+    """``angle % tau``, several times faster."""
+    return float(angle - math.tau * np.floor(angle / math.tau))

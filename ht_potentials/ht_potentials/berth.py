@@ -2,12 +2,13 @@
 
 import math
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, nearest_on_segment
 
 _SIGHT_CONE = 0.3  # the gap that a line of sight needs, for each metre from its nearer end
 
 
+@borrows
 @kernel
 def push(outline: Floats, reach: float, x: float, y: float) -> tuple[float, float]:
     """½ ∫ max(0, 1 − ρ/reach) away from the outline, over the directions in which it is ρ away.
@@ -35,6 +36,7 @@ def push(outline: Floats, reach: float, x: float, y: float) -> tuple[float, floa
     return push_x / 2, push_y / 2
 
 
+@borrows
 @kernel
 def in_sight(outline: Floats, x: float, y: float, to_x: float, to_y: float, gap: float) -> bool:
     """Whether the line enters no solid, and passes every corner by ``gap``; by less near its ends."""
@@ -51,6 +53,7 @@ def in_sight(outline: Floats, x: float, y: float, to_x: float, to_y: float, gap:
     return True
 
 
+@borrows
 @kernel
 def free_length(outline: Floats, x: float, y: float, dx: float, dy: float, most: float) -> float:
     """How far (x, y) can go along the unit vector d before it enters a solid."""

@@ -12,7 +12,7 @@ the neighbour casts from the cell's centre; that makes x rise along every ray, s
 import math
 from typing import NamedTuple
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, nearest_on_segment
 from ht_potentials.forest import Forest
 from ht_potentials.jet import Jet, chain, constant, norm, power
@@ -35,12 +35,14 @@ class Collars(NamedTuple):
     goal_y: float
 
 
+@borrows
 @kernel
 def near_box(boxes: Floats, cell: int, x: float, y: float, reach: float) -> bool:
     low_x, low_y, high_x, high_y = boxes[cell, 0], boxes[cell, 1], boxes[cell, 2], boxes[cell, 3]
     return bool(low_x - reach < x < high_x + reach and low_y - reach < y < high_y + reach)
 
 
+@borrows
 @kernel
 def nearest_on_cell(corners: Floats, first: int, end: int, x: float, y: float) -> Nearest:
     """The distance is 0 inside the cell."""
@@ -55,6 +57,7 @@ def nearest_on_cell(corners: Floats, first: int, end: int, x: float, y: float) -
     return best if best[0] < math.inf else (0.0, x, y, False)
 
 
+@borrows
 @kernel
 def distance_jet(x: Jet, y: Jet, nearest: Nearest) -> Jet:
     distance, near_x, near_y, is_corner = nearest
@@ -73,6 +76,7 @@ def smooth_step(a: Jet) -> Jet:
     )
 
 
+@borrows
 @kernel
 def collar_switch(
     forest: Forest, cell: int, view: Viewpoint, collars: Collars, x: Jet, y: Jet, gap: Jet
@@ -113,6 +117,7 @@ def collar_switch(
     return constant(1.0) if depth.value >= 1.0 else smooth_step(power(depth, 0.25))
 
 
+@borrows
 @kernel
 def _crowding(x: Jet, y: Jet, gap: Jet, nearest: Nearest) -> Jet:
     if nearest[0] >= 4.0 * gap.value:
@@ -124,6 +129,7 @@ def _crowding(x: Jet, y: Jet, gap: Jet, nearest: Nearest) -> Jet:
     return square * square
 
 
+@borrows
 @kernel
 def _nearest_in_shadow(
     x: float, y: float, edge: tuple[float, float, float, float], view: Viewpoint
@@ -151,6 +157,7 @@ def _nearest_in_shadow(
     return front if side[3] or front[0] < side[0] else side
 
 
+@borrows
 @kernel
 def _nearest_on_ray(x: float, y: float, ax: float, ay: float, view: Viewpoint) -> Nearest:
     """The ray from a that leads away from the cell's centre."""

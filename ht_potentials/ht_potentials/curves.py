@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_potentials.berth import in_sight, push
 from ht_potentials.collar import TOUCHING, Collars
@@ -56,6 +56,7 @@ class Restraint(NamedTuple):
 Aim = tuple[Collars, Floats, Goal, Restraint]
 
 
+@borrows
 @kernel
 def slide(
     outline: Floats, goals: Floats, poses: Floats, sliding: Sliding, index: int, x: float, y: float
@@ -184,6 +185,7 @@ def _sample(forest: Forest, aimed: Aim, sliding: Sliding, x: float, y: float, ou
     return -gap
 
 
+@borrows
 @kernel
 def _steer(forest: Forest, aimed: Aim, sliding: Sliding, x: float, y: float, out: Floats) -> bool:
     """Whether the point is free; only then is ``out`` written."""

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_potentials.jet import Jet, angle, chain, constant, norm, unit_vector
 from ht_potentials.transforms import hull_edge
@@ -27,6 +27,7 @@ class Goal(NamedTuple):
     length: float  # m; the potential is 0 at about this distance from the goal
 
 
+@borrows
 @kernel
 def potential(points: Floats, goal: Goal, x: Jet, y: Jet) -> tuple[Jet, Jet, Jet]:
     """φ = ln‖p − goal‖² − Σ ln‖p − pointᵢ‖² / K, in units of ``goal.length``, and ∂φ/∂p.
@@ -53,6 +54,7 @@ def potential(points: Floats, goal: Goal, x: Jet, y: Jet) -> tuple[Jet, Jet, Jet
     )
 
 
+@borrows
 @kernel
 def oriented_flow(hull: Floats, goal: Goal, x: Jet, y: Jet, value: Jet, slope_x: Jet, slope_y: Jet) -> Jet:
     """The direction of −∇φ, turned first toward the goal (θ₁) and then into a dipole (θ₂).
@@ -73,6 +75,7 @@ def oriented_flow(hull: Floats, goal: Goal, x: Jet, y: Jet, value: Jet, slope_x:
     return downhill + chain(rotation, share * _WIDEST_ROTATION, 1.0 - share * share, 0.0)
 
 
+@borrows
 @kernel
 def _away_from_walls(hull: Floats, goal: Goal, x: Jet, y: Jet, downhill: Jet) -> Jet:
     """A turn toward the middle of the room while the goal is far.

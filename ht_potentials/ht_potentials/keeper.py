@@ -25,6 +25,7 @@ _LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.4  # s; a farther goal draws the fiel
 _DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
 _STANDOFF, _SIGHT = 0.9, 0.4  # of the berth
 _DETOUR_COLLAR = 1.4  # of the berth, where the field must find its own way round something
+_FELT = 1.5  # of the berth; a change farther from the way ahead can wait
 _FRAMED_LOOKAHEADS = 4
 _ROOM, _ROOM_TIME = 2.5, 3.0  # m beside the route and s along it, among movers
 _SLOW_REACTION = 0.6  # s; the window reaches a stopping distance with this beyond the goal
@@ -53,14 +54,14 @@ class FieldKeeper:
         self._horizon = robot.stopping_distance(robot.max_speed, _SLOW_REACTION)
         self._route, self._goals, self._framed = Route(), np.empty((0, 4)), slice(0, 0)
         self._poses: Floats = np.empty((0, 4))
-        self._roomy = False
+        self._roomy = self._detouring = False
         self._built_in: FreeSpace | None = None
         self._field: RouteField | None = None
 
     def update(
         self, route: Route, obstacles: ObstacleMap, position: Point, progress: float, roomy: bool = False
     ) -> RouteField | None:
-        """The same object for as long as nothing in the window changes.
+        """The same object for as long as nothing changes beside the way just ahead.
 
         None if nothing leads along ``route``.
 
@@ -74,7 +75,7 @@ class FieldKeeper:
             return None
         if roomy != self._roomy and route.straight:
             self._roomy, self._framed = roomy, slice(0, 0)
-        if not (self._still_frames(position, progress) and self._build(position)):
+        if not (self._still_frames(position, progress) and self._build(position, self._way(position, progress))):
             self._reframe(position, progress)
         return self._field
 
@@ -119,8 +120,15 @@ class FieldKeeper:
             if self._build(position):
                 return
 
-    def _build(self, position: Point) -> bool:
-        free_space = self._window.free_space
+    def _way(self, position: Point, progress: float) -> Floats | None:
+        """The stretch that the controller looks at; None if it may go anywhere in the window."""
+        if self._roomy or self._route.manoeuvre or not self._route.straight or self._detouring:
+            return None
+        first, last = self._goals[:, ARC].searchsorted((progress, progress + self._ahead)).tolist()
+        return np.concatenate(([position], self._goals[max(first - 1, 0) : last + 2, :2]))
+
+    def _build(self, position: Point, way: Floats | None = None) -> bool:
+        free_space = self._window.free_space(way, _FELT * self._scales.collar)
         if free_space is not self._built_in or self._field is None:
             self._built_in, self._field = free_space, self._field_in(free_space, position)
         return self._field is not None
@@ -133,6 +141,7 @@ class FieldKeeper:
         if not len(free) or rooms[free[-1]] != room:
             return None
         goals, poses = goals[rooms == room], self._poses[self._framed]
+        self._detouring = len(goals) < len(rooms)
         try:
             forest = free_space.forest_at((goals[-1, 0], goals[-1, 1]))
         except UnreachableError:
@@ -141,7 +150,7 @@ class FieldKeeper:
         scales, sliding, oriented = self._scales, self.sliding, complete and end.stop
         if self._route.manoeuvre:
             poses, oriented = poses[rooms == room], False
-            if len(poses) < len(rooms):  # the field must find its own way round something
+            if self._detouring:  # the field must find its own way round something
                 poses[:, LEEWAY] = 1.0
             lead_on(forest.outline, poses, goals, sliding.lookahead, scales.collar)
         elif not self._route.straight:
@@ -149,7 +158,7 @@ class FieldKeeper:
                 cushion=scales.cushion, orienting_range=scales.orienting_range
             )
             sliding, oriented = sliding._replace(lookahead=math.inf), True
-        elif not (rooms == room).all():
+        elif self._detouring:
             scales = scales._replace(collar=_DETOUR_COLLAR * scales.collar)
         heading = float(end.heading) if oriented and end.heading is not None else math.nan
         return RouteField(forest, goals, scales, sliding, heading, complete, poses)

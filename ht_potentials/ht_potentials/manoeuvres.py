@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_common.route import Route
 from ht_potentials.berth import free_length
@@ -53,6 +53,7 @@ def lead_on(outline: Floats, poses: Floats, goals: Floats, lead: float, berth: f
         goals[i, 0], goals[i, 1] = x + length * cos, y + length * sin
 
 
+@borrows
 @kernel
 def beyond(poses: Floats, index: int, x: float, y: float) -> float:
     """How far (x, y) is beyond a pose, along its direction."""

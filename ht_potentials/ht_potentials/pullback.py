@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, nearest_on_segment
 from ht_potentials.collar import TOUCHING, Collars, distance_jet, near_box, nearest_on_cell
 from ht_potentials.forest import Forest
@@ -39,18 +39,19 @@ def map_points(forest: Forest, collars: Collars, world: int, points: Floats) -> 
     return images
 
 
+@borrows
 @kernel
 def nearest_outline(outline: Floats, x: float, y: float) -> tuple[float, float]:
     """The distance to the edge of free space, and the direction that leads into it from a solid."""
-    least, way_out = math.inf, 0.0
+    least, out_x, out_y = math.inf, 1.0, 0.0
     for i in range(len(outline)):
         ax, ay, bx, by = outline[i, 0], outline[i, 1], outline[i, 2], outline[i, 3]
         near_x, near_y = nearest_on_segment(x, y, ax, ay, bx, by)
         square = (near_x - x) ** 2 + (near_y - y) ** 2
         if square < least:
             least = square
-            way_out = math.atan2(near_y - y, near_x - x) if square > 1e-16 else math.atan2(bx - ax, ay - by)
-    return math.sqrt(least), way_out
+            out_x, out_y = (near_x - x, near_y - y) if square > 1e-16 else (ay - by, bx - ax)
+    return math.sqrt(least), math.atan2(out_y, out_x)
 
 
 @kernel
@@ -74,6 +75,7 @@ class Flow(NamedTuple):
     settling: Jet  # the share of −∇φ to add
 
 
+@borrows
 @kernel
 def pull_back(forest: Forest, charges: Floats, goal: Goal, image: Image) -> Flow:
     (j_xx, j_xy), (j_yx, j_yy) = partials(image.x), partials(image.y)
@@ -97,6 +99,7 @@ def pull_back(forest: Forest, charges: Floats, goal: Goal, image: Image) -> Flow
     )
 
 
+@borrows
 @kernel
 def pushed(flow: Flow, push_x: Jet, push_y: Jet) -> Jet:
     """The heading of the flow under a push, which is cut short where it would stop φ from falling."""
@@ -113,6 +116,7 @@ def pushed(flow: Flow, push_x: Jet, push_y: Jet) -> Jet:
     return heading if math.isfinite(heading.value + heading.dx + heading.dy) else constant(0.0)
 
 
+@borrows
 @kernel
 def note_potential(value: Jet, out: Floats) -> None:
     """Write φ, squashed into [0, 1], and its gradient into a free point's sample."""
@@ -124,12 +128,14 @@ def note_potential(value: Jet, out: Floats) -> None:
     )
 
 
+@borrows
 @kernel
 def to_point_world(forest: Forest, collars: Collars, x: float, y: float) -> Image:
     world: Any = np.int64(POINT)  # a plain constant would make numba compile the chain once more
     return transform(forest, collars, world, x, y)
 
 
+@borrows
 @kernel
 def _sample(
     forest: Forest, collars: Collars, charges: Floats, goal: Goal, at_x: float, at_y: float, out: Floats
@@ -147,6 +153,7 @@ def _sample(
         out[HEADING], out[HEADING_GRADIENT], out[HEADING_GRADIENT + 1] = heading.value, heading.dx, heading.dy
 
 
+@borrows
 @kernel
 def _push(forest: Forest, reach: float, x: Jet, y: Jet) -> tuple[Jet, Jet]:
     """Away from each solid within ``reach``, without bound on its outline."""

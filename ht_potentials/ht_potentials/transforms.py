@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_potentials.collar import (
     TOUCHING,
@@ -44,6 +44,7 @@ class Image(NamedTuple):
     free: bool
 
 
+@borrows
 @kernel
 def transform(forest: Forest, collars: Collars, world: int, at_x: float, at_y: float) -> Image:
     """The image of a point in ``world``: the chain of maps in the paper's `eq:complete-nf`."""
@@ -72,6 +73,7 @@ def transform(forest: Forest, collars: Collars, world: int, at_x: float, at_y: f
     return _then(image, (far_x, far_y)) if world >= POINT else image
 
 
+@borrows
 @kernel
 def _then(image: Image, moved: tuple[Jet, Jet]) -> Image:
     """``image``, followed by one more map."""
@@ -81,6 +83,7 @@ def _then(image: Image, moved: tuple[Jet, Jet]) -> Image:
     return Image(compose(x, image.x, image.y), compose(y, image.x, image.y), determinant, True)
 
 
+@borrows
 @kernel
 def hull_edge(hull: Floats, i: int) -> tuple[float, float, float]:
     """(nx, ny, offset) such that n·q − offset is the distance inward from edge i."""
@@ -89,6 +92,7 @@ def hull_edge(hull: Floats, i: int) -> tuple[float, float, float]:
     return -dy / length, dx / length, (dx * hull[i, 1] - dy * hull[i, 0]) / length
 
 
+@borrows
 @kernel
 def open_boundary(hull: Floats, collars: Collars, x: Jet, y: Jet) -> tuple[Jet, Jet, bool]:
     """Send the convex boundary to infinity: q + ∇B(q) for a convex barrier B, so J = I + ∇²B ≻ 0."""
@@ -116,6 +120,7 @@ def place_points(hull: Floats, collars: Collars, centers: Floats) -> Floats:
     return points
 
 
+@borrows
 @kernel
 def _purge(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet, gap: Jet) -> tuple[Jet, Jet]:
     """Press a leaf flat on to its base, in place of `eq:purging`."""
@@ -137,6 +142,7 @@ def _purge(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet, gap: Jet
     return _scale_ray(cx, cy, x, y, radius, to_base, gap, switch)
 
 
+@borrows
 @kernel
 def _star_to_sphere(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet, gap: Jet) -> tuple[Jet, Jet]:
     """Shrink an island's root to a disc inside it, in place of `eq:tf-s-m`."""
@@ -145,6 +151,7 @@ def _star_to_sphere(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet,
     return _scale_ray(cx, cy, x, y, norm(x - cx, y - cy), constant(forest.radii[cell]), gap, switch)
 
 
+@borrows
 @kernel
 def _sphere_to_point(forest: Forest, cell: int, x: Jet, y: Jet) -> tuple[Jet, Jet]:
     """As `eq:exact-tf-m-p`. The collar lies within the root's old outline, so it meets nothing else."""

@@ -28,7 +28,9 @@ class Window:
         self._area: shapely.Geometry = self._workspace
         self._narrowest = self._berth = 0.0
         self._keep_out: Sequence[shapely.Polygon] = ()
-        self._shown: list[Squircle] = []
+        self._inside: dict[Squircle, int] = {}  # what is in the frame now, with its id
+        self._shown: dict[Squircle, shapely.Polygon] = {}  # what the free space was cut from
+        self._changed: list[shapely.Polygon] = []  # the outlines of what is in only one of those
         self._free_space: FreeSpace | None = None
         self._unchecked = False
 
@@ -59,21 +61,30 @@ class Window:
     def holds(self, point: Point) -> bool:
         return self._frame is None or convex_distance(self._frame, float(point[0]), float(point[1])) < 0.0
 
-    @property
-    def free_space(self) -> FreeSpace:
-        """The same object for as long as nothing in the window changes."""
-        if self._free_space is not None and not self._unchecked:
-            return self._free_space
-        keys = [] if shapely.is_empty(self._area) else self._solids.touching(self._area)
-        shown = [self._solids.obstacles.shapes[key] for key in keys]
-        if self._free_space is None or shown != self._shown:
-            solids = self._solids.merged() if self._frame is None else map(self._solids.outline, keys)
-            self._builder.forget_unused()
-            free = shapely.difference(self._area, shapely.union_all([*solids, *self._keep_out]))
-            if half := self._narrowest / 2:
-                free = free.buffer(-half, join_style="mitre").buffer(half - self._berth, join_style="bevel")
-                # Every notch between two fitted pieces would deepen a tree by a cell.
-                free = free.simplify(max(self._berth, self._tolerance))
-            self._free_space = FreeSpace(list(shapely.get_parts(free)), self._builder)
-        self._shown, self._unchecked = shown, False
+    def free_space(self, way: Floats | None = None, reach: float = 0.0) -> FreeSpace:
+        """The same object until something in the window changes; given a ``way``, within ``reach`` of it."""
+        if self._free_space is None or self._unchecked:
+            keys = [] if shapely.is_empty(self._area) else self._solids.touching(self._area)
+            self._inside = {self._solids.obstacles.shapes[key]: key for key in keys}
+            self._changed = [
+                self._shown[shape] if shape in self._shown else self._solids.outline(self._inside[shape])
+                for shape in self._inside.keys() ^ self._shown.keys()
+            ]
+            self._unchecked = False
+        matters = self._changed and (
+            way is None or shapely.dwithin(shapely.linestrings(way), self._changed, reach).any()
+        )
+        if self._free_space is None or matters:
+            self._shown = {shape: self._solids.outline(key) for shape, key in self._inside.items()}
+            self._free_space, self._changed = self._cut_out(), []
         return self._free_space
+
+    def _cut_out(self) -> FreeSpace:
+        solids = self._solids.merged() if self._frame is None else self._shown.values()
+        self._builder.forget_unused()
+        free = shapely.difference(self._area, shapely.union_all([*solids, *self._keep_out]))
+        if half := self._narrowest / 2:
+            free = free.buffer(-half, join_style="mitre").buffer(half - self._berth, join_style="bevel")
+            # Every notch between two fitted pieces would deepen a tree by a cell.
+            free = free.simplify(max(self._berth, self._tolerance))
+        return FreeSpace(list(shapely.get_parts(free)), self._builder)

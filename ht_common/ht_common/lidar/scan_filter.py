@@ -103,7 +103,7 @@ class ScanFilter:
             (distances > scan.blind / _SURELY_IN_RANGE) & (distances < _SURELY_IN_RANGE * scan.range_max)
         ]
         expected = bins_of(np.arctan2(-local[:, 1] if scan.upside_down else local[:, 1], local[:, 0]))
-        return expected[np.isin(expected, bins)]
+        return expected[np.bincount(bins, minlength=BINS)[expected] > 0]
 
 
 @lru_cache(maxsize=64)

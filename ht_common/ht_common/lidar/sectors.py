@@ -48,13 +48,14 @@ class MaskedSectors:
         """The bins of this scan's returns, and those in which it should have found the last scan's."""
         self._returned[returns] = True
         self.masked[:] = False
+        counts = np.bincount(expected, minlength=BINS)
         for run in _runs(~self._returned):
             if len(run) < _NARROWEST_MASK:
                 self._returned[run] = True  # only between the beams of a coarse lidar
                 continue
-            lost = expected[np.isin(expected, run[1:-1])]
-            self._lost += np.bincount(lost, minlength=BINS)
-            self._losing_scans += len(lost) > 0
+            lost = counts[run[1:-1]]
+            self._lost[run[1:-1]] += lost
+            self._losing_scans += bool(lost.any())
             self.masked[run] = self._lost[run].sum() >= _LOST_RETURNS and self._losing_scans >= _LOSING_SCANS
         self.is_settled = bool(self._returned.all())
 

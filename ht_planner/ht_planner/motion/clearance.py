@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import Function, kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Ints, nearest_on_segment
 
 MAX_BENDS = 4
@@ -32,12 +32,6 @@ class ClearanceGrid(NamedTuple):
     zone_ranges: Ints  # (m, 2): each region's rows in ``zone_edges``
     zone_boxes: Floats  # (m, 4): each region matters only inside its box
     zone_bonus: float  # added to a region's distance, since only the robot's centre must stay out
-
-
-def borrows(compiled: Function) -> Function:
-    """For a kernel that makes no array: skip counting references to its arguments, which doubles its time."""
-    getattr(compiled, "targetoptions", {})["_nrt"] = False
-    return compiled
 
 
 @borrows

@@ -10,13 +10,13 @@ import shapely
 from numpy.typing import NDArray
 
 from ht_common.clearances import Clearances
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Ints, nearest_on_segment
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.settings import Robot
 from ht_common.squircle import Squircle
-from ht_planner.motion.clearance import ClearanceGrid, borrows
+from ht_planner.motion.clearance import ClearanceGrid
 
 Flags = NDArray[np.bool_]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
-from ht_planner.motion.clearance import ClearanceGrid, borrows, line_cost
+from ht_planner.motion.clearance import ClearanceGrid, line_cost
 
 _WAYPOINT_FEE = 0.06  # of the spacing; a corner that saves less is not worth turning
 _CROWDING_FEE = 0.3  # for each metre that an edge falls short of the spacing

@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Ints, Point
 from ht_planner.motion.clearance import (
     MAX_BENDS,
     ClearanceGrid,
     bend,
-    borrows,
     clearance,
     climb,
     line_cost,

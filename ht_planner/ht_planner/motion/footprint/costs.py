@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from ht_common.body import polygon_distance
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Point
 from ht_common.settings import Robot
-from ht_planner.motion.clearance import ClearanceGrid, borrows, clearance, to_outlines
+from ht_planner.motion.clearance import ClearanceGrid, clearance, to_outlines
 
 BLOCKED = 1e6  # the least cost of a motion that does not fit; it grows with the overlap, so it can be mended
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
+from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
-from ht_planner.motion.clearance import ClearanceGrid, borrows
+from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import (
     BodyModel,
     body_gap,
