@@ -18,6 +18,17 @@ _BEYOND_WORKSPACE = 0.3  # m; returns farther out than this cannot matter to the
 _FARTHEST_POSE = 1e8  # m from the origin; UTM coordinates stay well inside
 _FINEST_STEP = 1e-5  # rad
 _MOST_ITERATIONS = 5
+# arctan(z) / z in falling powers of z², fitted on [0, 1]
+_ARCTAN = (
+    -0.003959998,
+    0.021508348,
+    -0.055380435,
+    0.096015674,
+    -0.138920078,
+    0.199430748,
+    -0.333295375,
+    0.999999249,
+)
 
 
 class Sweep(NamedTuple):
@@ -115,11 +126,11 @@ def locate(sweep: Sweep, x: float, y: float) -> tuple[float, float, float]:
     The number rounds to the beam count or more if no beam does.
     """
     dx, dy, count = x - sweep.x, y - sweep.y, len(sweep.angles)
-    place = _within_a_turn(math.atan2(dy, dx) - sweep.angles[0] + sweep.step / 2) / sweep.step - 0.5
+    place = _within_a_turn(_bearing(dx, dy) - sweep.angles[0] + sweep.step / 2) / sweep.step - 0.5
     for _ in range(_MOST_ITERATIONS if sweep.moving else 0):
         beam = min(max(math.floor(place + 0.5), 0), count - 1)
         dx, dy = x - sweep.origins[beam, 0], y - sweep.origins[beam, 1]
-        aside = (_within_a_turn(math.atan2(dy, dx) - sweep.angles[beam] + math.pi) - math.pi) / sweep.step
+        aside = (_within_a_turn(_bearing(dx, dy) - sweep.angles[beam] + math.pi) - math.pi) / sweep.step
         place = beam + aside
         if abs(aside) <= 1.0:
             break
@@ -130,3 +141,13 @@ def locate(sweep: Sweep, x: float, y: float) -> tuple[float, float, float]:
 def _within_a_turn(angle: float) -> float:
     """``angle % tau``, several times faster."""
     return float(angle - math.tau * np.floor(angle / math.tau))
+
+
+@kernel
+def _bearing(dx: float, dy: float) -> float:
+    """``atan2(dy, dx)`` to 0.1 µrad, several times faster. Every scan needs thousands."""
+    z, series = min(abs(dx), abs(dy)) / max(abs(dx), abs(dy), 1e-300), 0.0
+    for coefficient in _ARCTAN:
+        series = series * (z * z) + coefficient
+    angle = series * z if abs(dx) >= abs(dy) else math.pi / 2 - series * z
+    return math.copysign(angle if dx >= 0.0 else math.pi - angle, dy)

@@ -17,7 +17,7 @@ from ht_potentials.field import FieldScales, UnreachableError
 from ht_potentials.free_space import FreeSpace
 from ht_potentials.manoeuvres import LEEWAY, beyond, lead_on, poses_along
 from ht_potentials.route_field import RouteField, goals_along
-from ht_potentials.window import Window
+from ht_potentials.window import Window, any_box_within
 
 _GOALS_PER_RADIUS, _STEPS_PER_RADIUS = 3, 4
 _POSES_PER_RADIUS = 16
@@ -75,7 +75,9 @@ class FieldKeeper:
             return None
         if roomy != self._roomy and route.straight:
             self._roomy, self._framed = roomy, slice(0, 0)
-        if not (self._still_frames(position, progress) and self._build(position, self._way(position, progress))):
+        if not (
+            self._still_frames(position, progress) and self._build(position, self._way(position, progress))
+        ):
             self._reframe(position, progress)
         return self._field
 
@@ -124,8 +126,9 @@ class FieldKeeper:
         """The stretch that the controller looks at; None if it may go anywhere in the window."""
         if self._roomy or self._route.manoeuvre or not self._route.straight or self._detouring:
             return None
-        first, last = self._goals[:, ARC].searchsorted((progress, progress + self._ahead)).tolist()
-        return np.concatenate(([position], self._goals[max(first - 1, 0) : last + 2, :2]))
+        span = (progress - self.sliding.lookahead, progress + self._ahead)
+        first, last = self._goals[:, ARC].searchsorted(span).tolist()
+        return np.concatenate(([position], self._goals[first : last + 2, :2]))
 
     def _build(self, position: Point, way: Floats | None = None) -> bool:
         free_space = self._window.free_space(way, _FELT * self._scales.collar)
@@ -177,4 +180,5 @@ def compile_steering() -> None:
     in_sight(field.forest.outline, *start, *start, 0.0)
     lead_on(field.forest.outline, field.poses, field.goals, 1.0, 1.0)
     beyond(np.zeros((1, 4)), 0, *start)
+    any_box_within(np.zeros((1, 5)), np.zeros((1, 2)), 0.0)
     convex_distance(field.forest.hull, *start)

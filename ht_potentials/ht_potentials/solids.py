@@ -35,10 +35,10 @@ class Solids:
         self._cluster_of: dict[int, _Cluster] = {}
         self._unmerged: set[int] = set()
 
-    def update(self, obstacles: ObstacleMap) -> bool:
-        """Take in a new snapshot, and say whether any shape differs."""
+    def update(self, obstacles: ObstacleMap) -> list[Squircle]:
+        """Take in a new snapshot. Returns the shapes that went or came."""
         if obstacles is self.obstacles:
-            return False
+            return []
         gone, new = obstacles.changes_since(self.obstacles)
         self.obstacles = obstacles
         for key in gone:
@@ -54,7 +54,7 @@ class Solids:
             row = self._spare_rows.pop()
             self._row_of[key], self._id_in[row], self._boxes[row] = row, key, shape.bounds
             self._unmerged.add(key)
-        return bool(gone or new)
+        return [*gone.values(), *new.values()]
 
     def touching(self, area: shapely.Geometry) -> list[int]:
         """The ids of the obstacles whose inflated outline meets ``area``."""

@@ -37,10 +37,10 @@ def grow_tree(outline: Floats, attached: bool) -> CellTree:
     """
     points: list[Point] = [(x, y) for x, y in outline.tolist()]
     last = len(points) - 1
-    if not attached and all(_turn(points[i - 2], points[i - 1], points[i]) >= 0 for i in range(last + 1)):
-        return _pack([points], attached)
-    apexes, largest = _triangulate(outline, points)
-    first = (last, 0) if attached else largest
+    if _is_one_cell(points, attached):
+        return _pack([[points[last], *points[:last]] if attached else points], attached)
+    apexes = _triangulate(outline, points)
+    first = (last, 0) if attached else max(apexes, key=lambda edge: _area(edge, apexes, points))
     cells, bases = [], [first]
     for base in bases:
         has_base = attached or base is not first
@@ -51,8 +51,21 @@ def grow_tree(outline: Floats, attached: bool) -> CellTree:
     return _pack(cells[::-1], attached)
 
 
-def _triangulate(outline: Floats, points: list[Point]) -> tuple[Apexes, tuple[int, int]]:
-    """For each directed edge, the third corner of the triangle on its left; and an edge of the largest."""
+def _is_one_cell(points: list[Point], attached: bool) -> bool:
+    corners = [(points[i - 2], points[i - 1], points[i]) for i in range(len(points))]
+    at_base = corners[:2] if attached else ()
+    return all(_turn(*each) >= 0 for each in corners) and all(
+        _corner_angle(*each) <= _WIDEST_BASE_ANGLE for each in at_base
+    )
+
+
+def _area(edge: tuple[int, int], apexes: Apexes, points: list[Point]) -> float:
+    """Twice that of the triangle on the edge."""
+    return _turn(*(points[i] for i in sorted((*edge, apexes[edge]))))
+
+
+def _triangulate(outline: Floats, points: list[Point]) -> Apexes:
+    """For each directed edge, the third corner of the triangle on its left."""
     triangles = shapely.constrained_delaunay_triangles(shapely.polygons(outline))
     number = {point: i for i, point in enumerate(points)}
     numbers = [number[x, y] for x, y in shapely.get_coordinates(triangles).tolist()]
@@ -60,9 +73,7 @@ def _triangulate(outline: Floats, points: list[Point]) -> tuple[Apexes, tuple[in
     for start in range(0, len(numbers), 4):
         a, b, c = sorted(numbers[start : start + 3])  # anticlockwise, as the outline is
         apexes[a, b], apexes[b, c], apexes[c, a] = c, a, b
-    start = 4 * int(np.argmax(shapely.area(shapely.get_parts(triangles))))
-    a, b, _ = sorted(numbers[start : start + 3])
-    return apexes, (a, b)
+    return apexes
 
 
 def _grow_cell(base: tuple[int, int], has_base: bool, apexes: Apexes, points: list[Point]) -> list[int]:

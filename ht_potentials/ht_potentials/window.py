@@ -1,10 +1,12 @@
 """Potentials built from a window round the route ahead, at a cost that ignores the map's size."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Point, convex_distance
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
@@ -12,6 +14,7 @@ from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
 from ht_potentials.solids import Solids
 
+_MOST_CHANGES = 200  # that may wait
 _TURNS = (np.arange(8) + 0.5) * (np.pi / 4)
 _OCTAGON = np.column_stack((np.cos(_TURNS), np.sin(_TURNS))) / np.cos(np.pi / 8)  # round the unit circle
 
@@ -22,20 +25,20 @@ class Window:
     def __init__(self, workspace: Squircle, offset: float, tolerance: float) -> None:
         self._workspace = workspace.interior(offset, tolerance / 2)
         self._solids = Solids(offset, tolerance)
-        self._tolerance = tolerance
+        self._offset, self._tolerance = offset, tolerance
         self._builder = ForestBuilder()
         self._frame: Floats | None = None  # anticlockwise
         self._area: shapely.Geometry = self._workspace
         self._narrowest = self._berth = 0.0
         self._keep_out: Sequence[shapely.Polygon] = ()
-        self._inside: dict[Squircle, int] = {}  # what is in the frame now, with its id
-        self._shown: dict[Squircle, shapely.Polygon] = {}  # what the free space was cut from
-        self._changed: list[shapely.Polygon] = []  # the outlines of what is in only one of those
+        self._shown: list[Squircle] = []
         self._free_space: FreeSpace | None = None
-        self._unchecked = False
+        self._changes = np.empty((0, 5))  # shapes that went or came since then; see :func:`any_box_within`
 
     def set_obstacles(self, obstacles: ObstacleMap) -> None:
-        self._unchecked |= self._solids.update(obstacles)
+        if changed := self._solids.update(obstacles)[:_MOST_CHANGES]:
+            rows = [(*shape.center, *shape.size, shape.theta) for shape in changed]
+            self._changes = np.concatenate((self._changes, rows))[:_MOST_CHANGES]
 
     def set_keep_out(self, polygons: Sequence[shapely.Polygon]) -> None:
         """Further solids, which are not inflated."""
@@ -63,28 +66,39 @@ class Window:
 
     def free_space(self, way: Floats | None = None, reach: float = 0.0) -> FreeSpace:
         """The same object until something in the window changes; given a ``way``, within ``reach`` of it."""
-        if self._free_space is None or self._unchecked:
+        if self._free_space is None or self._has_changed(way, reach):
             keys = [] if shapely.is_empty(self._area) else self._solids.touching(self._area)
-            self._inside = {self._solids.obstacles.shapes[key]: key for key in keys}
-            self._changed = [
-                self._shown[shape] if shape in self._shown else self._solids.outline(self._inside[shape])
-                for shape in self._inside.keys() ^ self._shown.keys()
-            ]
-            self._unchecked = False
-        matters = self._changed and (
-            way is None or shapely.dwithin(shapely.linestrings(way), self._changed, reach).any()
-        )
-        if self._free_space is None or matters:
-            self._shown = {shape: self._solids.outline(key) for shape, key in self._inside.items()}
-            self._free_space, self._changed = self._cut_out(), []
+            shown = [self._solids.obstacles.shapes[key] for key in keys]
+            if self._free_space is None or shown != self._shown:
+                self._free_space = self._cut_out(keys)
+            self._shown, self._changes = shown, self._changes[:0]
         return self._free_space
 
-    def _cut_out(self) -> FreeSpace:
-        solids = self._solids.merged() if self._frame is None else self._shown.values()
+    def _has_changed(self, way: Floats | None, reach: float) -> bool:
+        if way is None or not 0 < len(self._changes) < _MOST_CHANGES:
+            return len(self._changes) > 0
+        return any_box_within(self._changes, way, self._offset + self._tolerance + reach)
+
+    def _cut_out(self, keys: list[int]) -> FreeSpace:
+        solids = self._solids.merged() if self._frame is None else map(self._solids.outline, keys)
         self._builder.forget_unused()
         free = shapely.difference(self._area, shapely.union_all([*solids, *self._keep_out]))
         if half := self._narrowest / 2:
             free = free.buffer(-half, join_style="mitre").buffer(half - self._berth, join_style="bevel")
             # Every notch between two fitted pieces would deepen a tree by a cell.
             free = free.simplify(max(self._berth, self._tolerance))
-        return FreeSpace(list(shapely.get_parts(free)), self._builder)
+        return FreeSpace(list(getattr(free, "geoms", [free])), self._builder)
+
+
+@kernel
+def any_box_within(boxes: Floats, points: Floats, reach: float) -> bool:
+    """``boxes`` has rows of x, y, width, height and rotation."""
+    for k in range(len(boxes)):
+        cos, sin = math.cos(boxes[k, 4]), math.sin(boxes[k, 4])
+        for i in range(len(points)):
+            dx, dy = points[i, 0] - boxes[k, 0], points[i, 1] - boxes[k, 1]
+            along = max(abs(cos * dx + sin * dy) - boxes[k, 2] / 2, 0.0)
+            across = max(abs(cos * dy - sin * dx) - boxes[k, 3] / 2, 0.0)
+            if along * along + across * across <= reach * reach:
+                return True
+    return False
