@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from importlib import import_module
 
 from rclpy.node import Node
 from ros_rig import WALL_LIMIT
@@ -35,3 +36,26 @@ def test_a_node_that_must_compile_says_so_and_so_does_the_doctor(tmp_path):
         (nodes,) = (each for each in listen(stack, stack.add(Node, "scout")) if each.subject == "nodes")
         stack.processes["planner"].kill()
         assert "planner: compiling" in nodes.text
+
+
+def test_no_kernel_that_borrows_is_handed_a_new_array(request):
+    """numba does not check this, and the memory would be corrupted."""
+
+    def with_callees(kernel):
+        function = kernel.py_func
+        yield function
+        for name in function.__code__.co_names:
+            if hasattr(callee := function.__globals__.get(name), "py_func") and callee is not kernel:
+                yield from with_callees(callee)
+
+    functions = set()
+    for path in request.config.rootpath.glob("ht_*/ht_*/**/*.py"):
+        if "@borrows" in path.read_text():
+            module = import_module(
+                ".".join(path.relative_to(request.config.rootpath).with_suffix("").parts[1:])
+            )
+            for each in vars(module).values():
+                if hasattr(each, "py_func") and each.targetoptions.get("_nrt") is False:
+                    functions.update(with_callees(each))
+    assert len(functions) > 50
+    assert not [each for each in functions if "array" in str(each.__annotations__["return"]).lower()]

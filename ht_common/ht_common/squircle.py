@@ -1,6 +1,7 @@
 """The squircle: the one shape of obstacles and workspaces, between an ellipse and a rectangle."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -165,3 +166,22 @@ def _tangent_polygon(
         polygon[2 * count + i, 0], polygon[2 * count + i, 1] = -x, -y
         polygon[4 * count - 1 - i, 0], polygon[4 * count - 1 - i, 1] = x, -y
     return polygon
+
+
+def boxes_of(shapes: Iterable[Squircle]) -> Floats:
+    """Each shape's own box, as a row of x, y, width, height and rotation."""
+    return np.array([(*shape.center, *shape.size, shape.theta) for shape in shapes]).reshape(-1, 5)
+
+
+@kernel
+def any_box_within(boxes: Floats, points: Floats, reach: float) -> bool:
+    """Whether one of :func:`boxes_of` comes within ``reach`` of a point."""
+    for k in range(len(boxes)):
+        cos, sin = math.cos(boxes[k, 4]), math.sin(boxes[k, 4])
+        for i in range(len(points)):
+            dx, dy = points[i, 0] - boxes[k, 0], points[i, 1] - boxes[k, 1]
+            along = max(abs(cos * dx + sin * dy) - boxes[k, 2] / 2, 0.0)
+            across = max(abs(cos * dy - sin * dx) - boxes[k, 3] / 2, 0.0)
+            if along * along + across * across <= reach * reach:
+                return True
+    return False

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ht_common import InputError, Squircle
+from ht_common.squircle import any_box_within, boxes_of
 
 lengths = st.floats(0.02, 12.0)
 shapes = st.builds(
@@ -35,6 +36,15 @@ def test_inflated_outline_holds_the_true_offset_and_little_more(shape, offset):
 def test_distance_is_zero_on_the_outline_and_negative_inside(shape):
     assert np.abs(shape.distance(true_outline(shape)[::40])).max() < 3e-4
     assert shape.distance(shape.center)[0] == pytest.approx(-min(shape.size) / 2, abs=3e-4)
+
+
+@given(shapes, st.floats(-8, 8), st.floats(-8, 8))
+def test_a_point_is_as_near_to_a_shape_s_box_as_to_its_rectangle(shape, along, across):
+    points = shape.pose.to_world(np.array([[along, across]]))
+    half = np.divide(shape.size, 2)
+    gap = shapely.box(*-half, *half).distance(shapely.Point(along, across))
+    assert any_box_within(boxes_of([shape]), points, gap + 1e-6)
+    assert gap < 2e-6 or not any_box_within(boxes_of([shape]), points, gap - 1e-6)
 
 
 @pytest.mark.parametrize("bad", [{"size": (0, 1)}, {"kappa": 1.1}, {"center": (float("nan"), 0)}])

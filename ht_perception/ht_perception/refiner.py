@@ -14,7 +14,7 @@ from ht_perception.surfels import NOBODY, OWNER, Surfels
 
 _BUDGET = 4000  # of Fitter.work in one scan; only covering new surfels may go past it
 _CHECK_EVERY = 4  # sightings
-_REVIEW_AT = (5, 20, 80)  # sightings; and at each multiple of the last
+_REVIEW_AT = (6, 30, 90)  # sightings; and at each multiple of the last
 _MOST_PARTNERS = 6
 _LARGEST_GROUP = 20
 _CHAIN_EVERY = 5  # scans; one try in hundreds succeeds

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +60,14 @@ class Sweep(NamedTuple):
 
 def beam_ages(scan: Scan) -> Floats:
     """Seconds from each beam to the end of the sweep, in a :class:`Sweep`'s order."""
-    times = np.arange(len(scan.angles)) * (scan.time_increment if math.isfinite(scan.time_increment) else 0.0)
-    return np.asarray((times.max() - times)[_anticlockwise(scan)])
+    step = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
+    return _ages(len(scan.angles), step)[_anticlockwise(scan)]
+
+
+@lru_cache(maxsize=16)
+def _ages(count: int, step: float) -> Floats:
+    times = np.arange(count) * step
+    return np.asarray(times.max() - times)
 
 
 def _anticlockwise(scan: Scan) -> slice:

@@ -12,6 +12,7 @@ from scenes import ROOM, Scene, box, disc, line, orbit
 from ht_common import Pose, Squircle
 from ht_common.region import Region
 from ht_perception.shape import signed_distance, to_row
+from ht_perception.sweep import _bearing
 
 sizes = st.floats(0.15, 1.2)
 squircles = st.builds(
@@ -201,3 +202,9 @@ def test_an_inferred_back_gives_way_when_it_is_seen_not_to_be_there():
     assert scene.clearance((0, 0.2)) < 0
     scene.drive(line((1.5, -1.6, 0), (1.5, 1.5, 0), 40))
     assert scene.clearance((0, 0.2)) > 0.3
+
+
+@given(st.floats(-math.pi, math.pi), st.floats(1e-6, 1e3))
+def test_the_quick_bearing_is_atan2(angle, distance):
+    dx, dy = distance * math.cos(angle), distance * math.sin(angle)
+    assert _bearing(dx, dy) == pytest.approx(math.atan2(dy, dx), abs=1e-7)

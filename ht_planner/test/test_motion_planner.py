@@ -63,6 +63,19 @@ def test_a_route_is_kept_until_it_is_blocked_and_shortened_when_the_obstacle_goe
     assert len(planner.route(stops).waypoints) == 1
 
 
+def test_a_change_off_the_route_may_wait_but_not_one_on_it():
+    planner, stops, aside = planner_for(A), [Stop("a")], Squircle((4, 5), (1, 1))
+    planner.update(0.0, START, ObstacleMap.of([Squircle((1, 5), (0.2, 0.2))]))
+    straight, version = planner.route(stops), planner.version
+    planner.update(0.1, START, ObstacleMap.of([aside]))
+    assert (planner.route(stops), planner.version) == (straight, version)
+    planner.update(0.2, START, ObstacleMap.of([aside, POST]))
+    assert planner.route(stops).reason == "the way was blocked"
+    version = planner.version
+    planner.update(2.3, START, ObstacleMap.of([POST]))
+    assert planner.version > version
+
+
 def test_the_route_stays_on_its_side_of_an_obstacle_whose_estimate_jitters():
     planner, sides = planner_for(A), set()
     for step in range(12):

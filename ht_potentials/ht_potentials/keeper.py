@@ -10,14 +10,14 @@ from ht_common.geometry import Floats, Point, convex_distance
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route, Waypoint
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
+from ht_common.squircle import Squircle, any_box_within
 from ht_potentials.berth import in_sight
 from ht_potentials.curves import ARC, Sliding
 from ht_potentials.field import FieldScales, UnreachableError
 from ht_potentials.free_space import FreeSpace
 from ht_potentials.manoeuvres import LEEWAY, beyond, lead_on, poses_along
 from ht_potentials.route_field import RouteField, goals_along
-from ht_potentials.window import Window, any_box_within
+from ht_potentials.window import Window
 
 _GOALS_PER_RADIUS, _STEPS_PER_RADIUS = 3, 4
 _POSES_PER_RADIUS = 16
@@ -25,7 +25,6 @@ _LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.4  # s; a farther goal draws the fiel
 _DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
 _STANDOFF, _SIGHT = 0.9, 0.4  # of the berth
 _DETOUR_COLLAR = 1.4  # of the berth, where the field must find its own way round something
-_FELT = 1.5  # of the berth; a change farther from the way ahead can wait
 _FRAMED_LOOKAHEADS = 4
 _ROOM, _ROOM_TIME = 2.5, 3.0  # m beside the route and s along it, among movers
 _SLOW_REACTION = 0.6  # s; the window reaches a stopping distance with this beyond the goal
@@ -131,7 +130,7 @@ class FieldKeeper:
         return np.concatenate(([position], self._goals[first : last + 2, :2]))
 
     def _build(self, position: Point, way: Floats | None = None) -> bool:
-        free_space = self._window.free_space(way, _FELT * self._scales.collar)
+        free_space = self._window.free_space(way, self._scales.collar)
         if free_space is not self._built_in or self._field is None:
             self._built_in, self._field = free_space, self._field_in(free_space, position)
         return self._field is not None

@@ -1,15 +1,13 @@
 """Potentials built from a window round the route ahead, at a cost that ignores the map's size."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Point, convex_distance
 from ht_common.obstacles import ObstacleMap
-from ht_common.squircle import Squircle
+from ht_common.squircle import Squircle, any_box_within, boxes_of
 from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
 from ht_potentials.solids import Solids
@@ -33,12 +31,11 @@ class Window:
         self._keep_out: Sequence[shapely.Polygon] = ()
         self._shown: list[Squircle] = []
         self._free_space: FreeSpace | None = None
-        self._changes = np.empty((0, 5))  # shapes that went or came since then; see :func:`any_box_within`
+        self._changes = boxes_of(())  # the shapes that went or came since then
 
     def set_obstacles(self, obstacles: ObstacleMap) -> None:
         if changed := self._solids.update(obstacles)[:_MOST_CHANGES]:
-            rows = [(*shape.center, *shape.size, shape.theta) for shape in changed]
-            self._changes = np.concatenate((self._changes, rows))[:_MOST_CHANGES]
+            self._changes = np.concatenate((self._changes, boxes_of(changed)))[:_MOST_CHANGES]
 
     def set_keep_out(self, polygons: Sequence[shapely.Polygon]) -> None:
         """Further solids, which are not inflated."""
@@ -88,17 +85,3 @@ class Window:
             # Every notch between two fitted pieces would deepen a tree by a cell.
             free = free.simplify(max(self._berth, self._tolerance))
         return FreeSpace(list(getattr(free, "geoms", [free])), self._builder)
-
-
-@kernel
-def any_box_within(boxes: Floats, points: Floats, reach: float) -> bool:
-    """``boxes`` has rows of x, y, width, height and rotation."""
-    for k in range(len(boxes)):
-        cos, sin = math.cos(boxes[k, 4]), math.sin(boxes[k, 4])
-        for i in range(len(points)):
-            dx, dy = points[i, 0] - boxes[k, 0], points[i, 1] - boxes[k, 1]
-            along = max(abs(cos * dx + sin * dy) - boxes[k, 2] / 2, 0.0)
-            across = max(abs(cos * dy - sin * dx) - boxes[k, 3] / 2, 0.0)
-            if along * along + across * across <= reach * reach:
-                return True
-    return False

@@ -51,12 +51,9 @@ def test_towards_each_goal_it_descends_the_potential(seed):
     assert ((samples.gradient * samples.direction).sum(axis=1)[samples.free] < 0).all()
 
 
-def test_the_keeper_hands_out_the_same_field_until_its_window_changes():
-    keeper, far, near = (
-        FieldKeeper(ROOM, ROBOT),
-        Squircle((4, -2), (0.3, 0.3)),
-        Squircle((0.5, 0.4), (0.2, 0.2)),
-    )
+def test_the_keeper_hands_out_the_same_field_until_something_changes_beside_the_way():
+    keeper = FieldKeeper(ROOM, ROBOT)
+    far, near = Squircle((0.5, -0.45), (0.2, 0.2)), Squircle((0.4, 0.3), (0.2, 0.2))
     first = keeper.update(ROUTE, ObstacleMap(), (0.0, 0.0), 0.0)
     assert keeper.update(ROUTE, ObstacleMap.of([far]), (0.05, 0.0), 0.1) is first
     assert keeper.update(ROUTE, ObstacleMap.of([far, near]), (0.05, 0.0), 0.1) is not first

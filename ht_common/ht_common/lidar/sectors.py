@@ -24,7 +24,8 @@ def bins_of(angles: Floats) -> Ints:
 def _runs(flags: Flags) -> list[Ints]:
     """The bins of each run of True, which may wrap round."""
     first = int(np.argmin(flags))
-    edges = np.flatnonzero(np.diff(np.roll(flags, -first), prepend=False, append=False)).reshape(-1, 2)
+    turned = np.concatenate(([False], flags[first:], flags[:first], [False]))
+    edges = (turned[1:] != turned[:-1]).nonzero()[0].reshape(-1, 2).tolist()
     return [(np.arange(start, end) + first) % BINS for start, end in edges]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from ht_common.geometry import Point
+from ht_common.geometry import Floats, Point
 from ht_common.region import Region
 
 MOST_LETTERS = 10_000
@@ -50,6 +50,8 @@ class WordReader:
         before, self.position = self.position, position
         if not (self.inside or self._may_meet_a_region(before or position, position)):
             return []
+        if self._stays_in_one_region(before or position, position):
+            return []
         here = shapely.Point(position)
         driven = before is not None and 0.0 < math.dist(before, position) <= longest_step
         way = shapely.LineString([before, position]) if before and driven else here
@@ -68,12 +70,20 @@ class WordReader:
         ]
         return entered
 
+    def _stays_in_one_region(self, start: Point, end: Point) -> bool:
+        """Whether the robot is still in its only region, and no other's box is near the step."""
+        if len(self.inside) != 1 or not shapely.intersects_xy(self._regions[self.inside[0]].polygon, *end):
+            return False
+        return bool(np.count_nonzero(self._outside_boxes(end) <= math.dist(start, end)) == 1)
+
+    def _outside_boxes(self, point: Point) -> Floats:
+        return np.asarray(np.maximum(self._boxes[:, :2] - point, point - self._boxes[:, 2:]).max(axis=1))
+
     def _may_meet_a_region(self, start: Point, end: Point) -> bool:
         """By the regions' boxes, which are looked at again only once the robot may have reached one."""
         if max(math.dist(start, self._clear_round), math.dist(end, self._clear_round)) < self._clear_for:
             return False
-        outside = np.maximum(self._boxes[:, :2] - end, end - self._boxes[:, 2:]).max(axis=1)
-        self._clear_round, self._clear_for = end, float(outside.min(initial=math.inf))
+        self._clear_round, self._clear_for = end, float(self._outside_boxes(end).min(initial=math.inf))
         return math.dist(start, end) >= self._clear_for
 
     def is_well_inside(self, name: str) -> bool:

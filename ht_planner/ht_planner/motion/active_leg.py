@@ -1,8 +1,10 @@
 """The polyline that the robot is following to its next stop, and how far along it is."""
 
 import math
+from functools import cached_property
 
 import numpy as np
+import shapely
 
 from ht_common.geometry import Floats, Point
 from ht_common.progress import Progress
@@ -24,6 +26,12 @@ class ActiveLeg(Progress):
     @property
     def target(self) -> Point:
         return self.points[-1]
+
+    @cached_property
+    def samples(self) -> Floats:
+        """Close points along the leg and beyond."""
+        line = shapely.linestrings(np.concatenate((self.leg.points, self.onward)))
+        return shapely.get_coordinates(shapely.segmentize(line, self._slack / 2))
 
     @property
     def astray(self) -> bool:

@@ -9,6 +9,7 @@ from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.route import Route, Waypoint
+from ht_common.squircle import any_box_within, boxes_of
 from ht_planner.motion import waypoints
 from ht_planner.motion.active_leg import ActiveLeg
 from ht_planner.motion.clearance import clearance
@@ -27,7 +28,9 @@ class DiscPlanner(MotionPlanner):
     def __init__(self, mission: Mission) -> None:
         super().__init__(mission)
         self._active: ActiveLeg | None = None
-        ActiveLeg(Leg(np.zeros((2, 2)), 0.0), 0.0).follow((0.0, 0.0))
+        self._found_clear: tuple[ObstacleMap, ActiveLeg] | None = None
+        ActiveLeg(Leg(np.zeros((2, 2)), 0.0), 0.0).follow((0.0, 0.0))  # these compile
+        any_box_within(boxes_of(()), np.zeros((1, 2)), 0.0)
 
     @property
     def tree(self) -> Floats:
@@ -48,6 +51,16 @@ class DiscPlanner(MotionPlanner):
         super().update(t, pose, obstacles, at_rest)
         if self._active and self._active.follow(self._timer.pose.position):
             self._learn()
+
+    def _leaves_route_clear(self, obstacles: ObstacleMap) -> bool:
+        if self._active is None or self.waits_for_someone:
+            return False
+        if (obstacles, self._active) != self._found_clear:
+            _, come = obstacles.changes_since(self._costs.free.obstacles)
+            if any_box_within(boxes_of(come.values()), self._active.samples, self._costs.free.space.least):
+                return False
+            self._found_clear = (obstacles, self._active)
+        return True
 
     def _keep_route(self, before: tuple[Stop, ...], keep_out: tuple[Region, ...]) -> None:
         stops = self._stops
@@ -71,7 +84,7 @@ class DiscPlanner(MotionPlanner):
                 return
             self._take(leg, keep_out, "the way was blocked")
         elif due and active.length > self._robot.scale and (self._unreviewed or active.astray):
-            self._improve(active, self._choose(active, thorough=True), "found a better way")
+            self._improve(active, self._choose(active, thorough=False), "found a better way")
         self._unchecked = False
 
     def _learn(self) -> None:
@@ -96,9 +109,13 @@ class DiscPlanner(MotionPlanner):
         if (kept := legs.revise(active.from_robot, *terms)) is None:
             return self._plan()
         to_beat = (1 - _LEAST_GAIN) * kept.cost - self._robot.scale
+        if to_beat <= legs.least_cost(self._timer.pose.position, terms[0]):
+            self._reviewed_at, self._unreviewed = self._timer.t, False
+            return kept
         if not thorough:
             sketch = legs.sketch(self._timer.pose.position, *terms)
             if sketch is None or sketch.cost > kept.cost:
+                self._reviewed_at, self._unreviewed = self._timer.t, False
                 return kept
         fresh = self._plan()
         if fresh is None:

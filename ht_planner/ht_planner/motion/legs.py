@@ -92,6 +92,10 @@ class LegPlanner:
         ending = ends[(ends[:, :2] == points[-1]).all(axis=1), 2].min(initial=math.inf)
         return path_cost(self._free.space, weights, points) + float(ending)
 
+    def least_cost(self, start: Point, ends: Floats) -> float:
+        """No leg costs less."""
+        return float((np.hypot(*(ends[:, :2] - start).T) + ends[:, 2]).min(initial=math.inf))
+
     def _straight(self, start: Point, ends: Floats, weights: EdgeWeights) -> Leg | None:
         """The line to the nearest end, if it has so much room that no search could do better."""
         if not len(ends):

@@ -20,6 +20,7 @@ from ht_planner.motion.travel_costs import Gap, TravelCosts
 
 # Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
 _REVIEW_PERIOD, _DETOUR_REVIEW_PERIOD = 2.0, 1.0
+_ASIDE_PERIOD = 2.0  # s for which a change that is not on the route may wait
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
 _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 _HEADING_TOLERANCE = 0.04
@@ -44,6 +45,7 @@ class MotionPlanner(ABC):
         self._uses = mission.settings.planner.uses
         self._costs = TravelCosts(mission)
         self._timer = LegTimer(mission.robot)
+        self._latest = self._costs.free.obstacles
         self._route = Route()
         self._stops: tuple[Stop, ...] = ()
         self._period, self._at_rest = mission.settings.planner.period, True
@@ -117,9 +119,9 @@ class MotionPlanner(ABC):
         """Take in the time, the robot's pose and the map; that no more often than ``planner.period``."""
         self._at_rest = at_rest
         self._timer.observe(t, Pose(*map(float, pose)))
-        if not 0.0 <= t - self._looked_at < self._period - 1e-6 and self._costs.update(obstacles):
-            self._looked_at = t
-            self._unchecked = self._unreviewed = True
+        self._latest = obstacles
+        if not (0.0 <= t - self._looked_at < _ASIDE_PERIOD and self._leaves_route_clear(obstacles)):
+            self._look()
 
     def travel(self, source: Pose | str, region: str, avoid: frozenset[str] = frozenset()) -> Travel | None:
         """The way from a pose or region into ``region``, or None. If it starts there: out and in again.
@@ -152,10 +154,22 @@ class MotionPlanner(ABC):
             return self._route
         keep_out = self._costs.avoid(stops[0].avoid, self._timer.pose.position, stops[0].region)
         before, self._stops = self._stops, stops
+        if stops != before or self._is_due:
+            self._look()
         if before and before[0].region != stops[0].region:
             self._earlier_detours = self.detours
         self._keep_route(before, keep_out)
         return self._route if self._target else None
+
+    def _leaves_route_clear(self, obstacles: ObstacleMap) -> bool:
+        """Whether it is sure that nothing in a newer map blocks the route."""
+        return False
+
+    def _look(self) -> None:
+        t = self._timer.t
+        if not 0.0 <= t - self._looked_at < self._period - 1e-6 and self._costs.update(self._latest):
+            self._looked_at = t
+            self._unchecked = self._unreviewed = True
 
     @property
     def _is_due(self) -> bool:

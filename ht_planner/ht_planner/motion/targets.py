@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from ht_common.geometry import Floats, Point
 from ht_common.region import Region
@@ -34,9 +35,9 @@ def entry_points(region: Region, robot: Robot) -> Floats:
     wanted = inradius if region.heading is not None else min(_DEEPEST * inradius, max(robot.scale, braking))
     shallowest = min(_SHALLOWEST, wanted / 3)
     rings = [np.array([[*region.center, 0.0]]), _grid(region, robot.scale, wanted)]
-    for inset in np.linspace(min(wanted, _INNERMOST_RING * inradius), shallowest, 4):
-        spacing = min(robot.scale, inradius / 2)
-        rings.append(_ring(region.polygon.buffer(-inset), spacing, _SHORTFALL * (wanted - inset)))
+    insets = np.linspace(min(wanted, _INNERMOST_RING * inradius), shallowest, 4)
+    areas = shapely.buffer(region.polygon, -insets, 16)
+    rings.append(_rings(areas, min(robot.scale, inradius / 2), _SHORTFALL * (wanted - insets)))
     rows = np.concatenate(rings)
     return rows[np.argsort(rows[:, 2], kind="stable")]
 
@@ -45,10 +46,7 @@ def exit_points(region: Region, robot: Robot) -> Floats:
     """Like :func:`entry_points`, for leaving the region."""
     offsets = (_WELL_OUTSIDE, _WELL_OUTSIDE + 3 * robot.scale, _WELL_OUTSIDE / 2)
     costs = _SHORTFALL * np.maximum(np.subtract(_WELL_OUTSIDE, offsets), 0.0)
-    areas = shapely.buffer(region.polygon, offsets)
-    return np.concatenate(
-        [_ring(area, robot.scale / 2, cost) for area, cost in zip(areas, costs, strict=True)]
-    )
+    return _rings(shapely.buffer(region.polygon, offsets), robot.scale / 2, costs)
 
 
 def _grid(region: Region, spacing: float, wanted: float) -> Floats:
@@ -62,12 +60,14 @@ def _grid(region: Region, spacing: float, wanted: float) -> Floats:
     return np.column_stack((points[deep], _SHORTFALL * np.maximum(wanted - depths[deep], 0.0)))
 
 
-def _ring(area: shapely.Geometry, spacing: float, cost: float) -> Floats:
-    rows = [np.empty((0, 3))]
-    rim = shapely.get_rings(shapely.get_parts(area))
-    spacing = max(spacing, float(shapely.length(rim).sum()) / _MAX_POINTS)
-    for line in rim:
-        fractions = np.linspace(0.0, 1.0, math.ceil(line.length / spacing), endpoint=False)
-        points = shapely.get_coordinates(shapely.line_interpolate_point(line, fractions, normalized=True))
-        rows.append(np.column_stack((points, np.full(len(points), cost))))
-    return np.concatenate(rows)
+def _rings(areas: NDArray[np.object_], spacing: float, costs: Floats) -> Floats:
+    """Points evenly round each area, with that area's cost."""
+    parts, area_of_part = shapely.get_parts(areas, return_index=True)
+    rims, part_of_rim = shapely.get_rings(parts, return_index=True)
+    area = area_of_part[part_of_rim]
+    spacings = np.maximum(spacing, shapely.length(areas) / _MAX_POINTS)
+    counts = np.ceil(shapely.length(rims) / spacings[area]).astype(np.int64)
+    rim = np.repeat(np.arange(len(rims)), counts)
+    fractions = (np.arange(len(rim)) - (np.cumsum(counts) - counts)[rim]) / counts[rim]
+    points = shapely.get_coordinates(shapely.line_interpolate_point(rims[rim], fractions, normalized=True))
+    return np.column_stack((points, costs[area[rim]]))
