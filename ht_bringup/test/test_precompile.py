@@ -2,11 +2,10 @@ import subprocess
 import sys
 from importlib import import_module
 
-from rclpy.node import Node
 from ros_rig import WALL_LIMIT
 
 from ht_bringup.precompile import precompile
-from ht_bringup.ros.doctor import listen
+from ht_bringup.ros.doctor import Doctor
 from ht_bringup.ros.stack import running_stack
 
 RUN = """
@@ -33,9 +32,13 @@ def test_a_node_that_must_compile_says_so_and_so_does_the_doctor(tmp_path):
         command = [sys.executable, "-m", "ht_planner.node", *stack.ros_arguments]
         stack.run("planner", ["env", f"NUMBA_CACHE_DIR={tmp_path}", *command])
         assert stack.spin_until(lambda: "compiling numeric kernels" in stack.log("planner"), WALL_LIMIT)
-        (nodes,) = (each for each in listen(stack, stack.add(Node, "scout")) if each.subject == "nodes")
+        doctor = stack.add(Doctor, "doctor")
+        # Asked at every turn: a fast computer has compiled before the doctor's full look is over.
+        said = stack.spin_until(
+            lambda: any("planner: compiling" in each.text for each in doctor.findings()), WALL_LIMIT
+        )
         stack.processes["planner"].kill()
-        assert "planner: compiling" in nodes.text
+        assert said
 
 
 def test_no_kernel_that_borrows_is_handed_a_new_array(request):

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from ht_common.compiled import borrows, kernel
@@ -54,6 +55,13 @@ class Pose(NamedTuple):
 def wrap_angle(angle: float) -> float:
     """The same direction, in [−π, π]."""
     return math.remainder(angle, math.tau)
+
+
+def densified(points: Floats, spacing: float) -> Floats:
+    """A polyline with points added, so that none is over ``spacing`` from the next. It may have no length."""
+    if not (points != points[0]).any():
+        return points[:1]
+    return shapely.get_coordinates(shapely.segmentize(shapely.linestrings(points), spacing))
 
 
 @kernel

@@ -85,7 +85,12 @@ def _is_snug(
                 guessed = guessed or seen or not any_within(index, x, y, scales.probe + scales.guess)
                 if guessed and not infers:
                     return False
-    return not guessed or felt >= _LEAST_SEEN * (felt + unfelt)
+    if not guessed:
+        return True
+    # Beams cannot reach the middle of a solid, so a surfel there disproves the inference.
+    core = min(half_u, half_v) - 2 * leeway
+    x, y = to_world(shape, 0.0, 0.0)
+    return felt >= _LEAST_SEEN * (felt + unfelt) and not (core > 0.0 and any_within(index, x, y, core))
 
 
 @borrows

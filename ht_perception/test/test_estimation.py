@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scenes import ROOM, Scene, box, disc, line, orbit
 
@@ -34,6 +34,7 @@ def test_the_kernels_distance_is_in_metres(shape, offset):
 
 @settings(max_examples=25)
 @given(squircles)
+@example(Squircle((0, 0), (0.75, 0.15), kappa=0.0))  # a circle fits its tip
 def test_any_squircle_seen_all_round_is_covered_and_takes_no_room(shape):
     scene = Scene([shape])
     scene.drive(orbit(1.4))

@@ -4,9 +4,8 @@ import math
 from functools import cached_property
 
 import numpy as np
-import shapely
 
-from ht_common.geometry import Floats, Point
+from ht_common.geometry import Floats, Point, densified
 from ht_common.progress import Progress
 from ht_planner.motion.clearance import ClearanceGrid, mend
 from ht_planner.motion.legs import Leg
@@ -30,8 +29,7 @@ class ActiveLeg(Progress):
     @cached_property
     def samples(self) -> Floats:
         """Close points along the leg and beyond."""
-        line = shapely.linestrings(np.concatenate((self.leg.points, self.onward)))
-        return shapely.get_coordinates(shapely.segmentize(line, self._slack / 2))
+        return densified(np.concatenate((self.leg.points, self.onward)), self._slack / 2)
 
     @property
     def astray(self) -> bool:

@@ -36,7 +36,7 @@ def entry_points(region: Region, robot: Robot) -> Floats:
     shallowest = min(_SHALLOWEST, wanted / 3)
     rings = [np.array([[*region.center, 0.0]]), _grid(region, robot.scale, wanted)]
     insets = np.linspace(min(wanted, _INNERMOST_RING * inradius), shallowest, 4)
-    areas = shapely.buffer(region.polygon, -insets, 16)
+    areas = shapely.buffer(region.polygon, -insets, quad_segs=16)
     rings.append(_rings(areas, min(robot.scale, inradius / 2), _SHORTFALL * (wanted - insets)))
     rows = np.concatenate(rings)
     return rows[np.argsort(rows[:, 2], kind="stable")]

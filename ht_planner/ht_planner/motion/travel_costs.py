@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from ht_common.geometry import Floats, Point, Pose, wrap_angle
+from ht_common.geometry import Floats, Point, Pose, densified, wrap_angle
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
@@ -126,7 +125,7 @@ class TravelCosts:
         leg = legs.sketch(start, legs.usable(self._all_ends(goal, False)), self.edge_weights(None, None))
         if leg is None:
             return None
-        points = shapely.get_coordinates(shapely.LineString(leg.points).segmentize(scale / 4))
+        points = densified(leg.points, scale / 4)
         rooms = clearances(self.free.space, points)
         clear = rooms >= space.least
         tight = np.flatnonzero(~clear & np.logical_or.accumulate(clear))
