@@ -7,6 +7,7 @@ CAUSES = {
     "a patrol between near places is no stall": (941, "patrolled"),
     "nothing is inferred in the part of a blind ring that the body fills": (1625, "succeeded"),
     "an oblong robot does not run past its stop into a corner": (1246, "succeeded"),
+    "a large robot that is near its stop, but barely inside, has not arrived": (308, "succeeded"),
 }
 
 

@@ -23,9 +23,9 @@ class ObstacleMap:
 
     def changes_since(self, older: "ObstacleMap") -> tuple[dict[int, Squircle], dict[int, Squircle]]:
         """The shapes that went and those that came. A refined obstacle is in both."""
-        return _missing_from(self.shapes, older.shapes), _missing_from(older.shapes, self.shapes)
+        return older.without(self), self.without(older)
 
-
-def _missing_from(reference: Mapping[int, Squircle], shapes: Mapping[int, Squircle]) -> dict[int, Squircle]:
-    find = reference.get
-    return {key: shape for key, shape in shapes.items() if (old := find(key)) is not shape and old != shape}
+    def without(self, other: "ObstacleMap") -> dict[int, Squircle]:
+        """The shapes that the other map lacks, or has otherwise."""
+        find = other.shapes.get
+        return {key: new for key, new in self.shapes.items() if (old := find(key)) is not new and old != new}

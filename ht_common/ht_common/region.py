@@ -44,6 +44,18 @@ class Region:
         x, y = shapely.maximum_inscribed_circle(self.polygon).coords[0]
         return (x, y)
 
+    @cached_property
+    def inradius(self) -> float:
+        return self.depth(self.center)
+
+    @cached_property
+    def _rim(self) -> shapely.LinearRing:
+        return self.polygon.exterior
+
+    def depth(self, point: Point) -> float:
+        """Metres from a point to the outline, on either side of it."""
+        return float(shapely.distance(self._rim, shapely.points(point)))
+
     def contains(self, point: Point) -> bool:
         if not shapely.intersects_xy(self.polygon, *point):
             return False

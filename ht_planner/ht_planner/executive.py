@@ -151,7 +151,7 @@ class Executive:
                 return Decision(
                     f"the task is met{f' in {standing}' if standing else ''}", status=Status.SUCCEEDED
                 )
-            stop = stops[0]._replace(again=stops[0].region in self._reader.inside)
+            stop = Stop(stops[0].region, stops[0].avoid, again=stops[0].region in self._reader.inside)
             if task_planner.waiting:
                 break
             if route := self._route(stop, stops[1:]):

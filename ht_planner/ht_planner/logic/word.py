@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Point
+from ht_common.geometry import Point
 from ht_common.region import Region
 
 MOST_LETTERS = 10_000
@@ -44,14 +44,14 @@ class WordReader:
 
     def restore(self, word: list[str], inside: list[str]) -> None:
         self.word, self.inside, self.position = deque(word, MOST_LETTERS), list(inside), None
+        self._clear_for = 0.0
 
     def move_to(self, position: Point, longest_step: float) -> list[str]:
         """The regions entered on the way. A longer step is a jump of the pose, which crosses nothing."""
         before, self.position = self.position, position
-        if not (self.inside or self._may_meet_a_region(before or position, position)):
+        if not (self._may_leave_a_region(position) or self._may_enter_a_region(before or position, position)):
             return []
-        if self._stays_in_one_region(before or position, position):
-            return []
+        self._clear_for = 0.0
         here = shapely.Point(position)
         driven = before is not None and 0.0 < math.dist(before, position) <= longest_step
         way = shapely.LineString([before, position]) if before and driven else here
@@ -70,20 +70,17 @@ class WordReader:
         ]
         return entered
 
-    def _stays_in_one_region(self, start: Point, end: Point) -> bool:
-        """Whether the robot is still in its only region, and no other's box is near the step."""
-        if len(self.inside) != 1 or not shapely.intersects_xy(self._regions[self.inside[0]].polygon, *end):
-            return False
-        return bool(np.count_nonzero(self._outside_boxes(end) <= math.dist(start, end)) == 1)
+    def _may_leave_a_region(self, end: Point) -> bool:
+        regions = map(self._regions.__getitem__, self.inside)
+        return any(math.dist(end, each.center) > each.inradius + _LEAVING_DISTANCE for each in regions)
 
-    def _outside_boxes(self, point: Point) -> Floats:
-        return np.asarray(np.maximum(self._boxes[:, :2] - point, point - self._boxes[:, 2:]).max(axis=1))
-
-    def _may_meet_a_region(self, start: Point, end: Point) -> bool:
+    def _may_enter_a_region(self, start: Point, end: Point) -> bool:
         """By the regions' boxes, which are looked at again only once the robot may have reached one."""
         if max(math.dist(start, self._clear_round), math.dist(end, self._clear_round)) < self._clear_for:
             return False
-        self._clear_round, self._clear_for = end, float(self._outside_boxes(end).min(initial=math.inf))
+        gaps = np.maximum(self._boxes[:, :2] - end, end - self._boxes[:, 2:]).max(axis=1)
+        gaps[[self._names.index(name) for name in self.inside]] = math.inf
+        self._clear_round, self._clear_for = end, float(gaps.min(initial=math.inf))
         return math.dist(start, end) >= self._clear_for
 
     def is_well_inside(self, name: str) -> bool:
@@ -91,10 +88,7 @@ class WordReader:
         region = self._regions[name]
         if self.position is None or not region.contains(self.position):
             return False
-        depth, deepest = shapely.distance(
-            region.polygon.boundary, shapely.points([self.position, region.center])
-        )
-        return bool(depth >= 0.9 * min(_SURE_DEPTH, deepest / 3))
+        return region.depth(self.position) >= 0.9 * min(_SURE_DEPTH, region.inradius / 3)
 
 
 def _first_inside(region: Region, way: shapely.Geometry, end: Point) -> Point | None:

@@ -28,7 +28,7 @@ class DiscPlanner(MotionPlanner):
     def __init__(self, mission: Mission) -> None:
         super().__init__(mission)
         self._active: ActiveLeg | None = None
-        self._found_clear: tuple[ObstacleMap, ActiveLeg] | None = None
+        self._found_clear: tuple[ObstacleMap, ActiveLeg | None] = (self._latest, None)
         ActiveLeg(Leg(np.zeros((2, 2)), 0.0), 0.0).follow((0.0, 0.0))  # these compile
         any_box_within(boxes_of(()), np.zeros((1, 2)), 0.0)
 
@@ -55,16 +55,23 @@ class DiscPlanner(MotionPlanner):
     def _leaves_route_clear(self, obstacles: ObstacleMap) -> bool:
         if self._active is None or self.waits_for_someone:
             return False
-        if (obstacles, self._active) != self._found_clear:
-            _, come = obstacles.changes_since(self._costs.free.obstacles)
-            if any_box_within(boxes_of(come.values()), self._active.samples, self._costs.free.space.least):
-                return False
-            self._found_clear = (obstacles, self._active)
+        checked, active = self._found_clear
+        if obstacles is checked and active is self._active:
+            return True
+        come = obstacles.without(checked if active is self._active else self._costs.free.obstacles).values()
+        if come and any_box_within(boxes_of(come), self._active.samples, self._costs.free.space.least):
+            return False
+        self._found_clear = (obstacles, self._active)
         return True
+
+    def _look(self) -> None:
+        super()._look()
+        if self._costs.free.obstacles is self._latest:
+            self._found_clear = (self._latest, self._active)
 
     def _keep_route(self, before: tuple[Stop, ...], keep_out: tuple[Region, ...]) -> None:
         stops = self._stops
-        if not before or before[0]._replace(avoid=stops[0].avoid) != stops[0]:
+        if not before or (before[0].region, before[0].again) != (stops[0].region, stops[0].again):
             self._learn()
             self._active = None
         active, due = self._active, self._is_due
@@ -84,7 +91,7 @@ class DiscPlanner(MotionPlanner):
                 return
             self._take(leg, keep_out, "the way was blocked")
         elif due and active.length > self._robot.scale and (self._unreviewed or active.astray):
-            self._improve(active, self._choose(active, thorough=False), "found a better way")
+            self._review(active)
         self._unchecked = False
 
     def _learn(self) -> None:
@@ -122,12 +129,16 @@ class DiscPlanner(MotionPlanner):
             return kept
         return fresh if fresh.cost < to_beat else kept._replace(branches=fresh.branches)
 
-    def _improve(self, active: ActiveLeg, leg: Leg | None, reason: str) -> None:
-        """Take ``leg`` only for a clear gain over the present way, bent as the field would bend it."""
+    def _review(self, active: ActiveLeg) -> None:
+        """Take another way only for a clear gain over the present one, bent as the field would bend it."""
+        legs, (ends, weights) = self._costs.legs, self._terms()
+        self._reviewed_at, self._unreviewed = self._timer.t, False
         way = active.bent(self._costs.free.space, self._robot.scale)
-        present = self._costs.legs.cost(way, *self._terms()) if len(way) else math.inf
-        if leg is None or leg.cost < present - self._robot.scale:
-            self._take(leg, self._route.keep_out, reason)
+        to_beat = (legs.cost(way, ends, weights) if len(way) else math.inf) - self._robot.scale
+        if len(ends) and to_beat <= legs.least_cost(self._timer.pose.position, ends):
+            return
+        if (leg := self._choose(active, thorough=False)) is None or leg.cost < to_beat:
+            self._take(leg, self._route.keep_out, "found a better way")
 
     def _take(self, leg: Leg | None, keep_out: tuple[Region, ...], reason: str) -> None:
         old, stop, scale = self._active, self._stops[0], self._robot.scale

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Point
-from ht_planner.motion.clearance import clearance, clearances, mend
+from ht_planner.motion.clearance import ClearanceGrid, clearance, clearances, line_cost, mend
 from ht_planner.motion.clearance_map import ClearanceMap
-from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
+from ht_planner.motion.edge_costs import EdgeWeights, path_cost
 from ht_planner.motion.roadmap import Roadmap
 from ht_planner.motion.smoothing import relax, shortcut
 from ht_planner.motion.tree import grow_tree
@@ -52,6 +53,8 @@ class LegPlanner:
         self.revise(np.zeros((2, 2)), ends, weights)
         self._polish(self._tighten(np.zeros((2, 2)), weights), ends, weights)
         self.usable(ends)
+        self._straight((0.0, 0.0), ends, weights)
+        path_cost(self._free.space, weights, np.zeros((2, 2)))
         clearance(self._free.space, 0.0, 0.0)
 
     def usable(self, ends: Floats) -> Floats:
@@ -89,8 +92,7 @@ class LegPlanner:
 
     def cost(self, points: Floats, ends: Floats, weights: EdgeWeights) -> float:
         """The cost of a polyline to one of the ends; inf if it is blocked."""
-        ending = ends[(ends[:, :2] == points[-1]).all(axis=1), 2].min(initial=math.inf)
-        return path_cost(self._free.space, weights, points) + float(ending)
+        return _leg_cost(self._free.space, weights, points, ends)
 
     def least_cost(self, start: Point, ends: Floats) -> float:
         """No leg costs less."""
@@ -100,12 +102,8 @@ class LegPlanner:
         """The line to the nearest end, if it has so much room that no search could do better."""
         if not len(ends):
             return None
-        distances = np.hypot(ends[:, 0] - start[0], ends[:, 1] - start[1])
-        nearest = np.argmin(distances + ends[:, 2])
-        line, space = np.array([start, ends[nearest, :2]]), self._free.space
-        if path_cost(space, LINES_ONLY, line) > distances[nearest] + space.least / 4:
-            return None
-        return Leg(line, path_cost(space, weights, line) + float(ends[nearest, 2]), line[None])
+        line, cost = _roomy_line(self._free.space, weights, float(start[0]), float(start[1]), ends)
+        return Leg(line, cost, line[None]) if cost < math.inf else None
 
     def _costed(self, points: Floats, ends: Floats, weights: EdgeWeights) -> Leg:
         return Leg(points, self.cost(points, ends, weights))
@@ -123,3 +121,29 @@ class LegPlanner:
         path = path if len(path) else way
         relax(space, weights, path, space.least / 2, space.least / 16)
         return self._costed(path, ends, weights)._replace(branches=branches)
+
+
+@kernel
+def _leg_cost(space: ClearanceGrid, weights: EdgeWeights, points: Floats, ends: Floats) -> float:
+    ending = math.inf
+    for i in range(len(ends)):
+        if ends[i, 0] == points[-1, 0] and ends[i, 1] == points[-1, 1]:
+            ending = min(ending, ends[i, 2])
+    return path_cost(space, weights, points) + ending
+
+
+@kernel
+def _roomy_line(
+    space: ClearanceGrid, weights: EdgeWeights, x: float, y: float, ends: Floats
+) -> tuple[Floats, float]:
+    """The line to the nearest end and its cost; inf unless it has room all along."""
+    nearest, least = 0, math.inf
+    for i in range(len(ends)):
+        cost = math.hypot(ends[i, 0] - x, ends[i, 1] - y) + ends[i, 2]
+        if cost < least:
+            nearest, least = i, cost
+    to_x, to_y, line = ends[nearest, 0], ends[nearest, 1], np.empty((2, 2))
+    line[0, 0], line[0, 1], line[1, 0], line[1, 1] = x, y, to_x, to_y
+    if line_cost(space, x, y, to_x, to_y) > math.hypot(to_x - x, to_y - y) + space.least / 4:
+        return line, math.inf
+    return line, path_cost(space, weights, line) + ends[nearest, 2]

@@ -17,6 +17,7 @@ from ht_common.route import Route
 from ht_planner.motion.learning import LegTimer, TurnWeights
 from ht_planner.motion.legs import Travel
 from ht_planner.motion.travel_costs import Gap, TravelCosts
+from ht_planner.motion.waypoints import WELL_INSIDE
 
 # Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
 _REVIEW_PERIOD, _DETOUR_REVIEW_PERIOD = 2.0, 1.0
@@ -24,6 +25,7 @@ _ASIDE_PERIOD = 2.0  # s for which a change that is not on the route may wait
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
 _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 _HEADING_TOLERANCE = 0.04
+_SHALLOW_WAIT = 4.0  # s at rest barely inside a region, after which no deeper place is to be had
 
 
 class Stop(NamedTuple):
@@ -49,7 +51,7 @@ class MotionPlanner(ABC):
         self._route = Route()
         self._stops: tuple[Stop, ...] = ()
         self._period, self._at_rest = mission.settings.planner.period, True
-        self._reviewed_at = self._looked_at = -math.inf
+        self._reviewed_at = self._looked_at = self._moved_at = -math.inf
         self._unchecked = self._unreviewed = False  # whether the map has changed since each was done
         self._costs.legs.warm_up(self._costs.edge_weights(None, None))
 
@@ -100,6 +102,10 @@ class MotionPlanner(ABC):
         near = Clearances.of(self._robot).arrival
         if math.dist(pose.position, self._target) > near or not region.contains(pose.position):
             return False
+        # Near the waypoint may be barely inside, which an error of the pose would undo.
+        shallow = region.depth(pose.position) < min(WELL_INSIDE, region.depth(self._target)) / 2
+        if shallow and 0.0 <= self._timer.t - self._moved_at < _SHALLOW_WAIT:
+            return False
         if region.heading is None or not self._uses.oriented:
             return True
         return self._at_rest and abs(wrap_angle(pose.theta - region.heading)) <= _HEADING_TOLERANCE
@@ -117,7 +123,7 @@ class MotionPlanner(ABC):
 
     def update(self, t: float, pose: Pose, obstacles: ObstacleMap, at_rest: bool = True) -> None:
         """Take in the time, the robot's pose and the map; that no more often than ``planner.period``."""
-        self._at_rest = at_rest
+        self._at_rest, self._moved_at = at_rest, self._moved_at if at_rest else t
         self._timer.observe(t, Pose(*map(float, pose)))
         self._latest = obstacles
         if not (0.0 <= t - self._looked_at < _ASIDE_PERIOD and self._leaves_route_clear(obstacles)):

@@ -102,11 +102,9 @@ class Roadmap:
         )
 
     def _links(self, start: Point, ends: Floats) -> tuple[Links, Links]:
-        space, tile, stale = self._free.space, self._free.tile, self._free.take_changes()
-        _regrow(space, tile, stale, self._vertices, self._edges)
-        return (
-            _link(space, tile, stale, self._vertices, np.array([[*start, 0.0]]), 2),
-            _link(space, tile, stale, self._vertices, ends, 1),
+        free, starts = self._free, np.array([[*start, 0.0]])
+        return _regrow_and_link(
+            free.space, free.tile, free.take_changes(), self._vertices, self._edges, starts, ends
         )
 
 
@@ -127,6 +125,20 @@ def cost_to_go(space: ClearanceGrid, to_go: CostsToGo, x: float, y: float) -> fl
 def _vertex(i: int, j: int, rows: int, port: int) -> int:
     """The vertex at a tile's port: 0-1 are on its left border, 2-3 lower, 4-5 right, 6-7 upper."""
     return 4 * ((i + (port // 2 == 2)) * rows + j + (port // 2 == 3)) + port % 4
+
+
+@kernel
+def _regrow_and_link(
+    space: ClearanceGrid,
+    tile: float,
+    stale: Flags,
+    vertices: Floats,
+    edges: Costs,
+    starts: Floats,
+    ends: Floats,
+) -> tuple[Links, Links]:
+    _regrow(space, tile, stale, vertices, edges)
+    return _link(space, tile, stale, vertices, starts, 2), _link(space, tile, stale, vertices, ends, 1)
 
 
 @kernel

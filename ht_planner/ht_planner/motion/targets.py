@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats, Point
+from ht_common.geometry import Floats
 from ht_common.region import Region
 from ht_common.settings import Robot
 
@@ -19,18 +19,13 @@ _MAX_POINTS = 400  # in one ring or grid
 _WELL_OUTSIDE = 0.15  # metres
 
 
-def depth(region: Region, point: Point) -> float:
-    """Metres from a point to the region's outline."""
-    return float(shapely.distance(region.polygon.exterior, shapely.Point(point)))
-
-
 def entry_points(region: Region, robot: Robot) -> Floats:
     """Rows of (x, y, the cost of ending there), the cheapest first.
 
     The robot should get in far enough to stop there from full speed; where a heading is fixed, to the
     centre. Shallower rings and a grid serve when obstacles cover those places.
     """
-    inradius = depth(region, region.center)
+    inradius = region.inradius
     braking = robot.stopping_distance(robot.max_speed)
     wanted = inradius if region.heading is not None else min(_DEEPEST * inradius, max(robot.scale, braking))
     shallowest = min(_SHALLOWEST, wanted / 3)

@@ -38,6 +38,8 @@ class TravelCosts:
         self.version = 0
         self._robot = mission.robot
         self._ends: dict[tuple[str, bool], Floats] = {}
+        self._usable: dict[tuple[str, bool], Floats] = {}
+        self._usable_in = self.free.space
         self._entered_at: dict[str, Floats] = {}  # where the robot would get in, from where it last asked
         self._edges: dict[tuple[Pose | str, str, frozenset[str]], Travel | None] = {}
 
@@ -49,6 +51,7 @@ class TravelCosts:
 
     def forget_costs(self) -> None:
         self.version += 1
+        self._usable.clear()
         self._edges.clear()
 
     def set_region(self, region: Region) -> None:
@@ -69,7 +72,11 @@ class TravelCosts:
 
     def ends(self, name: str, leaving: bool = False) -> Floats:
         """The clear points at which a leg into a region, or out of it, may end."""
-        return self.legs.usable(self._all_ends(name, leaving))
+        if self.free.space is not self._usable_in:  # the keep-outs have changed
+            self._usable_in, self._usable = self.free.space, {}
+        if (name, leaving) not in self._usable:
+            self._usable[name, leaving] = self.legs.usable(self._all_ends(name, leaving))
+        return self._usable[name, leaving]
 
     def _all_ends(self, name: str, leaving: bool) -> Floats:
         if (name, leaving) not in self._ends:

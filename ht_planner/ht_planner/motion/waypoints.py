@@ -7,7 +7,6 @@ import numpy as np
 from ht_common.geometry import Floats, Point, wrap_angle
 from ht_common.region import Region
 from ht_common.route import Waypoint
-from ht_planner.motion.targets import depth
 
 WELL_INSIDE = 0.05  # metres; a robot this far across an outline has surely crossed it
 
@@ -25,7 +24,7 @@ def along(points: Floats) -> list[Waypoint]:
 def across(points: Floats, region: Region, leaving: bool) -> list[Waypoint]:
     """The waypoints of a polyline that enters or leaves a region. The last sees the robot well across."""
     *corners, last = along(points)
-    beyond = depth(region, last.position)
+    beyond = region.depth(last.position)
     last = last._replace(reach=max(beyond - _needed(region, leaving), beyond / 3))
     if region.heading is not None and not leaving:
         last = last._replace(heading=region.heading, stop=True)
@@ -35,7 +34,7 @@ def across(points: Floats, region: Region, leaving: bool) -> list[Waypoint]:
 def flows(target: Point, region: Region, leaving: bool) -> bool:
     """Whether the robot can pass ``target`` without stopping, and still surely cross the outline."""
     passes = leaving or (region.heading is None and not region.has_work)
-    return passes and depth(region, target) > 1.5 * _needed(region, leaving)
+    return passes and region.depth(target) > 1.5 * _needed(region, leaving)
 
 
 def alike(one: Waypoint, other: Waypoint) -> bool:
@@ -45,4 +44,4 @@ def alike(one: Waypoint, other: Waypoint) -> bool:
 
 
 def _needed(region: Region, leaving: bool) -> float:
-    return WELL_INSIDE if leaving else min(WELL_INSIDE, depth(region, region.center) / 3)
+    return WELL_INSIDE if leaving else min(WELL_INSIDE, region.inradius / 3)
