@@ -91,3 +91,13 @@ def test_delay_slip_pose_noise_and_a_slow_half_lidar_together(seed):
     faults = "command_delay: 0.1, wheel_slip: 0.1, pose_noise: 0.02"
     result = run("F(north & F(east & F west))", lidar, WALL, faults, seed=seed)
     assert result.referee.distance < 14
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_slipping_wheels_are_not_taken_for_a_slow_base(seed):
+    more = "command_delay: 0.1, wheel_slip: 0.1, pose_noise: 0.02"
+    mission = parse_mission(ROOM.format(task="F(east & F(north & F west))", heading=0, seed=seed, more=more))
+    navigator, reactions = Navigator(mission), []
+    learned = navigator.controller.estimator.identification
+    simulate(mission, navigator, [lambda _: reactions.append(learned.model.delay + learned.model.lag)])
+    assert max(reactions) < 0.5

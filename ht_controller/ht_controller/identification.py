@@ -15,6 +15,7 @@ _DELAY_DOUBT, _LAG_DOUBT = 0.12, 0.12  # s; the widths of the prior
 _CHANGE = 1e-4  # the chance, each step, that the base has become another, as when Wi-Fi slows
 _SURE = 0.95  # the share of the belief that the cautious model is no quicker than
 _LEAST_NOISE = 0.02  # of a period at top speed; no base fits its model better
+_INDEPENDENT_NOISE = 0.03  # likewise; up to this, each step is evidence of its own
 _NOISE_RATE = 0.1  # the estimate of the noise moves by this share a step, towards the median error
 _GAIN_MEMORY = 0.98
 _GAIN_PRIOR = 5.0  # periods at top speed that the guess of 1 is worth
@@ -41,7 +42,7 @@ class Identification:
         self.noise = 2 * _LEAST_NOISE * self._full_step  # of one step's length and turn, m and rad
         self._summarise()
         still = np.zeros(2)  # these compile
-        _weigh(self._belief.copy(), self._prior, self._velocities, still, self.noise)
+        _weigh(self._belief.copy(), self._prior, self._velocities, still, self.noise, self._full_step)
         _learn_gain_and_noise(self._fit.copy(), self.noise.copy(), self._full_step, still, still)
 
     @property
@@ -53,7 +54,7 @@ class Identification:
         """Learn from the length and turn ``measured`` over an interval. Returns the expected ones."""
         steps = _predict(self.model, self._candidates, self._velocities, commands, start, duration)
         if measured is not None:
-            _weigh(self._belief, self._prior, steps, measured, self.noise)
+            _weigh(self._belief, self._prior, steps, measured, self.noise, self._full_step)
         expected: Floats = self._belief @ steps
         if measured is not None:
             _learn_gain_and_noise(self._fit, self.noise, self._full_step, expected, measured)
@@ -67,10 +68,16 @@ class Identification:
 
 
 @kernel
-def _weigh(belief: Floats, prior: Floats, steps: Floats, measured: Floats, noise: Floats) -> None:
-    for i in range(len(belief)):
-        for axis in range(2):
-            belief[i] /= (1.0 + ((measured[axis] - steps[i, axis]) / noise[axis]) ** 2 / 3) ** 2
+def _weigh(
+    belief: Floats, prior: Floats, steps: Floats, measured: Floats, noise: Floats, full_step: Floats
+) -> None:
+    for axis in range(2):
+        # Large errors, such as a wheel's slip, last for several steps, and must not count at each. The
+        # commands that cancel them seem to do nothing, as on a very slow base.
+        worth = min(_INDEPENDENT_NOISE * full_step[axis] / noise[axis], 1.0) ** 2
+        for i in range(len(belief)):
+            misfit = 1.0 + ((measured[axis] - steps[i, axis]) / noise[axis]) ** 2 / 3
+            belief[i] /= misfit * misfit if worth == 1.0 else misfit ** (2 * worth)
     total = belief.sum()
     for i in range(len(belief)):
         belief[i] = (1 - _CHANGE) * belief[i] / total + _CHANGE * prior[i]
