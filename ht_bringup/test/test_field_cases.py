@@ -118,9 +118,12 @@ def test_veiling_points_do_not_shut_a_door(seed):
 def test_lost_returns_that_read_as_empty_erase_nothing():
     lost = reading(math.inf, lambda scan: np.isnan(scan.ranges))
     world = {"obstacles": wall(0.7, 1), "realistic": True}
-    as_empty, as_nothing = succeed(lost, **world)[0], succeed(**world)[0]
-    assert len(as_empty.trace.obstacles.shapes) <= 1.25 * len(as_nothing.trace.obstacles.shapes)
-    assert as_empty.time < 1.1 * as_nothing.time
+    shapes = np.zeros(2)
+    for seed in range(6):  # one run's count of shapes varies by more than the effect
+        as_empty, as_nothing = succeed(lost, seed=seed, **world)[0], succeed(seed=seed, **world)[0]
+        shapes += len(as_empty.trace.obstacles.shapes), len(as_nothing.trace.obstacles.shapes)
+        assert as_empty.time < 1.1 * as_nothing.time
+    assert shapes[0] <= 1.25 * shapes[1]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,8 +10,8 @@ from ht_common.geometry import Floats, Ints
 _NOISE = 0.05  # m; neighbouring returns that differ by less are one surface, however near
 _STEEPEST = 1 / math.tan(math.radians(12.0))  # range gained per metre across the beam, on a real surface
 _LEAST_VEIL = 0.015  # of the range; a point nearer than this to a neighbour belongs to its surface
-_LONGEST_DROPOUT = 3  # beams
-_DROPOUT_WIDTH = 0.06  # m; a wider run of missing returns may be a real slit
+_USUAL_DROPOUT, _LONGEST_DROPOUT = 2, 3  # beams
+_DROPOUT_WIDTH = 0.06  # m; a wider run of more than the usual may be a real slit
 _NEAR_RING = 1.25  # times the blind ring's radius: a surface that ends here goes on inside it
 _NEAR_LIMIT = 0.8  # of the range: a surface that ends here goes on beyond it
 _WIDEST_SHADOW = math.radians(120.0)
@@ -20,7 +20,7 @@ _BASELINE = 0.25  # m of surface that give its direction
 
 @kernel
 def without_artefacts(ranges: Floats, step: float, closed: bool) -> Floats:
-    """Silences veiling points at depth edges, and lost returns that read as empty in the midst of a surface.
+    """Silences veiling points at depth edges, and lost returns that read as empty between two others.
 
     ``closed`` says that the last beam is next to the first.
     """
@@ -35,8 +35,8 @@ def without_artefacts(ranges: Floats, step: float, closed: bool) -> Floats:
             while run <= _LONGEST_DROPOUT and ranges[said[(k + run) % count]] == np.inf:
                 run += 1
             after = ranges[said[(k + run) % count]]
-            narrow = run == 1 or run * step * before < _DROPOUT_WIDTH
-            if narrow and abs(after - before) < _NOISE + _STEEPEST * step * min(before, after) * run:
+            narrow = run <= _USUAL_DROPOUT or run * step * before < _DROPOUT_WIDTH
+            if narrow and max(before, after) < np.inf:
                 for lost in range(run):
                     cleaned[said[(k + lost) % count]] = np.nan
         elif (here - before) * (after - here) > 0.0:
