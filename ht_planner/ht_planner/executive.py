@@ -183,9 +183,8 @@ class Executive:
     def _route(self, stop: Stop, onward: Sequence[Stop]) -> Route | None:
         """Into ``stop`` and on towards the next, unless a new keep-out would be too near to brake for."""
         robot, regions = self._mission.robot, self._mission.regions
-        braking = robot.stopping_distance(robot.max_speed)
-        new = onward[0].avoid - stop.avoid - {stop.region} if onward else ()
-        near = any(
-            shapely.dwithin(regions[name].polygon, regions[stop.region].polygon, braking) for name in new
-        )
-        return self._motion.route([stop] if near else [stop, *onward[:1]])
+        for name in onward[0].avoid - stop.avoid - {stop.region} if onward and onward[0].avoid else ():
+            braking = robot.stopping_distance(robot.max_speed)
+            if shapely.dwithin(regions[name].polygon, regions[stop.region].polygon, braking):
+                return self._motion.route((stop,))
+        return self._motion.route((stop, *onward[:1]))

@@ -114,15 +114,12 @@ class Planner:
         pose = Pose(*map(float, pose))
         elapsed = 0.0 if self._t is None else min(max(t - self._t, 0.0), _LONGEST_PERIOD)
         self._t = t
-        self._motion.update(
-            t, pose, self._stall.with_barriers(obstacles), feedback is None or feedback.at_rest
-        )
+        at_rest = feedback is None or feedback.at_rest
+        self._motion.update(t, pose, self._stall.with_barriers(obstacles), at_rest)
         self._read(pose, elapsed)
-        self._read_signals()
-        runs, at_rest = (
-            self.status is Status.RUNNING and not self.paused,
-            feedback is None or feedback.at_rest,
-        )
+        if self._changes:
+            self._read_signals()
+        runs = self.status is Status.RUNNING and not self.paused
         route = self._decide(t, pose, elapsed, at_rest) if runs else None
         if route and self._motion.waits_for_someone:
             self.reason = f"waiting for someone in the way, {self.reason}"
@@ -331,8 +328,9 @@ class Planner:
         return decision.route
 
     def _under_way(self) -> object:
-        job = self.job and (self.job.attempt, int(self.job.waited))
-        return self.poses.goal, self._executive.arrival, job
+        executive = self._executive
+        job = executive.work.job
+        return executive.poses.goal, executive.arrival, job and (job.attempt, int(job.waited))
 
     def _is_stuck(self, elapsed: float, pose: Pose, feedback: Feedback) -> bool:
         if self._stall.note(elapsed, pose, feedback):

@@ -124,7 +124,7 @@ class MotionPlanner(ABC):
     def update(self, t: float, pose: Pose, obstacles: ObstacleMap, at_rest: bool = True) -> None:
         """Take in the time, the robot's pose and the map; that no more often than ``planner.period``."""
         self._at_rest, self._moved_at = at_rest, self._moved_at if at_rest else t
-        self._timer.observe(t, Pose(*map(float, pose)))
+        self._timer.observe(t, pose)
         self._latest = obstacles
         if not (0.0 <= t - self._looked_at < _ASIDE_PERIOD and self._leaves_route_clear(obstacles)):
             self._look()

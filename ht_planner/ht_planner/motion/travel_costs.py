@@ -63,10 +63,12 @@ class TravelCosts:
         self.regions[name] = region
         self.forget_costs()
 
-    def avoid(self, names: Iterable[str], start: Point, goal: str) -> tuple[Region, ...]:
+    def avoid(self, names: frozenset[str], start: Point, goal: str) -> tuple[Region, ...]:
         """Keep out of these regions from now on, but for the goal and any that hold the start."""
-        named = (self.regions.get(name) for name in sorted(names) if name != goal)
-        regions = tuple(region for region in named if region and not region.contains(start))
+        regions: tuple[Region, ...] = ()
+        if names:
+            named = (self.regions.get(name) for name in sorted(names) if name != goal)
+            regions = tuple(region for region in named if region and not region.contains(start))
         self.free.keep_out(regions)
         return regions
 
