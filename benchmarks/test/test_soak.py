@@ -8,6 +8,7 @@ CAUSES = {
     "nothing is inferred in the part of a blind ring that the body fills": (1625, "succeeded"),
     "an oblong robot does not run past its stop into a corner": (1246, "succeeded"),
     "a large robot that is near its stop, but barely inside, has not arrived": (308, "succeeded"),
+    "a manoeuvre too short to drive is not planned again and again": (326, "succeeded"),
 }
 
 

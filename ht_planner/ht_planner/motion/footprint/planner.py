@@ -23,6 +23,7 @@ _LEAST_GAIN = 0.08  # the share of its cost that another path must save, besides
 _REVISION_PERIOD, _RETRY_PERIOD = 0.4, 2.0  # s
 _REACTION = 0.3  # s
 _THERE = 0.15  # scales from a manoeuvre's end
+_LEAST_TURN = 0.05  # rad
 _MOVING = 0.12  # of the top speed
 
 
@@ -158,6 +159,11 @@ class FootprintPlanner(MotionPlanner):
             active.offset > max(_ASTRAY * active.gaps[active.ahead][:4].min(), self._paths.body.least)
         )
 
+    def _is_too_short(self, active: ActivePath) -> bool:
+        """Whether a manoeuvre before the last ends about where and as it begins."""
+        turns = abs(active.manoeuvre.turn) > _LEAST_TURN
+        return not (active.is_last or turns) and bool(active.arcs[-1] < _THERE * self._robot.scale)
+
     def _go_on(self, active: ActivePath, keep_out: tuple[Region, ...]) -> None:
         """The manoeuvre has ended."""
         stop, position = self._stops[0], self._timer.pose.position
@@ -201,7 +207,14 @@ class FootprintPlanner(MotionPlanner):
             self.detours += old is not None
             return
         path = np.vstack((start.rows[:-1], path))
-        self._active = active = ActivePath(self._costs.free.space, self._paths.body, path, start.lead_in)
+        active = ActivePath(self._costs.free.space, self._paths.body, path, start.lead_in)
+        if old and self._is_too_short(old) and self._is_too_short(active):
+            # The controller takes it for done where it stands, so the same would be planned for ever.
+            _, _, theta, gear = path[active.last_row]
+            extra = gear * (2 * _THERE * self._robot.scale - active.arcs[-1])
+            path[active.last_row, :2] += extra * math.cos(theta), extra * math.sin(theta)
+            active = ActivePath(self._costs.free.space, self._paths.body, path, start.lead_in)
+        self._active = active
         self.detours += old is not None and self._is_detour(old.length, active.length)
         ahead = active.waypoints()
         if active.is_last and not math.isnan(arrival := self._arrival(stop)):
