@@ -29,15 +29,22 @@ _COUNTS = (5, 10, 20, 50, 100, 200)
 _DENSITY, _LEAST_SIDE = 0.8, 5.0  # obstacles a square metre, as in the small rooms; m
 _WORLDS = 7
 _ROUTE = Route(1, CORNERS[0], tuple(Waypoint(*corner) for corner in CORNERS[1:]))
-_NEW = Squircle((-1.4, -1.25), (0.3, 0.15))  # beside the route, so that the field that steers must change
+_NEW = Squircle((-1.8, -1.6), (0.3, 0.15), 0.5)  # just beside the way ahead, so that every field must change
 
 Update = Callable[[], object]
 
 
 def steering(workspace: Squircle, shapes: Sequence[Squircle]) -> Update:
     keeper = FieldKeeper(workspace, ROBOT)
-    keeper.update(_ROUTE, ObstacleMap.of(shapes), CORNERS[0], 0.0)
-    return partial(keeper.update, _ROUTE, ObstacleMap.of([*shapes, _NEW], 1), CORNERS[0], 0.0)
+    before = keeper.update(_ROUTE, ObstacleMap.of(shapes), CORNERS[0], 0.0)
+
+    def update() -> object:
+        field = keeper.update(_ROUTE, ObstacleMap.of([*shapes, _NEW], 1), CORNERS[0], 0.0)
+        if field is None or field is before:
+            raise RuntimeError("the new obstacle gave no new field, so there is nothing to time")
+        return field
+
+    return update
 
 
 def in_place(workspace: Squircle, shapes: Sequence[Squircle]) -> Update:
