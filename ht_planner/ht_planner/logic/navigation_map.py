@@ -59,6 +59,7 @@ class NavigationMap:
         self._exact = self._hopeful = False
         self._turn_weight = 0.0
         self._rough: Floats | None = None
+        self._next_rough: Floats | None = None  # for the plan that ends this round
         self._from_robot = math.inf  # edges that may still be costed
         self.allowance = 0  # the same, for :meth:`cost_along`
 
@@ -77,7 +78,7 @@ class NavigationMap:
     def begin_plan(self) -> None:
         """From now on, keep fresh only the edges that the coming searches look at."""
         self._wanted.clear()
-        self._rough = None
+        self._rough, self._next_rough = self._next_rough, None
 
     def stale(self) -> list[_Edge]:
         """The edges between regions that were guessed, or costed on an older map; the stalest first."""
@@ -90,6 +91,7 @@ class NavigationMap:
         kept = () if everything else self._known.items()
         self._known = {edge: leg for edge, leg in kept if edge[0] is not None and leg}
         self._due.clear()
+        self._next_rough = None
 
     def bar(self, stop: Stop) -> None:
         """Note that the robot has no way to ``stop``."""
@@ -99,13 +101,20 @@ class NavigationMap:
         """Line up the stalest edges for :meth:`refresh`, and lastly the robot's own."""
         self._known = {edge: leg for edge, leg in self._known.items() if edge[0] or edge in self._legs}
         self._due = self.stale()[:_EDGES_A_ROUND] + [edge for edge in self._legs if not edge[0]]
+        self._next_rough = None
 
     def refresh(self, most: int) -> bool:
         """Re-cost at most ``most`` edges. True once the round is over."""
         for edge in self._due[:most]:
             self._cost(edge)
         del self._due[:most]
-        return not self._due
+        if self._due:
+            return False
+        if self._geometry and self._rough is not None and self._next_rough is None:
+            # Among many places, guessing the edges and planning are too much for one step.
+            self._next_rough = self._geometry.rough_costs([self.pose, *self.regions])
+            return False
+        return True
 
     def leg(self, source: Place, region: str, avoid: frozenset[str] = frozenset()) -> Travel | None:
         """The way into ``region`` that keeps out of ``avoid``, if there is one."""

@@ -151,8 +151,8 @@ class Finish:
         return (
             place is not None
             and self._home in (None, place)
-            and self._heuristics[state].entries == 0
             and all(automaton.accepts_rest(state[i], place) for i, automaton in self._asked)
+            and self._heuristics[state].entries == 0
             and self._provided(state)
         )
 
