@@ -1,7 +1,7 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo bench test lint pytest ubuntu gazebo-classic setup setup-checks clean
+.PHONY: demo bench test lint pytest ubuntu gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Demos and tests never talk to a robot that happens to be on the network.
@@ -10,17 +10,21 @@ ENV := . tools/env.sh && export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST &&
 demo: setup ## Run a demo mission through the ROS nodes
 	@$(ENV) htnav demo --ros --out out/demo
 
+gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is missing: make gazebo [MISSION=my.yaml]
+	@$(ENV) if [ -n "$${MISSION:-}" ]; then htnav run "$$MISSION" --ros --gazebo; \
+		else htnav demo --ros --gazebo --out out/gazebo; fi
+
 test: lint pytest ubuntu ## Everything that CI runs
 
 lint: setup-checks
 	@$(ENV) ruff check && ruff format --check && lint-imports && mypy
-	@$(ENV) hadolint docker/Dockerfile && shellcheck docker/*.sh tools/check_ubuntu.sh tools/gazebo_classic/*.sh
+	@$(ENV) hadolint docker/Dockerfile && shellcheck docker/*.sh tools/check_ubuntu.sh
 	@$(ENV) check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
 	@$(ENV) check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/ci.yml
 
 # Plugins are named because those of a ROS installation do not load in a current pytest.
 pytest: setup-checks ## Only the tests: make pytest ARGS="-k squircle"
-	@$(ENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OPENBLAS_NUM_THREADS=1 pytest -p xdist -n 2 --dist worksteal $(ARGS)
+	@$(ENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OPENBLAS_NUM_THREADS=1 pytest -p xdist -n 2 --dist worksteal -rfEs $(ARGS)
 
 ubuntu: ## The product beside Ubuntu 24.04's own library versions
 	@tools/check_ubuntu.sh
@@ -28,13 +32,11 @@ ubuntu: ## The product beside Ubuntu 24.04's own library versions
 bench: setup-checks ## Tables and plots in out/bench: make bench ARGS="--data FOLDER"
 	@$(ENV) python -m benchmarks $(ARGS)
 
-gazebo-classic: setup-checks ## A mission under real physics, as root: make gazebo-classic [MISSION=my.yaml]
-	@tools/gazebo_classic/chroot.sh build
-	@$(ENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q tools/gazebo_classic
-	@$(ENV) python tools/gazebo_classic/run.py $${MISSION:+"$$MISSION"}
-
 setup: ## Only set up; then `source tools/env.sh`
 	@tools/setup.sh
+
+setup-gazebo: setup
+	@$(ENV) python -m ht_sim.gazebo.installation --install
 
 setup-checks:
 	@tools/setup.sh --checks

@@ -1,9 +1,12 @@
 """What the tests of every package share."""
 
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from ht_sim.gazebo.installation import GazeboError, find_gazebo
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -26,3 +29,11 @@ def data_dir(request):
     if not folder.is_dir():
         pytest.skip(f"no public data at {folder}; pass --data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def gazebo():
+    try:
+        return find_gazebo()
+    except GazeboError as error:
+        (pytest.fail if os.environ.get("HTNAV_REQUIRE_GAZEBO") else pytest.skip)(str(error))

@@ -29,7 +29,6 @@
   <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>slam_toolbox</exec_depend>
-  <exec_depend>tf2_ros</exec_depend>
   <exec_depend>unique_identifier_msgs</exec_depend>
 
   <export>

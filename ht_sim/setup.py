@@ -9,5 +9,11 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/ht_sim"]),
         ("share/ht_sim", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["simulator = ht_sim.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "simulator = ht_sim.node:main",
+            "gz_sim = ht_sim.gazebo.installation:main",
+            *(f"gazebo_{name} = ht_sim.ros.gazebo_{name}:main" for name in ("bridge", "robot", "scenario")),
+        ]
+    },
 )

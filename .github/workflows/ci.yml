@@ -12,9 +12,10 @@ jobs:
   test:
     runs-on: ubuntu-24.04
     # Debian, since Ubuntu ships Chromium only as a snap. Some tests make network namespaces.
+    # The image has micromamba, which installs Gazebo.
     container:
-      image: python:3.12-bookworm
-      options: --cap-add NET_ADMIN --cap-add SYS_ADMIN --security-opt apparmor=unconfined
+      image: mambaorg/micromamba:2-debian12
+      options: --user root --cap-add NET_ADMIN --cap-add SYS_ADMIN --security-opt apparmor=unconfined
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4

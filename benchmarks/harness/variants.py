@@ -11,10 +11,11 @@ import numpy as np
 from benchmarks.harness.measure import OVERRIDES, barn_time
 from benchmarks.harness.store import ROOT
 from ht_bringup import Navigator
-from ht_bringup.runs.runner import Driver, simulate
+from ht_bringup.runs.runner import Driver, drive
 from ht_common.mission import Mission
-from ht_io.trace import Step
+from ht_io.trace import Step, Trace
 from ht_sim.scenario import REALISTIC_LIDAR
+from ht_sim.simulator import Simulator
 
 Figures = dict[str, float]
 
@@ -51,13 +52,14 @@ def figures_of(
     mission: Mission,
     driver: Callable[[Mission], Driver] = Navigator,
     observers: Iterable[Callable[[Step], None]] = (),
+    simulator: Simulator | None = None,
 ) -> Figures:
     with_movers: list[bool] = []
 
     def note_movers(step: Step) -> None:
         with_movers.extend([bool(step.movers)] if step.scan else [])
 
-    run = simulate(mission, driver(mission), [note_movers, *observers])
+    run = drive(mission, simulator or Simulator(mission), driver(mission), Trace(), [note_movers, *observers])
     referee, trace = run.referee, run.trace
     return {
         "success": run.success,

@@ -29,9 +29,8 @@ class Wiring(NamedTuple):
         namespace, tf, prefix = argument("namespace").strip("/"), argument("tf"), argument("frame_prefix")
         if prefix == "auto":
             prefix = f"{namespace}/" if namespace and tf == "/tf" else ""
-        frames = dict(_FRAMES)
-        for section in (each for file in parameter_files for each in _sections(file, namespace)):
-            frames |= {key: str(section[key]) for key in _FRAMES if key in section}
+        given = given_parameters(parameter_files, namespace)
+        frames = {key: str(given.get(key, default)) for key, default in _FRAMES.items()}
         own = {frames["odom_frame"], frames["base_frame"]}
         frames = {
             key: prefix + name.removeprefix(prefix) if name in own else name for key, name in frames.items()
@@ -48,6 +47,12 @@ class Wiring(NamedTuple):
             "odom_frame": frames["odom_frame"],
             "base_frame": frames["base_frame"],
         }
+
+
+def given_parameters(files: Sequence[Path], namespace: str) -> dict[str, Any]:
+    """What ROS parameter files set for our nodes. A later file overrides an earlier one."""
+    sections = (each for file in files for each in _sections(file, namespace.strip("/")))
+    return {key: value for section in sections for key, value in section.items()}
 
 
 def _sections(file: Path, namespace: str) -> Iterator[dict[str, Any]]:

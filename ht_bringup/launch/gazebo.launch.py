@@ -6,8 +6,8 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
-from xml.etree import ElementTree
 
+import yaml
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from launch.actions import (
     DeclareLaunchArgument,
@@ -21,96 +21,127 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from ht_bringup.wiring import Wiring, given_parameters
 from launch import LaunchDescription
 
 SHARE = Path(get_package_share_directory("ht_bringup"))
 HTNAV = Path(get_package_prefix("ht_bringup")) / "lib" / "ht_bringup" / "htnav"
+GZ_SIM = Path(get_package_prefix("ht_sim")) / "lib" / "ht_sim" / "gz_sim"
 CHILD = {"output": "screen", "prefix": "setpriv --pdeathsig TERM"}  # never outlives ros2 launch
+ARGUMENTS = (
+    ("mission", SHARE / "worlds" / "demo.yaml", "A mission file"),
+    ("world", "", "An SDF world of your own; empty to export the mission's simulation section"),
+    ("robot_sdf", "", "A robot's SDF file to add to the world; empty if the world holds the robot"),
+    ("x_pose", "0.0", "Where robot_sdf is added, m"),
+    ("y_pose", "0.0", "Where robot_sdf is added, m"),
+    ("yaw", "0.0", "Its heading, rad"),
+    ("bridge_config", SHARE / "config" / "gazebo_bridge.yaml", "The topics, in ros_gz_bridge's YAML"),
+)
 
 
 def generate_launch_description():
     return LaunchDescription(
         [
-            DeclareLaunchArgument(
-                "mission",
-                default_value=str(SHARE / "worlds" / "demo.yaml"),
-                description="A mission file with a simulation section",
-            ),
-            DeclareLaunchArgument(
-                "world",
-                default_value="",
-                description="An exported world that you have edited; empty to export the mission",
+            *(
+                DeclareLaunchArgument(name, default_value=str(default), description=description)
+                for name, default, description in ARGUMENTS
             ),
             DeclareLaunchArgument(
                 "gui",
                 default_value="true",
                 choices=["true", "false", "True", "False"],
-                description="Show Gazebo's window",
+                description="Show Gazebo's window, if there is a display",
             ),
             # A simulation must never drive a robot that happens to be on the network.
             SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
             SetEnvironmentVariable("GZ_IP", os.environ.get("GZ_IP", "127.0.0.1")),
-            OpaqueFunction(function=start_gazebo),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(SHARE / "launch" / "robot.launch.py")),
-                launch_arguments={"use_sim_time": "true", "robot": "generic"}.items(),
+                launch_arguments={"use_sim_time": "true"}.items(),
             ),
+            OpaqueFunction(function=start_gazebo),
         ]
     )
 
 
 def start_gazebo(context):
     def value(name):
-        return LaunchConfiguration(name, default="").perform(context)
+        return LaunchConfiguration(name).perform(context)
 
-    world = Path(value("world")).expanduser().resolve() if value("world") else exported(value("mission"))
-    window = [] if value("gui").lower() == "true" else ["-s", "--headless-rendering"]
-    place = {"namespace": value("namespace"), "remappings": [("/tf_static", "tf_static")], **CHILD}
-    actions = [
-        # Not through ros_gz_sim's launch file, which hands the path to a shell.
-        ExecuteProcess(
-            cmd=["gz", "sim", "-r", *window, str(world)], name="gazebo", on_exit=Shutdown(), **CHILD
-        ),
-        Node(
-            package="ros_gz_bridge",
-            executable="parameter_bridge",
-            parameters=[{"config_file": str(SHARE / "config" / "gazebo_bridge.yaml")}],
-            name="gazebo_bridge",
-            exec_name="gazebo_bridge",
+    def file(name):
+        path = Path(value(name)).expanduser().resolve()
+        if value(name) and not path.is_file():
+            raise FileNotFoundError(f"{name}: there is no file {path}")
+        return path if value(name) else None
+
+    def node(name, parameters, package="ht_sim", executable=None):
+        return Node(
+            package=package,
+            executable=executable or name,
+            name=name,
+            exec_name=name,
+            namespace=value("namespace"),
+            remappings=wiring.remappings,
+            parameters=parameters,
             on_exit=Shutdown(),
-            **place,
-        ),
-        fixed_frame("base_link", "base_scan", lidar_pose(world), place),
+            **CHILD,
+        )
+
+    files = [SHARE / "config" / "robots" / f"{value('robot')}.yaml", *filter(None, [file("params_file")])]
+    wiring, folder = Wiring.of(value, files), Path(tempfile.mkdtemp(prefix="htnav_"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    world, robot = file("world") or exported(file("mission"), folder), file("robot_sdf")
+    has_scenario = not robot and b'<world name="mission">' in world.read_bytes()
+    stamped = given_parameters(files, value("namespace")).get("enable_stamped_cmd_vel") is True
+    topics = bridge_config(file("bridge_config"), folder, stamped, has_scenario)
+    placement = {name: float(value(name)) for name in ("x_pose", "y_pose", "yaw")}
+    about_robot = {
+        "sdf": str(robot or world),
+        "spawn": bool(robot),
+        "localize": value("slam").lower() != "true",
+    }
+
+    # Not through ros_gz_sim's launch file, which hands the path to a shell.
+    has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    shows_window = value("gui").lower() == "true" and has_display
+    server = [str(GZ_SIM), "-s", "-r", *["--headless-rendering"] * (not shows_window), str(world)]
+    actions = [
+        ExecuteProcess(cmd=server, name="gazebo", on_exit=Shutdown(), **CHILD),
+        node("gazebo_bridge", [{"config_file": str(topics)}], *bridge()),
+        node("gazebo_robot", [about_robot | placement, wiring.frames]),
     ]
-    if value("slam").lower() != "true":
-        actions.append(fixed_frame("map", "odom", ["0"] * 6, place))  # the odometry is the truth
+    if shows_window:
+        actions.append(ExecuteProcess(cmd=[str(GZ_SIM), "-g"], name="window", on_exit=Shutdown(), **CHILD))
+    if has_scenario:
+        actions.append(node("gazebo_scenario", [*map(str, files), {"mission": str(file("mission"))}]))
     return actions
 
 
-def exported(mission):
+def exported(mission, folder):
     """By the command, since `ros2 launch` may run on a Python that lacks our libraries."""
-    folder = tempfile.mkdtemp(prefix="htnav_")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    world = Path(folder, "world.sdf")
-    if subprocess.call([HTNAV, "export-sdf", Path(mission).expanduser().resolve(), "--out", world]):
-        raise RuntimeError("the mission could not be exported, for the reason above")
-    return world
+    if mission is None:
+        raise RuntimeError("name a mission or a world")
+    command = [HTNAV, "export-sdf", mission, "--out", folder / "world.sdf"]
+    if (done := subprocess.run(command, capture_output=True, text=True, check=False)).returncode:
+        raise RuntimeError(done.stderr.strip())
+    return folder / "world.sdf"
 
 
-def lidar_pose(world):
-    pose = ElementTree.parse(world).findtext(".//link[@name='base_link']/sensor[@name='lidar']/pose")
-    if pose is None:
-        raise RuntimeError(f"{world}: no link base_link has a sensor lidar with a pose")
-    return pose.split()
+def bridge():
+    try:
+        get_package_prefix("ros_gz_bridge")
+    except (KeyError, RuntimeError):
+        return "ht_sim", "gazebo_bridge"
+    return "ros_gz_bridge", "parameter_bridge"
 
 
-def fixed_frame(parent, child, pose, place):
-    flags = ("--x", "--y", "--z", "--roll", "--pitch", "--yaw", "--frame-id", "--child-frame-id")
-    return Node(
-        package="tf2_ros",
-        executable="static_transform_publisher",
-        name=f"{parent}_to_{child}",
-        exec_name=f"{parent}_to_{child}",
-        arguments=[word for pair in zip(flags, (*pose, parent, child), strict=True) for word in pair],
-        **place,
-    )
+def bridge_config(source, folder, stamped, has_scenario):
+    """A copy that takes commands in the type that the nodes send, or leaves them to the scenario's base."""
+    topics = []
+    for topic in yaml.safe_load(source.read_bytes()):
+        if (topic.get("gz_type_name"), topic.get("direction")) != ("gz.msgs.Twist", "ROS_TO_GZ"):
+            topics.append(topic)
+        elif not has_scenario:
+            topics.append(topic | {"ros_type_name": "geometry_msgs/msg/Twist" + "Stamped" * stamped})
+    (folder / "bridge.yaml").write_text(yaml.safe_dump(topics))
+    return folder / "bridge.yaml"

@@ -8,7 +8,7 @@ from ht_bringup.cli import main
 from ht_bringup.cli.demo import DEMO
 
 
-def test_the_demo_is_exported_with_a_note_on_what_is_left_out(tmp_path, capsys):
+def test_the_demo_is_exported_with_a_note_on_what_the_file_does_not_play(tmp_path, capsys):
     out = tmp_path / "new folder" / "demo.sdf"
     assert main(["export-sdf", str(DEMO), "--out", str(out)]) == 0
     models = [model.get("name") for model in ElementTree.parse(out).iter("model")]
@@ -17,11 +17,16 @@ def test_the_demo_is_exported_with_a_note_on_what_is_left_out(tmp_path, capsys):
     assert str(out) in said.out and "simulation.events" in said.err
 
 
-def test_the_bridge_carries_each_topic_of_the_robot_but_its_wheel_odometry(tmp_path):
+def test_the_bridge_carries_each_topic_of_the_robot_that_navigation_may_know(tmp_path):
     assert main(["export-sdf", str(DEMO), "--out", str(tmp_path / "demo.sdf")]) == 0
     offered = {each.text for each in ElementTree.parse(tmp_path / "demo.sdf").iter() if "topic" in each.tag}
     bridge = yaml.safe_load((Path(__file__).parents[1] / "config" / "gazebo_bridge.yaml").read_text())
-    assert {each["gz_topic_name"] for each in bridge} ^ offered == {"/clock", "/wheel_odom", "/wheel_tf"}
+    assert {each["gz_topic_name"] for each in bridge} ^ offered == {
+        "/clock",
+        "/wheel_odom",
+        "/wheel_tf",
+        "/contacts",
+    }
     assert [each["ros_topic_name"] for each in bridge if each["direction"] != "GZ_TO_ROS"] == ["cmd_vel"]
 
 

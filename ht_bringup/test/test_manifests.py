@@ -14,6 +14,7 @@ ROSDEP_KEYS = {
     name: f"python3-{name.lower()}" for name in ("matplotlib", "networkx", "numpy", "PIL", "scipy", "yaml")
 }
 COME_WITH = {
+    "google": "protobuf",
     "spot": "spottl",
     "pydantic_core": "pydantic",
     "lz4": "rosbags",

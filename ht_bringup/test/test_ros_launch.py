@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -18,6 +19,7 @@ from ament_index_python.packages import get_package_prefix, get_package_share_pa
 from rclpy.node import Node
 from ros_rig import ROOM, WALL_LIMIT
 
+from ht_bringup.cli import main
 from ht_bringup.ros.stack import running_stack
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_obstacles
@@ -126,16 +128,30 @@ def test_the_replay_launch_maps_a_looping_log(resolve, tmp_path):
         assert stack.spin_until(controller_is_content, WALL_LIMIT)
 
 
-def test_the_gazebo_launch_joins_the_exported_robot_to_the_nodes(resolve, tmp_path):
+def test_the_gazebo_launch_completes_a_mission_through_the_bridge(gazebo, resolve, tmp_path, monkeypatch):
     mission = yaml.safe_load(ROOM.replace("TASK", "F c"))
-    mission["simulation"]["lidar"] = {"mount": [0.05, 0, 1.5]}
+    mission["simulation"] |= {
+        "lidar": {"mount": [0.05, 0, 1.5]},
+        "command_delay": 0.1,
+        "events": [{"at": 0.5, "task": "F a"}],
+    }
     (file := tmp_path / "mission.yaml").write_text(yaml.safe_dump(mission))
-    nodes = resolve("gazebo.launch.py", mission=file, namespace="r1")
-    assert nodes["/r1/controller"]["params"]["use_sim_time"] is True
-    assert "/r1/map_to_odom" in nodes
-    mount = " ".join(nodes["/r1/base_link_to_base_scan"]["args"])
-    assert "--x 0.05" in mount and "--yaw 1.5" in mount
-    assert nodes["/r1/gazebo_bridge"]["params"] == {"config_file": str(CONFIG / "gazebo_bridge.yaml")}
+    # What the launch file writes is gone once it has been resolved.
+    world = tmp_path / "world.sdf"
+    assert main(["export-sdf", str(file), "--out", str(world)]) == 0
+    nodes = resolve("gazebo.launch.py", mission=file, world=world, namespace="r1", gui="false")
+    nodes = {path: node for path, node in nodes.items() if node.get("pkg")}
+    topics_to_ros = yaml.safe_load((CONFIG / "gazebo_bridge.yaml").read_text())[:-1]
+    (config := tmp_path / "bridge.yaml").write_text(yaml.safe_dump(topics_to_ros))
+    nodes["/r1/gazebo_bridge"]["params"]["config_file"] = str(config)
+    monkeypatch.setenv("GZ_PARTITION", tmp_path.name + str(os.getpid()))
+    with running_stack({}, nodes=(), namespace="r1") as stack:
+        program = f"{get_package_prefix('ht_sim')}/lib/ht_sim/gz_sim"
+        stack.run("gazebo", [program, "-s", "-r", "--headless-rendering", str(world)])
+        start(stack, nodes, tmp_path)
+        assert stack.spin_until(lambda: "referee" in stack.log("gazebo_scenario"), WALL_LIMIT)
+        verdict = re.search(r"(\d+) collisions; entered (.*)", stack.log("gazebo_scenario"))
+        assert verdict[1] == "0" and set(verdict[2].split()) == {"a", "c"}
 
 
 @pytest.mark.parametrize("preset", sorted((CONFIG / "robots").glob("*.yaml")), ids=lambda path: path.stem)

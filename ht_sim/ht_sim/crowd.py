@@ -19,7 +19,7 @@ class Crowd(ABC):
     """Discs, of which ``ids`` and ``positions`` list those that are there now."""
 
     def __init__(self, radius: float) -> None:
-        self.radius = radius
+        self.radius, self.most_at_once = radius, 1
         self.ids: Ints = np.empty(0, np.int64)
         self.positions: Floats = np.empty((0, 2))
         self.velocities: Floats = np.empty((0, 2))
@@ -74,6 +74,8 @@ class RecordedCrowd(Crowd):
         rows = rows[np.lexsort((rows[:, 0], rows[:, 1]))]
         steps = np.flatnonzero((np.diff(rows[:, 1]) == 0) & (np.diff(rows[:, 0]) > 0) & (rows[1:, 0] >= 0.0))
         self._from, self._to = rows[steps], rows[steps + 1]
+        changes = np.argsort(np.append(self._to[:, 0], self._from[:, 0]), kind="stable")
+        self.most_at_once = int(np.cumsum(np.where(changes < len(steps), -1, 1)).max(initial=0))
         self._admitted: dict[int, bool] = {}
         self._soon, self._soon_until = np.empty(0, np.int64), -math.inf
 

@@ -42,6 +42,11 @@ class Lidar:
         between *= -1.0 if entry.clockwise else 1.0
         x, y, yaw = (np.interp(moments, times, values) for values in (xs, ys, np.unwrap(yaws)))
         ranges = world.cast(x, y, yaw + self._angles, entry.range, times[-1] - moments)
+        return self.measured(ranges, float(moments[0]) if between else None, between)
+
+    def measured(self, ranges: Floats, stamp: float | None = None, between: float = 0.0) -> Scan:
+        """What this lidar makes of the true ``ranges``, which it overwrites."""
+        entry = self._entry
         if entry.mixed_pixels:
             self._mix(ranges)
         ranges += self._random.normal(0.0, entry.noise, entry.beams)
@@ -49,7 +54,6 @@ class Lidar:
         ranges[ranges < entry.range_min] = float(entry.too_close)
         if entry.dropouts:
             ranges[self._random.random(entry.beams) < entry.dropouts] = np.nan
-        stamp = float(moments[0]) if between else None
         first = float(self._angles[0])
         return Scan(
             ranges, first, self._increment, entry.range_min, entry.range, entry.mount, False, stamp, between

@@ -23,12 +23,12 @@ class Mover(ABC):
 
     def __init__(self, shape: Squircle) -> None:
         self.position: Point | None = None
-        self._shape = Squircle((0.0, 0.0), shape.size, shape.theta, shape.kappa)
-        self._surfaces = Surfaces.of_polygons([self._shape.outline(0.0, OUTLINE_TOLERANCE)])
+        self.own_shape = Squircle((0.0, 0.0), shape.size, shape.theta, shape.kappa)  # round the origin
+        self._surfaces = Surfaces.of_polygons([self.own_shape.outline(0.0, OUTLINE_TOLERANCE)])
 
     @property
     def shape(self) -> Squircle | None:
-        own = self._shape
+        own = self.own_shape
         return self.position and Squircle(self.position, own.size, own.theta, own.kappa)
 
     @abstractmethod

@@ -128,6 +128,7 @@ class Scenario(Section):
     min_speed: Annotated[float, Field(ge=0.0, le=10.0)] | None = None
     min_turn_rate: Annotated[float, Field(ge=0.0, le=20.0)] | None = None
     max_wheel_speed: Annotated[float, Field(gt=0.0, le=20.0)] | None = None
+    skid_steer: bool = False  # in Gazebo: four driven wheels, in place of two and a caster
     wheel_slip: Annotated[float, Field(ge=0.0, le=0.5)] = 0.0
     pose_noise: Deviation = 0.0
     heading_noise: Deviation = 0.0

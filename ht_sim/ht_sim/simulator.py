@@ -75,7 +75,7 @@ class Simulator:
             return None
         period = 1 / self.scenario.lidar.rate
         self._next_scan = (math.floor((self.t + 2 * _CLOCK_SLACK) / period) + 1) * period
-        return self._lidar.scan(self.world)
+        return self._take_scan()
 
     def due_events(self) -> list[Event]:
         """The events whose moment has come, each once. The referee takes note of them."""
@@ -101,18 +101,29 @@ class Simulator:
     def _move(self, dt: float) -> None:
         for mover in self.world.movers:
             mover.advance(self.t + dt, dt, self.pose, self._body)
-        pose = self._drive.move(self.pose, self.t, dt)
-        # Only a new least clearance, or a contact, is of interest; that keeps the search short.
-        clearance = self.world.gap(self._body, pose, max(self.referee.least_clearance, self._body.reach / 4))
-        if clearance <= 0.0:
-            pose = self.pose._replace(theta=pose.theta) if self._body.is_round else self.pose
-            self._drive.bump()
+        for crowd in self.world.crowds:
+            crowd.advance(self.t + dt, dt, self.pose.position)
+        pose, clearance = self._travel(dt)
         self.t, self.pose = self.t + dt, pose
         for number, crowd in enumerate(self.world.crowds):
-            crowd.advance(self.t, dt, pose.position)
             self.referee.watch_crowd(number, crowd, pose, self.velocity[0])
         self._lidar.carry(self.t, pose)
         self.referee.watch(self.t, pose, max(clearance, 0.0), self.velocity)
+
+    def _travel(self, dt: float) -> tuple[Pose, float]:
+        """The robot's pose after ``dt`` seconds, and the metres round its body."""
+        pose = self._drive.move(self.pose, self.t, dt)
+        if (clearance := self._clearance(pose)) <= 0.0:
+            pose = self.pose._replace(theta=pose.theta) if self._body.is_round else self.pose
+            self._drive.bump()
+        return pose, clearance
+
+    def _clearance(self, pose: Pose) -> float:
+        # Only a new least clearance, or a contact, is of interest; that keeps the search short.
+        return self.world.gap(self._body, pose, max(self.referee.least_clearance, self._body.reach / 4))
+
+    def _take_scan(self) -> Scan:
+        return self._lidar.scan(self.world)
 
     def _measure(self) -> Pose:
         return self._localization.measure(self.pose, self.referee.distance)

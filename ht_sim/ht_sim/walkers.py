@@ -53,6 +53,7 @@ class Walkers(Crowd):
                 f"have no room more than {NEAREST_APPEARANCE} m from the start", key="simulation.walkers"
             )
         self._graph = _graph(open_cells, 1.0 + 4.0 * (1.0 - gaps / _COMFORT) ** 2)
+        self.most_at_once = entry.count
         self.ids, self.positions = (
             np.arange(entry.count),
             self._places[random.choice(far, entry.count, replace=False)],

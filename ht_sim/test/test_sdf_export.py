@@ -1,10 +1,8 @@
 """The exported world is read back as a floor plan, and compared with what the built-in simulator sees."""
 
 import math
-import shutil
 import subprocess
 from dataclasses import replace
-from pathlib import Path
 from xml.etree.ElementTree import fromstring, parse
 
 import numpy as np
@@ -19,7 +17,8 @@ from ht_common.geometry import Pose
 from ht_common.mission_file import load_mission, parse_mission
 from ht_common.squircle import Squircle
 from ht_sim.sdf import export
-from ht_sim.sdf.export import left_out, world_sdf
+from ht_sim.sdf.bodies import UNDERGROUND
+from ht_sim.sdf.export import played_by_us, world_sdf
 from ht_sim.sdf.solids import TOLERANCE
 from ht_sim.simulator import Simulator
 from ht_sim.surfaces import Surfaces
@@ -95,9 +94,6 @@ def map_room(folder, free, origin=(0.0, 0.0, 0.0)):
     return replace(mission, workspace=Squircle((0, 0), (100, 100)))
 
 
-needs_sdformat = pytest.mark.skipif(
-    not shutil.which("ign"), reason="needs libsdformat-dev and ignition-tools"
-)
 kappas = st.sampled_from([0.0, 0.99, 0.9999, 1.0]) | st.floats(0, 1)
 
 
@@ -183,21 +179,29 @@ def test_regions_are_paint_and_their_names_stay_text():
     assert all(part.tag == "visual" and footprint(part)[2] < 0.005 for part in link)
 
 
-def test_what_gazebo_cannot_do_is_named():
-    assert left_out(Simulator(room()).scenario) == ""
+def test_what_the_file_alone_cannot_do_is_named():
+    assert played_by_us(Simulator(room()).scenario) == ""
     scenario = Simulator(room(people=[{"path": [[2, 3], [3, 3]]}], wheel_slip=0.1)).scenario
-    assert left_out(scenario).endswith("leaves out simulation.people, simulation.wheel_slip")
+    assert played_by_us(scenario).endswith("play simulation.people, simulation.wheel_slip")
 
 
-@needs_sdformat
-def test_sdformat_accepts_the_world(tmp_path):
+def test_a_recorded_crowd_has_a_body_for_each_who_is_there_at_once(tmp_path):
+    spans = [(0, 50), (25, 75), (50, 100), (200, 300)]
+    rows = [f"{frame} {who} 3 {who / 2}" for who, span in enumerate(spans) for frame in span]
+    (tmp_path / "crowd.txt").write_text("\n".join(rows))
+    sdf = fromstring(world_sdf(room(crowd={"file": str(tmp_path / "crowd.txt")})))
+    walkers = [model for model in sdf.iter("model") if model.get("name").startswith("walker")]
+    assert [numbers(model, "pose")[:3] for model in walkers] == [[3, 0, 0], [0, 0, UNDERGROUND]]
+
+
+def test_sdformat_accepts_the_world(gazebo, tmp_path):
     def complaints(text):
         (tmp_path / "world.sdf").write_text(text, encoding="utf-8")
-        command = ["ign", "sdf", "--check", tmp_path / "world.sdf"]
-        said = subprocess.run(command, capture_output=True, text=True, check=False)
+        command = [gazebo.gz, "sdf", "--check", tmp_path / "world.sdf"]
+        said = subprocess.run(command, capture_output=True, text=True, env=gazebo.environment(), check=False)
         # It says "Valid." even after errors.
         lines = (said.stdout + said.stderr).splitlines()
-        return [line for line in lines if line and line != "Valid." and "backtrace generation" not in line]
+        return [line for line in lines if line and line != "Valid." and "gz_frame_id" not in line]
 
     text = world_sdf(room())
     assert "<uri>" not in text and "<include>" not in text
@@ -206,11 +210,12 @@ def test_sdformat_accepts_the_world(tmp_path):
     assert complaints(text.replace("<child>left_wheel", "<child>no_wheel"))
 
 
-@needs_sdformat
-def test_every_element_is_in_the_specification():
+def test_every_element_is_in_the_specification(gazebo):
     """sdformat's check passes over a misspelt element in silence."""
-    sdf = fromstring(world_sdf(room()))
-    folder = max(Path("/usr/share").glob(f"sdformat*/{sdf.get('version')}"))
+    sdf = fromstring(world_sdf(room(skid_steer=True, people=[{"path": [[2, 3], [3, 3]]}])))
+    folder = gazebo.prefix / "share" / "sdformat14" / sdf.get("version")
+    if not folder.is_dir():
+        pytest.skip("this Gazebo keeps the specification elsewhere")
 
     def unknown(element, rule):
         files = [folder / each.get("filename") for each in rule.findall("include")]

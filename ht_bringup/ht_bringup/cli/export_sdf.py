@@ -17,7 +17,7 @@ def main(arguments: argparse.Namespace) -> int:
     from ht_common.mission_file import load_mission
     from ht_io.outputs import prepare_folder, replacing
     from ht_sim.scenario import read_scenario
-    from ht_sim.sdf.export import left_out, world_sdf
+    from ht_sim.sdf.export import played_by_us, world_sdf
 
     mission = load_mission(arguments.mission)
     out = arguments.out or Path("out", f"{arguments.mission.stem}.sdf")
@@ -28,7 +28,7 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError(cause, str(out), "--out")
     with replacing(out) as draft:
         draft.write_text(text, encoding="utf-8")
-    if note := left_out(read_scenario(mission)):
+    if note := played_by_us(read_scenario(mission)):
         print(f"htnav: {note}", file=sys.stderr)
     print(f"world: {out}")
     return 0

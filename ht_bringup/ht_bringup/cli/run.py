@@ -1,4 +1,4 @@
-"""Run a mission file in the built-in simulator."""
+"""Run a mission file in the built-in simulator, or in Gazebo."""
 
 import argparse
 from contextlib import ExitStack
@@ -27,6 +27,9 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     """The options that ``demo`` shares."""
     parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: out/NAME)")
     parser.add_argument("--ros", action="store_true", help="run through the ROS 2 nodes")
+    parser.add_argument(
+        "--gazebo", action="store_true", help="run in Gazebo Harmonic's physics, with no window"
+    )
     parser.add_argument("--report", action="store_true", help="also write report.html, to scrub through")
     parser.add_argument("--record", action="store_true", help="also write bag/, a ROS 2 bag in MCAP")
 
@@ -60,6 +63,11 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
         Planner(mission)  # refuses a bad task before the slower parts are built
         simulator, trace, interrupted = Simulator(mission), Trace(), False
         prepare_folder(folder)
+        if arguments.gazebo:
+            from ht_sim.gazebo.stepped import stepped_gazebo
+
+            progress.mention("starting Gazebo")
+            simulator = open_during_run.enter_context(stepped_gazebo(mission, folder / "gazebo.log"))
         observers: list[Observer] = [
             lambda step: progress.show(f"{step.t:6.1f} s {simulator.referee.distance:6.1f} m  {step.reason}")
         ]

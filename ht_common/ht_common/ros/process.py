@@ -4,7 +4,7 @@ import gc
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -14,7 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import TransitionCallbackReturn
 from rclpy.signals import SignalHandlerOptions
 
-from ht_common.errors import InputError
+from ht_common.errors import HarmonicTreeError, InputError
 from ht_common.ros.managed_node import ManagedNode
 from ht_common.settings import CONTROL_PERIOD
 
@@ -30,14 +30,18 @@ def run_nodes(*makers: Callable[[], Any]) -> int:
     rclpy's own signal handler shuts the context down first, after which a zero command could
     no longer be sent; so the signals are handled here.
     """
+    try:
+        return _run(makers)
+    except HarmonicTreeError as error:
+        print(error, file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else 1
+
+
+def _run(makers: Sequence[Callable[[], Any]]) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing moves yet, so there is nothing to wind up
     gc.disable()  # loading makes many objects and little garbage
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        nodes = [make() for make in makers]
-    except InputError as error:
-        print(error, file=sys.stderr)
-        return _BAD_INPUT
+    nodes = [make() for make in makers]
     managed = [node for node in nodes if isinstance(node, ManagedNode)]
     starting = [node for node in managed if node.settings.autostart]
     if any(node.trigger_configure() != TransitionCallbackReturn.SUCCESS for node in starting):
@@ -52,6 +56,7 @@ def run_nodes(*makers: Callable[[], Any]) -> int:
         if node is nodes[0] and nodes[1:]:
             time.sleep(_HEAD_START)
     sys.setswitchinterval(_SWITCH_INTERVAL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # for afterwards: ros2 launch may pass Ctrl-C on again
     with stop_requests(signal.SIGHUP) as stops, ThreadPoolExecutor(1) as pool:
         others = pool.submit(_spin, nodes[1:], stops) if nodes[1:] else None
         _spin(nodes[:1], stops)

@@ -2,24 +2,30 @@
 
 from importlib import resources
 from string import Template
-from xml.etree.ElementTree import Element, SubElement, fromstring
+from xml.etree.ElementTree import Element, SubElement, fromstring, indent, tostring
 
 from ht_sim.sdf.solids import Box, Cylinder, Solid
 
 Numbers = float | tuple[float, ...]
 
 
-def from_template(name: str, **values: Numbers | str) -> Element:
+def from_template(name: str, /, **values: Numbers | str) -> Element:
     """One of this folder's templates, filled with numbers and words of our own."""
     template = Template(resources.files("ht_sim.sdf").joinpath(name).read_text(encoding="utf-8"))
     texts = {key: value if isinstance(value, str) else _text(value) for key, value in values.items()}
     return fromstring(template.substitute(texts))
 
 
-def static_link(world: Element, name: str) -> Element:
-    """Add a model that never moves, and return its one link."""
+def to_text(sdf: Element) -> str:
+    indent(sdf)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(sdf, encoding="unicode")}\n'
+
+
+def static_link(world: Element, name: str, position: tuple[float, ...] = (0.0, 0.0, 0.0)) -> Element:
+    """Add a model that physics never moves, and return its one link."""
     model = SubElement(world, "model", name=name)
     SubElement(model, "static").text = "true"
+    _add(model, pose=(*position, 0, 0, 0))
     return SubElement(model, "link", name="link")
 
 

@@ -1,33 +1,22 @@
 """Turns a mission's ``simulation`` section into a world for Gazebo Harmonic that needs no other file."""
 
 from itertools import islice
-from xml.etree.ElementTree import Element, indent, tostring
+from xml.etree.ElementTree import Element
 
 from ht_common.errors import InputError
 from ht_common.mission import Mission
 from ht_sim.scenario import Scenario
 from ht_sim.sdf import solids
-from ht_sim.sdf.elements import add_collision, add_visual, from_template, static_link
+from ht_sim.sdf.bodies import add_bodies
+from ht_sim.sdf.elements import add_collision, add_visual, from_template, static_link, to_text
 from ht_sim.sdf.robot import lidar_height, robot_model
 from ht_sim.simulator import Simulator
 
+WORLD = "mission"
+PHYSICS_STEP = 0.01  # s
 MOST_MAP_BOXES = 50_000
 
-_NOT_EXPORTED = (
-    "people",
-    "crowd",
-    "walkers",
-    "realistic",
-    "command_lag",
-    "pose_correction",
-    "doors",
-    "events",
-    "actions",
-    "command_delay",
-    "wheel_slip",
-    "pose_noise",
-    "heading_noise",
-)
+_PLAYED = ("people", "crowd", "walkers", "doors", "events", "command_delay", "command_lag", "wheel_slip")
 _LEAST_WALL_HEIGHT = 0.5
 _PAINT_THICKNESS = 0.002
 _GREY, _GREEN = (0.45, 0.47, 0.5, 1), (0.3, 0.7, 0.4, 1)
@@ -35,11 +24,17 @@ _GREY, _GREEN = (0.45, 0.47, 0.5, 1), (0.3, 0.7, 0.4, 1)
 
 def world_sdf(mission: Mission) -> str:
     """The text of the SDF file. Raises InputError for a scenario that the built-in simulator refuses."""
+    return to_text(world_element(mission))
+
+
+def world_element(mission: Mission) -> Element:
     simulator = Simulator(mission)
     left, bottom, right, top = mission.workspace.bounds
     reach = 2 * simulator.scenario.lidar.range
     root = from_template(
         "world.sdf.in",
+        name=WORLD,
+        step=PHYSICS_STEP,
         floor_center=(*mission.workspace.center, 0),
         floor_size=(right - left + reach, top - bottom + reach),
     )
@@ -52,15 +47,15 @@ def world_sdf(mission: Mission) -> str:
                 add_collision(link, f"collision_{index}", solid, height)
                 add_visual(link, f"visual_{index}", solid, height, _GREY)
     _paint_regions(world, mission)
+    add_bodies(world, simulator.world, height)
     world.append(robot_model(mission.robot, simulator.scenario))
-    indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+    return root
 
 
-def left_out(scenario: Scenario) -> str:
-    """A sentence on the scenario's keys that have no effect in Gazebo; empty if there are none."""
-    keys = [f"simulation.{key}" for key in _NOT_EXPORTED if getattr(scenario, key)]
-    return f"the Gazebo world leaves out {', '.join(keys)}" if keys else ""
+def played_by_us(scenario: Scenario) -> str:
+    """A sentence on the scenario's keys that the file alone does not bring about; empty if there are none."""
+    keys = [f"simulation.{key}" for key in _PLAYED if getattr(scenario, key)]
+    return f"only gazebo.launch.py and --gazebo play {', '.join(keys)}" if keys else ""
 
 
 def _solids(mission: Mission, simulator: Simulator) -> dict[str, list[solids.Solid]]:

@@ -1,12 +1,13 @@
-"""The robot's model: the mission's body on two wheels, with the scenario's lidar on top."""
+"""The robot's model: the mission's body on two wheels or four, with the scenario's lidar on top."""
 
 import math
-from xml.etree.ElementTree import Element
+from itertools import product
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
 from ht_common.body import Body
-from ht_common.geometry import Pose
+from ht_common.geometry import Point, Pose
 from ht_common.settings import Robot
 from ht_sim.lidar import sweep
 from ht_sim.scenario import Scenario
@@ -16,6 +17,8 @@ from ht_sim.sdf.solids import Box, Cylinder, Prism, Solid
 _BLUE = (0.1, 0.35, 0.7, 1)
 _GRAVITY = 9.81
 _MASS_PER_AREA = 60.0  # kg/m², which makes the default robot 6 kg
+# As Clearpath gives them for the Jackal. A skid steer turns as if its wheels were further apart.
+_SKID_FRICTION, _SKID_TRACK_MULTIPLIER = 0.5, 1.5
 
 
 def lidar_height(robot: Robot) -> float:
@@ -25,12 +28,17 @@ def lidar_height(robot: Robot) -> float:
 
 def robot_model(robot: Robot, scenario: Scenario) -> Element:
     """Every length is a share of the body's size, so that the body handles alike at any size."""
-    r, body, lidar = robot.scale, robot.body, scenario.lidar
+    r, body, lidar, skids = robot.scale, robot.body, scenario.lidar, scenario.skid_steer
     xs = body.outline()[:, 0]
     rear, front = -float(xs.min()), float(xs.max())
-    rests_on = -rear if rear > 0.4 * front else front  # a short tail cannot carry the weight
-    mass, wheel_radius, half_track = _MASS_PER_AREA * math.pi * r**2, 0.25 * r, 0.7 * body.half_width
-    wheel_mass, caster_radius = mass / 20, 0.1 * r
+    mass = _MASS_PER_AREA * math.pi * r**2
+    if skids:
+        wheel_radius, reach = 0.37 * r, min(0.26 * (front + rear), 0.8 * front, 0.8 * rear)
+        half_track = min(robot.track / 2, 0.9 * body.half_width)
+        axles, rests_on = {"front_": reach, "rear_": -reach}, 0.0
+    else:
+        wheel_radius, half_track, axles = 0.25 * r, 0.7 * body.half_width, {"": 0.0}
+        rests_on = -rear if rear > 0.4 * front else front  # a short tail cannot carry the weight
     first_angle, increment = sweep(lidar)
     (x, y, theta), (mount_x, mount_y, mount_yaw) = scenario.start, lidar.mount
     model = from_template(
@@ -44,11 +52,8 @@ def robot_model(robot: Robot, scenario: Scenario) -> Element:
         yaw_inertia=0.5 * mass * r**2,
         nose_center=(0.6 * front, 0, 0.6 * r),
         nose_size=(0.6 * front, 0.2 * r, 0.04 * r),
-        caster_radius=caster_radius,
-        rear_caster=(-0.8 * rear, 0, caster_radius + 0.01 * r * (rests_on > 0)),
-        front_caster=(0.8 * front, 0, caster_radius + 0.01 * r * (rests_on < 0)),
         wheel_radius=wheel_radius,
-        wheel_separation=2 * half_track,
+        wheel_separation=2 * half_track * (_SKID_TRACK_MULTIPLIER if skids else 1.0),
         lidar_pose=(mount_x, mount_y, lidar_height(robot), 0, 0, mount_yaw),
         rate=lidar.rate,
         beams=lidar.beams,
@@ -58,23 +63,39 @@ def robot_model(robot: Robot, scenario: Scenario) -> Element:
         range_max=lidar.range,
         noise=lidar.noise,
     )
-    link, shell = model.find("link"), _shell(body)
-    assert link is not None
+    link, drive, shell = model.find("link"), model.find("plugin"), _shell(body)
+    assert link is not None and drive is not None
     add_collision(link, "body", shell, 0.5 * r, floor=0.1 * r)
     add_visual(link, "shell", shell, 0.5 * r, _BLUE, floor=0.1 * r)
-    for side, offset in (("left", half_track), ("right", -half_track)):
-        model.extend(
-            from_template(
-                "wheel.sdf.in",
-                side=side,
-                center=(0, offset, wheel_radius),
-                radius=wheel_radius,
-                mass=wheel_mass,
-                inertia=0.4 * wheel_mass * wheel_radius**2,
-                torque=mass * _GRAVITY * wheel_radius,  # more than the floor can take, so wheels may slip
-            )
-        )
+    if not skids:
+        behind = (-0.8 * rear, 0, (0.1 + 0.01 * (rests_on > 0)) * r)
+        ahead = (0.8 * front, 0, (0.1 + 0.01 * (rests_on < 0)) * r)
+        link.extend(from_template("casters.sdf.in", radius=0.1 * r, rear=behind, front=ahead))
+    for (axle, along), (side, across) in product(
+        axles.items(), (("left", half_track), ("right", -half_track))
+    ):
+        SubElement(drive, f"{side}_joint").text = f"{axle}{side}_axle"
+        model.extend(_wheel(axle + side, (along, across), wheel_radius, mass, skids))
     return model
+
+
+def _wheel(name: str, position: Point, radius: float, robot_mass: float, skids: bool) -> Element:
+    mass = robot_mass / 20
+    parts = from_template(
+        "wheel.sdf.in",
+        side=name,
+        center=(*position, radius),
+        radius=radius,
+        mass=mass,
+        inertia=0.4 * mass * radius**2,
+        friction=_SKID_FRICTION if skids else 1.0,
+        torque=robot_mass * _GRAVITY * radius,  # more than the floor can take, so wheels may slip
+    )
+    if skids:  # a sphere would stand out beside the body
+        for part in (*parts.iter("collision"), *parts.iter("visual")):
+            part.remove(part[0])
+            part.extend(from_template("tyre.sdf.in", radius=radius, width=0.4 * radius))
+    return parts
 
 
 def _shell(body: Body) -> Solid:

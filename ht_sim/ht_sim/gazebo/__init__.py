@@ -1,0 +1,1 @@
+"""Gazebo Harmonic as the world: finding it, talking to it, and stepping it."""
