@@ -1,11 +1,9 @@
 """Bodies that are not round, on the realistic robot: doors, a bay, generated rooms and BARN."""
 
-import numpy as np
-
 from benchmarks.footprints import worlds
 from benchmarks.harness.suites import worlds_of
 from benchmarks.harness.variants import data_folder, figures_of, realistic, with_settings
-from benchmarks.steering.real_robot import score, show, show_head
+from benchmarks.steering.real_robot import show, show_head
 
 
 def main() -> None:
@@ -26,12 +24,8 @@ def main() -> None:
     )
     show("Crowded rooms", [figures_of(worlds.oblong_room(seed, crowded=True)) for seed in range(60)])
     if data:
-        barn = list(worlds_of("barn", data))
-        show(
-            "BARN, Jackal", runs := [figures_of(realistic(worlds.with_jackal(each.load()))) for each in barn]
-        )
-        scores = [score(run, world.optimal_time or 0.0) for run, world in zip(runs, barn, strict=True)]
-        print(f"\nThe BARN score is {np.mean(scores):.3f}.")
+        barn = (realistic(worlds.with_jackal(each.load())) for each in worlds_of("barn", data))
+        show("BARN, Jackal", [figures_of(world) for world in barn])
 
 
 if __name__ == "__main__":
