@@ -1,7 +1,7 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo bench test lint pytest ubuntu gazebo setup setup-gazebo setup-checks clean
+.PHONY: demo bench test lint pytest ubuntu kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Demos and tests never talk to a robot that happens to be on the network.
@@ -31,6 +31,9 @@ ubuntu: ## The product beside Ubuntu 24.04's own library versions
 
 bench: setup-checks ## Tables and plots in out/bench: make bench ARGS="--data FOLDER"
 	@$(ENV) python -m benchmarks $(ARGS)
+
+kernel-list: setup-checks ## After a change to which kernels Python calls, or to their arguments
+	@$(ENV) python -m tools.list_kernels
 
 setup: ## Only set up; then `source tools/env.sh`
 	@tools/setup.sh

@@ -1,11 +1,13 @@
 """Answers the robot's actions. Run it in the robot's namespace, and put your gripper's code in `act`."""
 
+import contextlib
 import time
 
 import rclpy
 from ht_interfaces.action import DoAction
 from rclpy.action import ActionServer
 from rclpy.action.server import ServerGoalHandle
+from rclpy.executors import ExternalShutdownException
 
 
 def act(goal: ServerGoalHandle) -> DoAction.Result:
@@ -18,4 +20,5 @@ def act(goal: ServerGoalHandle) -> DoAction.Result:
 rclpy.init()
 node = rclpy.create_node("action_server")
 ActionServer(node, DoAction, "do_action", act, result_timeout=900)  # a restarted planner may ask again
-rclpy.spin(node)
+with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    rclpy.spin(node)

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@example.org">Harmonic Tree maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <!-- A robot gets Gazebo, RViz and what needs RViz only if HT_DESKTOP=1 is set for rosdep. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>domain_coordinator</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -20,15 +21,16 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-venv</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <exec_depend>ros_gz_bridge</exec_depend>
-  <exec_depend>ros_gz_sim</exec_depend>
-  <exec_depend>rviz2</exec_depend>
+  <exec_depend condition="$HT_DESKTOP == 1">ros_gz_bridge</exec_depend>
+  <exec_depend condition="$HT_DESKTOP == 1">ros_gz_sim</exec_depend>
+  <exec_depend condition="$HT_DESKTOP == 1">rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <exec_depend>slam_toolbox</exec_depend>
+  <exec_depend condition="$HT_DESKTOP == 1">slam_toolbox</exec_depend>
   <exec_depend>unique_identifier_msgs</exec_depend>
 
   <export>

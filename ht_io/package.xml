@@ -10,8 +10,8 @@
   <exec_depend>ht_planner</exec_depend>
   <exec_depend>ht_potentials</exec_depend>
   <exec_depend>ht_sim</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
+  <exec_depend condition="$HT_DESKTOP == 1">python3-matplotlib</exec_depend>
+  <exec_depend condition="$HT_DESKTOP == 1">python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -63,5 +63,5 @@ def _digest(root: Path, paths: Iterable[Path]) -> str:
     digest = hashlib.sha256()
     for path in sorted(filter(Path.is_file, paths)):
         with path.open("rb") as file:
-            digest.update(bytes(path.relative_to(root)) + hashlib.file_digest(file, "sha256").digest())
+            digest.update(bytes(path.relative_to(root)) + hashlib.sha256(file.read()).digest())
     return digest.hexdigest()

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
+from ht_common.kernels.loading import NAVIGATION, listed, load_kernels, needs_of
 from ht_common.lidar.scan_filter import ScanFilter
 from ht_common.lidar.timing import PoseHistory, SweepClock, deskew
 from ht_common.mission import Mission
@@ -21,7 +22,7 @@ from ht_controller.controller import Command, Controller
 from ht_io.outputs import write_shapes
 from ht_perception.perception import Perception
 from ht_planner import Failure, Status
-from ht_planner.planner import Planner
+from ht_planner.planner import Planner, tasks_of
 from ht_potentials.keeper import FieldKeeper
 
 _PARTS = ("perception", "planner", "potentials", "controller")
@@ -35,9 +36,11 @@ class Navigator:
     """
 
     def __init__(self, mission: Mission) -> None:
-        """Checks the task and compiles every kernel, so that :meth:`step` never waits for either."""
+        """Checks the task and loads the kernels, so that :meth:`step` never waits for either."""
         self.mission = mission
-        self.planner = Planner(mission)
+        tasks = tasks_of(mission)
+        load_kernels(listed(NAVIGATION, needs_of(mission)))
+        self.planner = Planner(mission, tasks)
         robot, settings = mission.robot, mission.settings
         self.perception = Perception(
             robot, settings.perception, mission.known_obstacles, mission.regions.values(), mission.workspace

@@ -22,6 +22,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from ht_bringup.wiring import Wiring, given_parameters
+from ht_common.compat import local_discovery
 from launch import LaunchDescription
 
 SHARE = Path(get_package_share_directory("ht_bringup"))
@@ -53,7 +54,7 @@ def generate_launch_description():
                 description="Show Gazebo's window, if there is a display",
             ),
             # A simulation must never drive a robot that happens to be on the network.
-            SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+            *(SetEnvironmentVariable(*each) for each in local_discovery().items()),
             SetEnvironmentVariable("GZ_IP", os.environ.get("GZ_IP", "127.0.0.1")),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(SHARE / "launch" / "robot.launch.py")),

@@ -8,6 +8,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from ht_common.compat import local_discovery
 from launch import LaunchDescription
 
 ROBOT = Path(get_package_share_directory("ht_bringup")) / "launch" / "robot.launch.py"
@@ -33,7 +34,7 @@ def generate_launch_description():
             DeclareLaunchArgument("speed", default_value="1.0", description="Recorded seconds a second"),
             # With these two, replayed commands cannot reach a real base, even on the robot's own computer.
             DeclareLaunchArgument("namespace", default_value="replay", description="Where the nodes run"),
-            SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+            *(SetEnvironmentVariable(*each) for each in local_discovery().items()),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(ROBOT)), launch_arguments={"use_sim_time": "true"}.items()
             ),

@@ -12,6 +12,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node, PushRosNamespace, SetRemap
 
 from ht_bringup.wiring import ARGUMENTS, NODES, Wiring
+from ht_common.compat import respawning
 from launch import LaunchDescription
 
 CONFIG = Path(get_package_share_directory("ht_bringup")) / "config"
@@ -75,7 +76,7 @@ def start(context):
     shared = [*map(str, given), wiring.frames]
     planner = [*shared, *({"mission": str(path)} for path in files("mission"))]
     # A restarted node gets its state back from the others. One that refuses its input gives up.
-    again = {"respawn": True, "respawn_max_retries": 5}
+    again = respawning(5)
     if is_on("composed"):  # it is not restarted, since it would forget how far its mission had come
         actions = [node("ht_bringup", "navigation", planner)]
     else:

@@ -15,6 +15,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from ht_bringup.wiring import Wiring
+from ht_common.compat import local_discovery
 from launch import LaunchDescription
 
 SHARE = Path(get_package_share_directory("ht_bringup"))
@@ -41,7 +42,7 @@ def generate_launch_description():
                 description="Behave as the drivers of the kind of robot named by robot:= do",
             ),
             # A simulation must never drive a robot that happens to be on the network.
-            SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+            *(SetEnvironmentVariable(*each) for each in local_discovery().items()),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(SHARE / "launch" / "robot.launch.py"))
             ),

@@ -3,11 +3,12 @@
 import ast
 import re
 import sys
-import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+
+tomllib = pytest.importorskip("tomllib")
 
 ROOT = Path(__file__).parents[2]
 ROSDEP_KEYS = {
@@ -15,10 +16,10 @@ ROSDEP_KEYS = {
 }
 COME_WITH = {
     "google": "protobuf",
+    "typing_extensions": "pydantic",
     "spot": "spottl",
     "pydantic_core": "pydantic",
     "lz4": "rosbags",
-    "backports": "rosbags",
     "compression": "rosbags",
 }
 
@@ -40,7 +41,8 @@ def test_package_xml_declares_what_is_imported(package):
         ElementTree.parse(package / "package.xml"),
         tomllib.loads((ROOT / "pyproject.toml").read_text()),
     )
-    pip_only = re.findall(r"^([a-z]\w*)>=", (ROOT / "tools" / "pip-only.txt").read_text(), re.MULTILINE)
+    lists = (ROOT / "tools" / name for name in ("pip-only.txt", "spot.txt"))
+    pip_only = re.findall(r"^([a-z]\w*)[\w.]*>=", "".join(map(Path.read_text, lists)), re.MULTILINE)
     provided = {package.name, *pip_only, *(each.text for each in manifest.iter("exec_depend"))}
     needed = {
         (ROSDEP_KEYS | COME_WITH).get(name, name)
@@ -48,3 +50,11 @@ def test_package_xml_declares_what_is_imported(package):
     }
     assert needed - provided == set()
     assert manifest.findtext("version") == project["project"]["version"]
+
+
+def test_a_robot_gets_no_gazebo_rviz_or_plotting_library_unless_asked():
+    manifests = map(ElementTree.parse, ROOT.glob("ht_*/package.xml"))
+    always = [
+        each.text for file in manifests for each in file.iter("exec_depend") if not each.get("condition")
+    ]
+    assert "rclpy" in always and not re.search("gz|rviz|matplotlib|slam_toolbox", " ".join(always))

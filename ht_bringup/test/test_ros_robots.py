@@ -72,6 +72,8 @@ def test_two_robots_do_not_hear_each_other():
 def test_a_manager_may_cycle_the_nodes_and_retune_them():
     def change(node, *labels):
         for label in labels:
+            invalid = Transition(id=Transition.TRANSITION_DESTROY)
+            assert not rig.call(ChangeState, f"{node}/change_state", transition=invalid).success
             assert rig.call(ChangeState, f"{node}/change_state", transition=Transition(label=label)).success
             rig.world.lockstep.go_on_without(node)
 

@@ -76,7 +76,9 @@ def test_the_example_server_answers():
         stack.run("server", [sys.executable, str(example), *stack.ros_arguments])
         rig.start()
         rig.until(lambda: rig.status.status == "succeeded", 10_000)
-        assert "pick in c" in stack.log("server")
+        stack.processes["server"].terminate()
+        assert stack.processes["server"].wait() == 0
+        assert "pick in c" in stack.log("server") and "Traceback" not in stack.log("server")
 
 
 def test_add_region_stores_where_the_robot_stands(tmp_path):

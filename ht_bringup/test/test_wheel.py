@@ -13,7 +13,7 @@ def test_the_wheel_holds_every_file_of_every_package_and_the_command(tmp_path):
     sources = [
         file
         for file in ROOT.glob("ht_*/ht_*/**/*.*")
-        if file.suffix in (".py", ".yaml", ".html", ".css", ".js")
+        if file.suffix in (".py", ".yaml", ".html", ".css", ".js", ".in", ".txt", ".cc")
     ]
     wanted = {"/".join(file.relative_to(ROOT).parts[1:]) for file in sources}
     with zipfile.ZipFile(path) as wheel:

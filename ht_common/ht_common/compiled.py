@@ -1,31 +1,19 @@
 """The decorator for hot loops: compiled by numba once, then loaded from the user's cache."""
 
-import hashlib
-import os
-import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from functools import cache
-from importlib import import_module, metadata
-from itertools import takewhile
-from pathlib import Path
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from importlib import import_module
 from typing import Any, TypeVar, cast
+
+from ht_common.kernels.cache import KernelCache
+from ht_common.kernels.listing import is_listed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FIRST_USABLE_COVERAGE = (7, 6, 1)
-
 
 def _import_numba() -> Any:
-    """numba uses ``coverage`` if it finds it, and fails to import beside one as old as Ubuntu 24.04's."""
-    try:
-        version = tuple(map(int, re.findall(r"\d+", metadata.version("coverage"))[:3]))
-    except metadata.PackageNotFoundError:
-        version = _FIRST_USABLE_COVERAGE
-    if version >= _FIRST_USABLE_COVERAGE:
-        return import_module("numba")
+    """numba loads ``coverage`` if it finds it, and fails to import beside one as old as Ubuntu 24.04's."""
     modules: dict[str, Any] = sys.modules
     loaded, modules["coverage"] = modules.get("coverage"), None  # None makes its import fail
     try:
@@ -37,27 +25,14 @@ def _import_numba() -> Any:
 
 
 numba = _import_numba()
-_caching: Any = import_module("numba.core.caching")
-
-
-_notice: ContextVar[Callable[[], None] | None] = ContextVar("notice", default=None)
-
-
-@contextmanager
-def on_compiling(notice: Callable[[], None]) -> Iterator[None]:
-    """Call ``notice`` before the first kernel in this block that is not in the cache is compiled."""
-    token = _notice.set(notice)
-    try:
-        yield
-    finally:
-        _notice.reset(token)
 
 
 def kernel(function: Function) -> Function:
-    """Compile ``function`` on its first call. Division by zero gives inf or NaN, as in numpy."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    compiled._cache = _Cache(function)
-    return cast(Function, compiled)
+    """Compile ``function`` when it is first needed. Division by zero gives inf or NaN, as in numpy.
+
+    If Python calls it, it belongs in ``kernels/list.txt``: run ``make kernel-list``.
+    """
+    return cast(Function, _dispatcher(function) if is_listed(function) else InnerKernel(function))
 
 
 def borrows(compiled: Function) -> Function:
@@ -69,63 +44,27 @@ def borrows(compiled: Function) -> Function:
     return compiled
 
 
-class _Locator(_caching._CacheLocator):  # type: ignore[misc]
-    """Finds compiled code by the sources' content.
+class InnerKernel:
+    """One that other kernels call. The code that lets Python call it is compiled only if Python does."""
 
-    numba's own goes by their path, of which ROS has several.
-    """
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func, self.targetoptions = function, dict[str, object]()
 
-    def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._py_file, self._line = file, function.__code__.co_firstlineno
-        self._folder = _cache_folder(Path(file).parent)
+    @cached_property
+    def for_python(self) -> Any:
+        return _dispatcher(self.py_func, **self.targetoptions)
 
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":
-        locator = cls(function, file)
-        try:
-            locator.ensure_cache_path()
-        except OSError:
-            return None
-        return locator
+    @cached_property
+    def _numba_type_(self) -> Any:
+        self._for_kernels = _dispatcher(self.py_func, no_cpython_wrapper=True, **self.targetoptions)
+        return numba.typeof(self._for_kernels)  # which holds it only weakly
 
-    def get_cache_path(self) -> str:
-        return str(self._folder)
-
-    def get_source_stamp(self) -> str:
-        return self._folder.name
-
-    def get_disambiguator(self) -> str:
-        return str(self._line)
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.for_python(*arguments, **named)
 
 
-class _CacheImpl(_caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator, *_caching.CompileResultCacheImpl._locator_classes)
-
-
-class _Cache(_caching.FunctionCache):  # type: ignore[misc]
-    _impl_class = _CacheImpl
-
-    def load_overload(self, *arguments: Any) -> Any:
-        if (loaded := super().load_overload(*arguments)) is None and (notice := _notice.get()):
-            _notice.set(None)
-            notice()
-        return loaded
-
-
-@cache
-def _cache_folder(package: Path) -> Path:
-    # numba notices a change to a kernel's own file but not to the kernels that it calls, so the
-    # folder is named after all the kernel files that it can call: its neighbours', its parents' and ours.
-    digest = hashlib.sha256()
-    folders = [package, *takewhile(lambda parent: (parent / "__init__.py").exists(), package.parents)]
-    for path in (
-        path for folder in (*folders, Path(__file__).parent) for path in sorted(folder.glob("*.py"))
-    ):
-        if b"@kernel" in (source := path.read_bytes()):
-            digest.update(source)
-    return cache_root() / digest.hexdigest()[:16]
-
-
-def cache_root() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    return Path(numba.config.CACHE_DIR or home) / "harmonic-tree"
+def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    dispatcher._cache = KernelCache(dispatcher)
+    return dispatcher

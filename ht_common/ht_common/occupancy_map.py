@@ -79,10 +79,10 @@ def load_map(path: Path) -> OccupancyMap:
 
 def _read_image(path: Path) -> tuple[NDArray[np.float32], Cells]:
     """Each pixel's shade, from 0 (black) to 1 (white), and whether it is opaque."""
-    with (
-        warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning),
-        Image.open(path, formats=("PPM", "PNG", "BMP")) as image,
-    ):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+        opened = Image.open(path, formats=("PPM", "PNG", "BMP"))
+    with opened as image:
         if image.width * image.height > MAX_CELLS:
             raise ValueError(f"{image.width} × {image.height} is more than the limit of {MAX_CELLS:,} cells")
         if image.mode.startswith("I"):  # 16 bits a pixel

@@ -1,9 +1,10 @@
 """Points, shapes and regions as files spell them."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import shapely
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from typing_extensions import Self
 
 from ht_common.region import Region
 from ht_common.settings import Section

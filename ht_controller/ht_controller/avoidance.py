@@ -49,7 +49,6 @@ class Avoidance:
             robot.body, robot.scale, robot.turn_rate_at(0.0), robot.max_accel, robot.max_turn_accel
         )
         self._reach = HORIZON * (top + _FASTEST_MOVER)
-        self._best(np.empty((0, 4)), np.eye(2), (0.0,) * 5, np.empty((0, 7)))  # compiles
         self._offset = 0.0
 
     def near(self, t: float, pose: Pose) -> Floats:

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from ht_common.compat import StrEnum
 from ht_common.feedback import Feedback
 from ht_common.geometry import Pose
 from ht_common.movers import Movers
@@ -20,7 +20,6 @@ from ht_controller.limits import Velocity, feasible
 from ht_controller.safety import SafetyLayer, gaps_along
 from ht_controller.surroundings import Surroundings
 from ht_controller.view import FirstLook
-from ht_potentials.keeper import compile_steering
 from ht_potentials.manoeuvres import beyond
 from ht_potentials.route_field import RouteField
 
@@ -63,8 +62,6 @@ class Controller:
     """Follows the latest field that it was given, within the robot's limits. Never waits for anything."""
 
     def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
-        compile_steering()
-        tracking.compile_tracking()
         self._robot, self._settings = robot, settings
         self._first_look = FirstLook(robot)
         self.estimator = Estimator(robot, settings.latency)

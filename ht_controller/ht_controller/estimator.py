@@ -28,8 +28,6 @@ class Estimator:
         self._robot = robot
         self.identification, self.deadband = Identification(robot, latency), Deadband(robot)
         self.reset()
-        self.identification.advance(self.commands, 0.0, 0.0, None)  # these compile
-        self.predicted()
 
     def reset(self) -> None:
         """Forget what depends on the clock, but not what has been learned."""

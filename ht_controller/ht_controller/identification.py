@@ -41,9 +41,6 @@ class Identification:
         self._fit = np.array([[0.0, 0.0], [0.0, 0.0], [1.0, 1.0]])
         self.noise = 2 * _LEAST_NOISE * self._full_step  # of one step's length and turn, m and rad
         self._summarise()
-        still = np.zeros(2)  # these compile
-        _weigh(self._belief.copy(), self._prior, self._velocities, still, self.noise, self._full_step)
-        _learn_gain_and_noise(self._fit.copy(), self.noise.copy(), self._full_step, still, still)
 
     @property
     def velocity(self) -> Floats:

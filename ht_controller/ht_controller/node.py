@@ -9,6 +9,7 @@ from pydantic import Field
 from rclpy.duration import Duration
 
 from ht_common.geometry import Pose
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.messages import to_seconds
 from ht_common.mission import Mission
 from ht_common.ros import markers, topics
@@ -49,6 +50,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         super().__init__("controller", ControllerParameters, **options)
 
     def configure(self) -> None:
+        load_kernels(listed(("ht_common", "ht_potentials", "ht_controller"), ["always"]))
         self._missions = MissionInput(self)
         self._mission = self._missions.current(self.settings)
         self._controller = Controller(*_arguments(self._mission))

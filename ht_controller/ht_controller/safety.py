@@ -41,8 +41,6 @@ class SafetyLayer:
         )
         self.movers: Floats = np.empty((0, 7))  # where they are now; see ``Avoidance.near``
         self.obstruction: Point | None = None  # what the last command that was refused would have met
-        self._stop((0.0, 0.0))  # these compile
-        gaps_along(robot.body, np.zeros((2, 2)), 1.0, surroundings.points, 1.0)
 
     def check(
         self, last: Velocity, command: Velocity, period: float, potential: Callable[[Floats], Floats] | None

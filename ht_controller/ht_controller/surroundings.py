@@ -28,9 +28,6 @@ class Surroundings:
         self.view = View()
         self.seen_at = -math.inf
         self.seen = SeenSpace(robot)
-        beams = Scan([1.0], 0.0, 0.1, 0.0, 2.0).beams(Pose())  # these compile
-        _out_of_view(beams, _averaged(beams, 0.0)[0], 0.0, 0.0, 0.0)
-        free_towards(beams, self.points)
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""

@@ -1,7 +1,6 @@
 """The tracking law, and the rules that choose its speed. Each is a small function of the robot's limits."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -185,8 +184,3 @@ def turn_time(robot: Robot, angle: float) -> float:
     """Seconds to turn through ``angle``, from and to a turn rate of zero."""
     rate = min(robot.max_turn_rate, math.sqrt(angle * robot.max_turn_accel))
     return angle / max(rate, 1e-9) + rate / robot.max_turn_accel
-
-
-@cache
-def compile_tracking() -> None:
-    track(Robot(), Curve(np.eye(2), np.arange(2.0), np.ones(2), False), Pose(), 1.0, 0.0, False)

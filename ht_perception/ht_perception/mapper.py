@@ -2,31 +2,23 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cache
 
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Pose, centroid, extent
+from ht_common.geometry import Floats
 from ht_common.region import Region
-from ht_common.scan import Scan
-from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
-from ht_perception.acceptance import is_object
-from ht_perception.box_fit import deepened
-from ht_perception.clustering import bisect
 from ht_perception.evidence import newcomers, recheck, silence_blinded, weigh
 from ht_perception.fitter import Fitter
 from ht_perception.free_grid import FreeGrid
-from ht_perception.motion_cues import on_furniture, seen_empty
 from ht_perception.ownership import members_of
 from ht_perception.pieces import Pieces
 from ht_perception.refiner import Refiner
-from ht_perception.round_fit import deepest, fit_circle, fit_squircle, is_convex, misfit, overreach
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import to_row, within
 from ht_perception.surfels import EVIDENCE, LIFE, WEIGHT, Surfels, X, Y
-from ht_perception.sweep import Sweep, SweepMaker
+from ht_perception.sweep import Sweep
 
 _REMEMBERED_WEIGHT, _REMEMBERED_EVIDENCE = 4.0, 3.0
 _YOUNG_WEIGHT = 8.0  # scans; a mover is known for one within this many
@@ -125,25 +117,3 @@ class Mapper:
         outward = np.arctan2(-along[:, 0], along[:, 1])
         state = np.tile((_REMEMBERED_WEIGHT, _REMEMBERED_EVIDENCE, math.inf, slot), (len(along), 1))
         return np.column_stack((points[:-1], np.cos(outward), np.sin(outward), state))
-
-
-@cache
-def warm_up() -> None:
-    """Load every kernel, so that none compiles once the robot moves."""
-    scales = PerceptionScales.of(Robot(), PerceptionSettings())
-    mapper = Mapper(scales, (), 0)
-    scan = Scan(np.ones(90), 0.0, 0.02, 0.0, 2.0)
-    sweep = SweepMaker(0.0, scales, [Squircle((5, 5), (1, 1))], None).sweep(Pose(), scan)
-    assert sweep is not None
-    mapper.add(sweep)
-    seen_empty(sweep, sweep.ends, 0.0)
-    extent(sweep.ends)
-    centroid(sweep.ends)
-    on_furniture(mapper.surfels.index, sweep.ends)
-    points = mapper.surfels.table.copy()
-    misfit(fit_squircle(points, deepened(fit_circle(points, 0.01), points, 1.0), 0.01), points)
-    bisect(points, 0.01)
-    is_convex(points, 0.01)
-    deepest(mapper.pieces.shapes[0], points, 0.01)
-    overreach(mapper.pieces.shapes[0], points)
-    is_object(mapper.pieces.shapes[0])

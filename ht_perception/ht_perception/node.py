@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission import Mission
 from ht_common.movers import Mover
 from ht_common.obstacles import ObstacleMap
@@ -39,6 +40,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         super().__init__("perception", PerceptionParameters, **options)
 
     def configure(self) -> None:
+        load_kernels(listed(("ht_common", "ht_perception"), ["always"]))
         self._missions = MissionInput(self)
         self._mission = self._missions.current(self.settings)
         self._perception = _perception_for(self._mission)

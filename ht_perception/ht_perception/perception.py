@@ -11,7 +11,7 @@ from ht_common.region import Region
 from ht_common.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
-from ht_perception.mapper import Mapper, warm_up
+from ht_perception.mapper import Mapper
 from ht_perception.scales import PerceptionScales
 from ht_perception.sweep import Sweep, SweepMaker, beam_ages
 from ht_perception.tracker import Tracker
@@ -34,7 +34,6 @@ class Perception:
         regions: Iterable[Region] = (),
         workspace: Squircle | None = None,
     ) -> None:
-        warm_up()
         self._scales = PerceptionScales.of(robot, settings)
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)

@@ -1,7 +1,6 @@
 """How a mission stands, and why a task was refused or failed."""
 
-from enum import StrEnum
-
+from ht_common.compat import StrEnum
 from ht_common.errors import InputError
 
 

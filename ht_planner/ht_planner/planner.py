@@ -31,10 +31,21 @@ _MOST_CHANGES = 100  # of signals, that wait for a step
 _LONGEST_PERIOD = 5.0  # seconds; a longer gap between steps is a jump of the clock
 
 
+def tasks_of(mission: Mission) -> TaskSet:
+    """Raises a TaskError for a bad task. It needs no kernel, so it can come before they are compiled."""
+    try:
+        task_set = TaskSet(mission)
+        if mission.task != "":
+            task_set.add(mission.task, False, (), {})
+    except TaskError as error:
+        raise TaskError(error.code, error.cause, str(mission.source or ""), error.key) from None
+    return task_set
+
+
 class Planner:
     """Call :meth:`step` every control period. Not thread-safe. docs/missions.md gives the rules."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, task_set: TaskSet | None = None) -> None:
         """Raises a TaskError for a misspelt, malformed or unsatisfiable task. An empty one means none."""
         self.status = Status.SUCCEEDED
         self.reason = "no task"
@@ -42,12 +53,7 @@ class Planner:
         self.paused = False
         self.progress_version = 0  # rises whenever :meth:`save` has news
         self._mission = mission
-        try:
-            self._task_set = TaskSet(mission)
-            if mission.task != "":
-                self._task_set.add(mission.task, False, (), {})
-        except TaskError as error:
-            raise TaskError(error.code, error.cause, str(mission.source or ""), error.key) from None
+        self._task_set = task_set or tasks_of(mission)
         self._changes: list[str] = []  # of signals, since the last step
         self._reader = WordReader(mission.regions)
         self._motion = motion_planner_for(mission)

@@ -5,9 +5,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba.extending import overload
-
-from ht_common.compiled import kernel
+from ht_common.compiled import kernel, numba
 
 
 class Jet(NamedTuple):
@@ -142,7 +140,9 @@ def _teach_numba(operation: Any, with_jet: Callable[..., Jet], with_float: Calla
             return None
         return with_jet if is_jet(b) else with_float
 
-    overload(operation, jit_options={"error_model": "numpy"})(choose)
+    # Machine code is linked by name, and another process may have compiled the other operations.
+    with_jet.__qualname__ = with_float.__qualname__ = f"jet_{operation.__name__}"
+    numba.extending.overload(operation, jit_options={"error_model": "numpy"})(choose)
 
 
 _teach_numba(operator.add, lambda a, b: _sum(a, b), lambda a, b: _shifted(a, b))

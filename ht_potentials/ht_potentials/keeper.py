@@ -1,21 +1,19 @@
 """Keeps the field that steers in step with the robot, the route and the obstacles."""
 
 import math
-from functools import cache
 
 import numpy as np
 
 from ht_common.clearances import Clearances
-from ht_common.geometry import Floats, Point, convex_distance
+from ht_common.geometry import Floats, Point
 from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route, Waypoint
+from ht_common.route import Route
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle, any_box_within
-from ht_potentials.berth import in_sight
+from ht_common.squircle import Squircle
 from ht_potentials.curves import ARC, Sliding
 from ht_potentials.field import FieldScales, UnreachableError
 from ht_potentials.free_space import FreeSpace
-from ht_potentials.manoeuvres import LEEWAY, beyond, lead_on, poses_along
+from ht_potentials.manoeuvres import LEEWAY, lead_on, poses_along
 from ht_potentials.route_field import RouteField, goals_along
 from ht_potentials.window import Window
 
@@ -164,20 +162,3 @@ class FieldKeeper:
             scales = scales._replace(collar=_DETOUR_COLLAR * scales.collar)
         heading = float(end.heading) if oriented and end.heading is not None else math.nan
         return RouteField(forest, goals, scales, sliding, heading, complete, poses)
-
-
-@cache
-def compile_steering() -> None:
-    """Compile or load the kernels of the field that steers, rather than while the robot moves."""
-    route, start = Route(1, (0.0, 0.0), (Waypoint(1.0, 0.0),)), (0.0, 0.0)
-    field = FieldKeeper(Squircle(start, (4.0, 4.0)), Robot()).update(
-        route, ObstacleMap.of([Squircle((0.6, 0.0), (0.1, 0.1))]), start, 0.0
-    )
-    assert field is not None
-    field.advanced(0.0, start).curve(start, 0.1)
-    field.sample(start)
-    in_sight(field.forest.outline, *start, *start, 0.0)
-    lead_on(field.forest.outline, field.poses, field.goals, 1.0, 1.0)
-    beyond(np.zeros((1, 4)), 0, *start)
-    any_box_within(np.zeros((1, 5)), np.zeros((1, 2)), 0.0)
-    convex_distance(field.forest.hull, *start)

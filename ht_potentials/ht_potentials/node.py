@@ -9,6 +9,7 @@ from ht_interfaces.srv import SampleField
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.task import Future
 
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission import Mission
 from ht_common.obstacles import ObstacleMap
 from ht_common.ros import topics
@@ -19,8 +20,7 @@ from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
 from ht_common.route import Route
 from ht_common.settings.nodes import NodeSettings
-from ht_potentials.keeper import FieldKeeper, compile_steering
-from ht_potentials.potentials import compile_kernels
+from ht_potentials.keeper import FieldKeeper
 from ht_potentials.ros.conversions import field_message
 from ht_potentials.ros.field_server import FieldServer
 from ht_potentials.route_field import RouteField
@@ -38,8 +38,7 @@ class PotentialsNode(ManagedNode[NodeSettings]):
         self._worker = ThreadPoolExecutor(1)
 
     def configure(self) -> None:
-        compile_kernels()
-        compile_steering()
+        load_kernels(listed(("ht_common", "ht_potentials"), ["always"]))
         self._server = FieldServer()
         self._missions = MissionInput(self)
         self._inbox = Inbox(self, topics.OBSTACLES)

@@ -2,18 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
-
-import numpy as np
-import shapely
 
 from ht_common.errors import InputError
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.obstacles import ObstacleMap
 from ht_common.squircle import Squircle
 from ht_potentials.field import Field, FieldScales
 from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
-from ht_potentials.pullback import outline_distances
 from ht_potentials.rooms import RoomSplitter
 from ht_potentials.solids import Solids
 
@@ -28,7 +24,7 @@ class Potentials:
     ) -> None:
         if not 0.0 <= clearance < math.inf:
             raise InputError(f"must be zero or more, not {clearance}", key="clearance")
-        compile_kernels()
+        load_kernels(listed(["ht_potentials"], ["sampling"]))
         self._splitter = RoomSplitter(workspace.interior(clearance, _OUTLINE_TOLERANCE))
         self._solids = Solids(clearance, _OUTLINE_TOLERANCE)
         self._solids.update(ObstacleMap.of(obstacles))
@@ -54,13 +50,3 @@ class Potentials:
             self._free_space = FreeSpace(self._splitter.rooms(self._solids.merged()), self._builder)
         forest = self._free_space.forest_at((goal[0], goal[1]))
         return Field(forest, goal, FieldScales.for_room(forest))
-
-
-@cache
-def compile_kernels() -> None:
-    """Compile or load every kernel now, rather than while the robot moves."""
-    post = shapely.Polygon(Squircle((0.0, 0.0), (0.5, 0.5)).outline())
-    forest = ForestBuilder().build(shapely.Polygon(shapely.box(-1, -1, 1, 1).exterior, [post.exterior]))
-    field = Field(forest, (0.5, 0.5, 0.0), FieldScales.for_room(forest))
-    field.sample(np.zeros((1, 2)))
-    outline_distances(forest.outline, np.zeros((1, 2)))

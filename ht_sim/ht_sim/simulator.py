@@ -50,7 +50,6 @@ class Simulator:
         self._next_scan = 0.0
         self._move(0.0)
         self.measured_pose = self._measure()
-        self.world.cast(x, y, np.zeros(1), 1.0)  # compiles
 
     @property
     def velocity(self) -> tuple[float, float]:

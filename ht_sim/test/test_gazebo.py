@@ -50,7 +50,7 @@ def test_gazebo_s_lidar_sees_what_our_ray_caster_sees(start):
 
 def test_the_lidar_sees_people_walk_and_doors_close_and_open(start):
     mission = hall(
-        lidar={"range": 12},
+        lidar={"range": 12, "beams": 1000},
         people=[
             {"path": [[1, -1], [1, 1]], "radius": 0.3},
             {"path": [[-1, 1], [-1, -1]], "radius": 0.3, "gives_way": False, "at": 0.5},

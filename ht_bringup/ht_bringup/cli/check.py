@@ -8,6 +8,8 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ht_bringup.cli.pictures import require_graph_drawing
+
 if TYPE_CHECKING:
     from ht_common.geometry import Pose
     from ht_common.mission import Mission
@@ -31,18 +33,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import HarmonicTreeError
+    from ht_common.kernels.loading import listed, load_kernels, needs_of
     from ht_common.mission_file import load_mission
     from ht_common.obstacles import ObstacleMap
     from ht_planner import Failure, TaskError
     from ht_planner.logic.letter import Names
     from ht_planner.logic.plan import no_way_to
     from ht_planner.logic.translation import translate
-    from ht_planner.planner import Planner
+    from ht_planner.planner import Planner, tasks_of
 
     mission = load_mission(arguments.mission)
     start = _start(mission, arguments.start)
-    planner = Planner(mission)
+    tasks = tasks_of(mission)
+    load_kernels(listed(["ht_planner"], needs_of(mission)))
+    planner = Planner(mission, tasks)
     if arguments.automaton:
+        require_graph_drawing()
         from ht_io.drawing.automata import draw_automata
 
         draw_automata(arguments.automaton, translate(mission.task, Names.of(mission)))

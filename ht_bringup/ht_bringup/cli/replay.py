@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ht_bringup.cli import EXIT_INTERRUPTED
+from ht_bringup.cli.pictures import write_picture
 from ht_bringup.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
@@ -121,7 +122,6 @@ def _play(replay: "Replay", observers: "list[Observer]") -> bool:
 
 
 def _write(replay: "Replay", folder: Path) -> None:
-    from ht_io.drawing.picture import draw_picture
     from ht_io.outputs import FORMAT_VERSION, PICTURE, replacing, write_outputs
 
     summary, cpu = replay.summary(), replay.trace.statistics()["cpu_ms"]
@@ -133,5 +133,4 @@ def _write(replay: "Replay", folder: Path) -> None:
     timing = "perception takes {median:.1f} ms a scan, {p99:.1f} ms at p99".format(**cpu["perception"])
     print("\n".join(filter(None, (figures, timing, verdict))), flush=True)
     title = f"{replay.recording.path.absolute().name}: {figures}\n{verdict or _sources(replay.recording)}"
-    draw_picture(folder / PICTURE, replay.trace, title, replay.mission, returns=replay.returns)
-    print(f"picture: {folder / PICTURE}")
+    print(write_picture(folder / PICTURE, replay.trace, title, replay.mission, returns=replay.returns))

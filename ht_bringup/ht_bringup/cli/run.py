@@ -1,11 +1,13 @@
 """Run a mission file in the built-in simulator, or in Gazebo."""
 
 import argparse
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ht_bringup.cli import EXIT_FAILED, EXIT_INTERRUPTED
+from ht_bringup.cli.compile import compile_with_progress
+from ht_bringup.cli.pictures import write_picture
 from ht_bringup.cli.progress import ProgressLine
 from ht_bringup.cli.ros_options import require_ros
 
@@ -43,12 +45,12 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int:
     from ht_bringup.runs.verdict import judge
-    from ht_common.compiled import on_compiling
+    from ht_common.kernels.loading import listed, needs_of
     from ht_io.outputs import prepare_folder
     from ht_io.report.page import REPORT, write_report
     from ht_io.report.recorder import ReportRecorder
     from ht_io.trace import Observer, Trace
-    from ht_planner.planner import Planner
+    from ht_planner.planner import tasks_of
     from ht_sim.scenario import read_scenario
     from ht_sim.simulator import Simulator
 
@@ -57,12 +59,11 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
         require_ros()
     with ExitStack() as open_during_run:
         progress = open_during_run.enter_context(ProgressLine())
-        open_during_run.enter_context(
-            on_compiling(lambda: progress.mention("compiling, once, for a minute or so"))
-        )
-        Planner(mission)  # refuses a bad task before the slower parts are built
+        tasks_of(mission)  # bad input is refused before the kernels are compiled
         simulator, trace, interrupted = Simulator(mission), Trace(), False
         prepare_folder(folder)
+        with suppress(OSError):
+            compile_with_progress(listed(needs=needs_of(mission)))
         if arguments.gazebo:
             from ht_sim.gazebo.stepped import stepped_gazebo
 
@@ -104,7 +105,6 @@ def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int
 
 def write_results(run: "Run", folder: Path) -> None:
     """Print the verdict, and write the data files and the picture."""
-    from ht_io.drawing.picture import draw_picture
     from ht_io.outputs import PICTURE, write_outputs
 
     word = run.referee.word
@@ -112,6 +112,6 @@ def write_results(run: "Run", folder: Path) -> None:
     figures = f"{run.referee.distance:.2f} m in {run.time:.1f} s, {run.referee.collisions} collisions"
     write_outputs(folder, run.summary(), run.trace)
     title = f"{run.mission.task}\n{run.status}: {figures}; entered {entered}"
-    draw_picture(folder / PICTURE, run.trace, title, run.mission, run.simulator.world)
+    said = write_picture(folder / PICTURE, run.trace, title, run.mission, run.simulator.world)
     print(f"{run.status}: {run.reason}\n{figures}; entered {entered}")
-    print(f"picture: {folder / PICTURE}")
+    print(said)

@@ -6,13 +6,13 @@ from typing import Any
 
 from rclpy.node import Node
 
-from ht_bringup.precompile import is_precompiled
 from ht_bringup.ros import advice
 from ht_bringup.ros.advice import Finding
 from ht_bringup.ros.connection import Connection
 from ht_bringup.ros.visit import add_as_controller, visit
 from ht_common.errors import HarmonicTreeError
 from ht_common.geometry import Pose
+from ht_common.kernels.loading import listed, missing
 from ht_common.localizer import PlacedScan
 from ht_common.ros import topics
 from ht_common.ros.conversions import velocity_type
@@ -149,7 +149,7 @@ class Doctor(Node):
         beats = self._heartbeats.latest.values()
         if compiling := sorted({*self._compilers} - {name for name in topics.NODES if self._is_heard(name)}):
             return Finding("nodes", False, f"{' and '.join(compiling)}: {COMPILING_NOTICE}; wait")
-        if not beats and not is_precompiled():
+        if not beats and missing(listed(needs=["always"])):
             text = (
                 "the navigation nodes are not running, and will compile when they start; run `htnav compile`"
             )

@@ -15,6 +15,7 @@ import domain_coordinator
 import rclpy
 
 from ht_bringup.ros.connection import Connection
+from ht_common.compat import local_discovery
 from ht_common.errors import HarmonicTreeError
 from ht_common.ros.topics import NODES
 
@@ -75,7 +76,7 @@ class Stack(Connection):
 @contextmanager
 def private_context() -> Iterator[Any]:
     """A ROS context on this computer only, in a domain that no other such context has."""
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.update(local_discovery())
     os.environ.pop("ROS_STATIC_PEERS", None)
     reservation, context = ExitStack(), rclpy.Context()  # the coordinator would swallow our OSErrors
     domain = reservation.enter_context(domain_coordinator.domain_id(lambda: random.randint(1, 100)))

@@ -8,6 +8,7 @@ This file needs only rclpy and geometry_msgs. Copy it to the computer that the b
 import contextlib
 import os
 import re
+import signal
 import socket
 import time
 from typing import Any
@@ -91,6 +92,7 @@ def main() -> None:
     rclpy.init()
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
         rclpy.spin(Watchdog())
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # ros2 launch may pass Ctrl-C on again
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import numpy as np
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import take_step
 from ht_common.geometry import Floats, Pose
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.lidar.scan_filter import ScanFilter
 from ht_common.mission import Mission
 from ht_common.scan import Scan
@@ -33,6 +34,7 @@ class Replay:
         self._robot, settings = (mission.robot, mission.settings) if mission else (UNKNOWN_ROBOT, Settings())
         self._horizon = settings.perception.max_range
         self._navigator = Navigator(mission) if mission else None
+        load_kernels(listed(("ht_common", "ht_perception"), ["always"]))
         self._perception = None if mission else Perception(self._robot, settings.perception)
         self._filter = ScanFilter(self._robot, settings.lidar)
         self._started_at = 0.0

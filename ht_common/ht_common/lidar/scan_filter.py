@@ -28,10 +28,6 @@ class ScanFilter:
         self._start: Point | None = None
         self.has_moved = False
         self._blind_zone = 0.0
-        without_artefacts(np.zeros(1), 0.1, False)  # these compile
-        beams = Scan([1.0], 0.0, 0.1, 0.0, 2.0).beams(Pose())
-        _read(beams.free, beams.free, beams.hit, robot.body.gaps(beams.ends), False)
-        polygon_distance(robot.body.corners, 0.0, 0.0)
 
     def apply(self, pose: Pose, scan: Scan) -> CorrectedScan:
         """The scan with NaN wherever it says nothing to be trusted, and +inf for no return."""

@@ -36,7 +36,6 @@ class SweepClock:
     def __init__(self, settings: LidarSettings) -> None:
         self.settings = settings
         self._seen_end_stamp = False
-        _spread(np.zeros((1, 3)), 1)  # this compiles
 
     @property
     def stamps_end(self) -> bool:

@@ -10,9 +10,9 @@ from ht_interfaces.msg import Heartbeat
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_msgs.msg import String
 
-from ht_common.compiled import on_compiling
 from ht_common.errors import HarmonicTreeError
 from ht_common.feedback import Feedback
+from ht_common.kernels.cache import on_compiling
 from ht_common.messages import to_seconds
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, steady_clock, to_stamp
@@ -108,6 +108,12 @@ class ManagedNode(LifecycleNode, Generic[Model]):
     def check(self) -> str:
         """A fault in the set-up that ticks cannot see. Asked once a second."""
         return ""
+
+    def _LifecycleNodeMixin__change_state(self, transition: int) -> Any:
+        """Refuse a transition that the present state does not have. rclpy would end the process."""
+        if transition not in (each[0] for each in self._state_machine.available_transitions):
+            return TransitionCallbackReturn.FAILURE
+        return super()._LifecycleNodeMixin__change_state(transition)
 
     def on_configure(self, state: Any) -> Any:
         self._before_configuring = self._entities()

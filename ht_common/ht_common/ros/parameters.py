@@ -8,6 +8,7 @@ from pydantic.fields import FieldInfo
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
 from rclpy.parameter import Parameter
 
+from ht_common.compat import watch_parameters
 from ht_common.errors import InputError
 from ht_common.settings import Section
 from ht_common.settings.footprint import footprint_text
@@ -58,9 +59,7 @@ class Parameters(Generic[Model]):
             if isinstance(value, tuple):  # a parameter cannot nest lists
                 value = footprint_text(value)
             node.declare_parameter(name, value, _descriptor(field), ignore_override=True)
-        node.add_pre_set_parameters_callback(self._as_declared)
-        node.add_on_set_parameters_callback(self._check)
-        node.add_post_set_parameters_callback(self._take)
+        watch_parameters(node, self._as_declared, self._check, self._take)
 
     def _validated(self, given: Mapping[str, Any]) -> Model:
         nested: dict[str, Any] = {}

@@ -1,5 +1,6 @@
 """The ``main`` of a node's process."""
 
+import ctypes
 import gc
 import signal
 import sys
@@ -47,10 +48,11 @@ def _run(makers: Sequence[Callable[[], Any]]) -> int:
     if any(node.trigger_configure() != TransitionCallbackReturn.SUCCESS for node in starting):
         return _BAD_INPUT
 
-    # A full collection would walk all that numba and scipy have imported, and make a tick late.
+    # A full collection would walk all that numba has imported, and make a tick late.
     gc.collect()
     gc.freeze()
     gc.enable()
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)  # glibc keeps what loading has freed
     for node in starting:
         node.trigger_activate()
         if node is nodes[0] and nodes[1:]:

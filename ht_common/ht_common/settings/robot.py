@@ -1,9 +1,10 @@
 """The robot's size and limits, from which the other defaults are scaled."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field, model_validator
+from typing_extensions import Self
 
 from ht_common.body import Body, Footprint, body_of
 from ht_common.settings.base import Section

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
-import networkx as nx
-
 from ht_planner.logic.buchi import Table
+from ht_planner.logic.graphs import leading_to, strong_components
 from ht_planner.logic.memo import Memo
 
 States = frozenset[int]  # every state that the word so far can lead to; empty once the clause is broken
@@ -127,16 +126,15 @@ class Automaton:
         """By ``letters`` alone: each state's accepting loop, and the states that lead to one."""
         letters = set(letters)
         steps = [(state, to, bits) for state, letter, to, bits in self.transitions() if letter in letters]
-        graph: nx.DiGraph[int] = nx.DiGraph((state, to) for state, to, _ in steps)
-        loop_of = {state: loop for loop in nx.strongly_connected_components(graph) for state in loop}
+        edges = [(state, to) for state, to, _ in steps]
+        loop_of = {state: loop for loop in strong_components(edges) for state in loop}
         collected: dict[int, int] = {}
         for state, to, bits in steps:
             if to in loop_of[state]:
                 key = id(loop_of[state])
                 collected[key] = collected.get(key, 0) | bits
         loops = {state: loop for state, loop in loop_of.items() if collected.get(id(loop)) == self.marks}
-        layers = nx.bfs_layers(graph.reverse(copy=False), list(loops))
-        return loops, frozenset(state for layer in layers for state in layer)
+        return loops, frozenset(leading_to(edges, loops))
 
     def _harmful(self, states: States) -> frozenset[int]:
         """The letters that may spoil a plan if they are slipped in here.

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from operator import getitem
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from ht_planner.logic.automaton import HOPELESS, OTHER, Automaton, Heuristic, States, together
+from ht_planner.logic.graphs import strong_components
 from ht_planner.logic.memo import Memo
 from ht_planner.logic.navigation_map import Place
 
@@ -20,11 +20,11 @@ Owed = tuple[int, ...]  # for each clause, the marks that this lap has yet to co
 
 def related(automata: Sequence[Automaton]) -> list[list[int]]:
     """The indices of the clauses that share regions with each other, the smallest group first."""
-    links = nx.utils.UnionFind(range(len(automata)))
-    first_to_name: dict[str, int] = {}
-    for i, automaton in enumerate(automata):
-        links.union(i, *(first_to_name.setdefault(region, i) for region in automaton.regions))
-    return sorted((sorted(group) for group in links.to_sets()), key=lambda group: (len(group), group))
+    first: dict[str, int] = {}  # clause to name each region
+    links = [(i, i) for i in range(len(automata))]
+    links += [(i, first.setdefault(name, i)) for i, each in enumerate(automata) for name in each.regions]
+    groups = strong_components([*links, *((b, a) for a, b in links)])
+    return sorted(map(sorted, groups), key=lambda group: (len(group), group))
 
 
 class Product:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-
-import numpy as np
+from importlib import import_module
 
 from ht_common.geometry import Pose
 from ht_common.mission import Mission
@@ -15,7 +14,6 @@ from ht_planner.logic.search import OutOfWork
 from ht_planner.logic.synthesis import QUICK_WORK, THOROUGH_WORK, Synthesis
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.logic.tasks import Task
-from ht_planner.logic.tour import shortened
 from ht_planner.logic.wishes import Kept, choose
 from ht_planner.motion import MotionPlanner
 
@@ -38,8 +36,7 @@ class TaskPlanner:
         self._mission, self._task_set, self._motion = mission, task_set, motion
         self._many = False
         if len(mission.regions) > MANY:
-            shortened(np.zeros((2, 2)), np.zeros((2, 2), np.bool_), np.arange(2), 0)  # these compile
-            motion.rough_costs([Pose()])
+            import_module("scipy.sparse.csgraph")  # for rough costs; too slow to import while driving
         self._costs = NavigationMap(motion, {name: region.center for name, region in mission.regions.items()})
         self._valid = self._priced = self._reviewing = self._lapping = self._lap_done = False
         self._reviewed = (-math.inf, motion.version, motion.detours)

@@ -91,7 +91,7 @@ def _translate_apart(jobs: list[tuple[str, int]]) -> list[tuple[buchi.Table, int
         return []
     # The child finds Spot wherever this process did, and never in the working directory.
     start = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_path(sys.argv[1], run_name='__main__')"
-    command = [sys.executable, "-P", "-c", start, buchi.__file__, *filter(None, sys.path)]
+    command = [sys.executable, "-I", "-c", start, buchi.__file__, *filter(None, sys.path)]
     child = subprocess.run(command, input=json.dumps(jobs), capture_output=True, text=True, check=False)
     if child.returncode > 0:
         raise RuntimeError(f"the LTL translator failed: {child.stderr.strip()}")

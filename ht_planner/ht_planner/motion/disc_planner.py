@@ -29,8 +29,6 @@ class DiscPlanner(MotionPlanner):
         super().__init__(mission)
         self._active: ActiveLeg | None = None
         self._found_clear: tuple[ObstacleMap, ActiveLeg | None] = (self._latest, None)
-        ActiveLeg(Leg(np.zeros((2, 2)), 0.0), 0.0).follow((0.0, 0.0))  # these compile
-        any_box_within(boxes_of(()), np.zeros((1, 2)), 0.0)
 
     @property
     def tree(self) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Point
-from ht_planner.motion.clearance import ClearanceGrid, clearance, clearances, line_cost, mend
+from ht_planner.motion.clearance import ClearanceGrid, clearances, line_cost, mend
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.edge_costs import EdgeWeights, path_cost
 from ht_planner.motion.roadmap import Roadmap
@@ -45,17 +45,6 @@ class LegPlanner:
     def __init__(self, free: ClearanceMap) -> None:
         self._free = free
         self.roadmap = Roadmap(free)
-
-    def warm_up(self, weights: EdgeWeights) -> None:
-        """Run every kernel once, so that none compiles or loads after the robot moves."""
-        ends = np.zeros((1, 3))
-        self.roadmap.ways((0.0, 0.0), ends[:0])
-        self.revise(np.zeros((2, 2)), ends, weights)
-        self._polish(self._tighten(np.zeros((2, 2)), weights), ends, weights)
-        self.usable(ends)
-        self._straight((0.0, 0.0), ends, weights)
-        path_cost(self._free.space, weights, np.zeros((2, 2)))
-        clearance(self._free.space, 0.0, 0.0)
 
     def usable(self, ends: Floats) -> Floats:
         """The ends that are clear."""

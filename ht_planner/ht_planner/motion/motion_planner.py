@@ -53,7 +53,6 @@ class MotionPlanner(ABC):
         self._period, self._at_rest = mission.settings.planner.period, True
         self._reviewed_at = self._looked_at = self._moved_at = -math.inf
         self._unchecked = self._unreviewed = False  # whether the map has changed since each was done
-        self._costs.legs.warm_up(self._costs.edge_weights(None, None))
 
     @property
     def version(self) -> int:

@@ -6,11 +6,12 @@ from typing import Any
 from ht_interfaces import msg
 
 from ht_common.errors import InputError
+from ht_common.kernels.loading import listed, load_kernels, needs_of
 from ht_common.mission import Mission
 from ht_common.ros.missions import from_text, to_text, under_parameters
 from ht_common.settings import Section
 from ht_planner import Status, TaskError
-from ht_planner.planner import Planner
+from ht_planner.planner import Planner, tasks_of
 
 _LONGEST_WORD = 1000
 
@@ -23,7 +24,9 @@ class LoadedMission:
         self.mission = under_parameters(given, parameters)
         self.text = to_text(self.mission)
         from_text(self.text)  # the other nodes must be able to read it, with the parameters' robot too
-        self.planner = Planner(self.mission)
+        tasks = tasks_of(self.mission)
+        load_kernels(listed(("ht_common", "ht_planner"), needs_of(self.mission)))
+        self.planner = Planner(self.mission, tasks)
         if progress:
             self.planner.restore(progress)
         self.started = False  # whether the planner has taken a step

@@ -9,11 +9,11 @@ from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPose
-from nav2_msgs.msg import MissedWaypoint
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.duration import Duration
 from rclpy.task import Future
 
+from ht_common.compat import laps_of, missed_waypoint, nav2_result, poses_of
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.ros.conversions import pose_message
@@ -104,19 +104,17 @@ class Nav2Servers:
         if errand := self._errand:
             if self._is_under_way(errand):
                 self._host.loaded.planner.cancel_task(errand.leg and errand.leg[1])
-            result = errand.kind.Result(error_code=code)
-            if hasattr(result, "error_msg"):  # which came with a later release of Jazzy
-                result.error_msg = message
-            if errand.kind is FollowWaypoints:
-                result.missed_waypoints = errand.missed
+            result = nav2_result(
+                errand.kind, error_code=code, error_msg=message, missed_waypoints=errand.missed
+            )
             self._errand = None
-            errand.outcome.set_result(result)
+            errand.outcome.set_result((code, result))
 
     def abort(self, message: str) -> None:
         self.end(_UNKNOWN, message)
 
     def _consider(self, request: Any) -> Any:
-        fits = len(getattr(request, "poses", ())) <= _MOST_POSES
+        fits = len(poses_of(request)) <= _MOST_POSES
         return GoalResponse.ACCEPT if self._host.active and fits else GoalResponse.REJECT
 
     def _tell_state(self, _: Any, response: Any) -> Any:
@@ -128,15 +126,15 @@ class Nav2Servers:
         self.abort("another goal took its place")
         request, outcome = handle.request, Future(executor=self._node.executor)
         if kind is FollowWaypoints:
-            legs = _waypoints(request)[request.goal_index :]
-            self._errand = _Errand(kind, handle, outcome, deque(legs), request.number_of_loops)
+            first, loops = laps_of(request)
+            self._errand = _Errand(kind, handle, outcome, deque(_waypoints(request)[first:]), loops)
         else:
-            poses = [request.pose] if kind is NavigateToPose else list(request.poses)
+            poses = poses_of(request)
             self._errand = _Errand(kind, handle, outcome, deque([(0, poses)] if poses else []))
-        result = await outcome
+        code, result = await outcome
         if handle.is_cancel_requested:
             handle.canceled()
-        elif result.error_code:
+        elif code:
             handle.abort()
         else:
             handle.succeed()
@@ -179,7 +177,7 @@ class Nav2Servers:
         index, poses = errand.legs.popleft()
         self._node.get_logger().warning(f"a Nav2 goal is given up: {message}")
         if errand.kind is FollowWaypoints:
-            errand.missed.append(MissedWaypoint(index=index, goal=poses[0], error_code=code))
+            errand.missed.append(missed_waypoint(index, poses[0], code, message))
         else:
             self.end(code, message)
 
@@ -200,4 +198,4 @@ class Nav2Servers:
 
 
 def _waypoints(request: Any) -> list[tuple[int, list[Any]]]:
-    return [(index, [pose]) for index, pose in enumerate(request.poses)]
+    return [(index, [pose]) for index, pose in enumerate(poses_of(request))]

@@ -39,11 +39,6 @@ class PathPlanner:
         self._free, self._roadmap = free, roadmap
         self.body = self._from_start = BodyModel.of(robot)
         self._lattices = [Lattice(cell * robot.scale, *rest) for cell, *rest in _LATTICES]
-        # Run every kernel once, so that none compiles or loads after the robot moves.
-        start = self.start(np.zeros((1, 3)), 1.0, 0.1)
-        self.can_leave(Pose())
-        self.cost(self.revise(start, start.rows, math.nan), math.nan)
-        can_turn_round(free.space, self.body, 0.0, 0.0)
 
     def body_at(self, pose: Pose) -> BodyModel:
         return self.body.starting_at(
