@@ -1,24 +1,25 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo bench test lint pytest ubuntu kernel-list gazebo setup setup-gazebo setup-checks clean
+.PHONY: demo bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Demos and tests never talk to a robot that happens to be on the network.
 ENV := . tools/env.sh && export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST &&
 
-demo: setup ## Run a demo mission through the ROS nodes
+demo: ## Run a demo mission through the ROS nodes
+	@tools/setup.sh --for ht_bringup/ht_bringup/worlds/demo.yaml
 	@$(ENV) htnav demo --ros --out out/demo
 
 gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is missing: make gazebo [MISSION=my.yaml]
 	@$(ENV) if [ -n "$${MISSION:-}" ]; then htnav run "$$MISSION" --ros --gazebo; \
 		else htnav demo --ros --gazebo --out out/gazebo; fi
 
-test: lint pytest ubuntu ## Everything that CI runs
+test: lint pytest ubuntu kilted ## Everything that CI runs
 
 lint: setup-checks
 	@$(ENV) ruff check && ruff format --check && lint-imports && mypy
-	@$(ENV) hadolint docker/Dockerfile && shellcheck docker/*.sh tools/check_ubuntu.sh
+	@$(ENV) hadolint docker/Dockerfile && shellcheck docker/*.sh tools/check_*.sh
 	@$(ENV) check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
 	@$(ENV) check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/ci.yml
 
@@ -28,6 +29,9 @@ pytest: setup-checks ## Only the tests: make pytest ARGS="-k squircle"
 
 ubuntu: ## The product beside Ubuntu 24.04's own library versions
 	@tools/check_ubuntu.sh
+
+kilted: ## The demo and Nav2's actions on ROS 2 Kilted, in a copy of this folder
+	@tools/check_kilted.sh
 
 bench: setup-checks ## Tables and plots in out/bench: make bench ARGS="--data FOLDER"
 	@$(ENV) python -m benchmarks $(ARGS)

@@ -8,7 +8,6 @@
 
   <!-- A robot gets Gazebo, RViz and what needs RViz only if HT_DESKTOP=1 is set for rosdep. -->
   <exec_depend>ament_index_python</exec_depend>
-  <exec_depend>domain_coordinator</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>ht_common</exec_depend>
   <exec_depend>ht_controller</exec_depend>

@@ -7,9 +7,6 @@ find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-if(HT_PYTHON_ONLY) # where no C++ node can be built, the C++ type supports are not worth their time
-  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:|introspection")
-endif()
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/DoAction.action
   action/RunMission.action

@@ -5,7 +5,8 @@ export PATH=$VIRTUAL_ENV/bin:$PATH
 
 if [ -d "$VIRTUAL_ENV/share/rclpy" ]; then # ROS 2 came as wheels
     export AMENT_PREFIX_PATH=$VIRTUAL_ENV CMAKE_PREFIX_PATH=$VIRTUAL_ENV
-    export ROS_DISTRO=jazzy ROS_VERSION=2 ROS_PYTHON_VERSION=3 RMW_IMPLEMENTATION=rmw_fastrtps_cpp
+    ROS_DISTRO=$(cat "$VIRTUAL_ENV/ros_distro")
+    export ROS_DISTRO ROS_VERSION=2 ROS_PYTHON_VERSION=3 RMW_IMPLEMENTATION=rmw_fastrtps_cpp
     # Without these two, a hook in the wheels starts every Python twice to set the path.
     LD_LIBRARY_PATH=$VIRTUAL_ENV/lib$(printf ':%s' "$VIRTUAL_ENV"/lib/python3*/site-packages/ros_*.libs)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
     export LD_LIBRARY_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE=1

@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Install what the project needs into .venv/ and build the ROS packages into install/.
 # A sourced ROS 2 installation is used if there is one; otherwise ROS 2 comes as wheels.
-# Each step is skipped while what it depends on is unchanged. With --checks, add the test tools.
+# Each step is skipped while what it depends on is unchanged.
+# With --checks, add the test tools. With --for MISSION, compile only the kernels that it needs.
 set -eo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
 python=${PYTHON:-python3}
+distro=${HT_ROS_DISTRO:-jazzy} # of the wheels
 
 fail() {
     printf '%s\n' "$@" >&2
@@ -43,8 +45,10 @@ check_system() {
         "$python" -c 'import rclpy' 2>/dev/null ||
             fail "$python cannot import rclpy from $ros. Name the Python of that installation:" \
                 "    make PYTHON=/usr/bin/python3"
+    elif [ ! -f "tools/ros-$distro.txt" ]; then
+        fail "HT_ROS_DISTRO must be jazzy or kilted, not $distro."
     elif [ "$(uname -m)" != x86_64 ]; then
-        fail "ROS 2 has no wheels for $(uname -m). Install ROS 2 Jazzy, source its setup.bash and try again."
+        fail "ROS 2 has no wheels for $(uname -m). Install ROS 2, source its setup.bash and try again."
     elif [ "$version" != 3.11 ] && [ "$version" != 3.12 ]; then
         fail "The ROS 2 wheels need Python 3.11 or 3.12, and $python is $version." \
             "Source a ROS 2 Jazzy installation, or name another Python: make PYTHON=python3.12"
@@ -71,15 +75,25 @@ create_environment() {
     rm -rf .venv build install
     "$python" -m venv ${ros:+--system-site-packages} .venv
     touch .venv/COLCON_IGNORE
+    echo "$distro" >.venv/ros_distro
+    .venv/bin/pip install uv
+}
+
+# uv is many times quicker than pip, but reads none of its settings. So pip has the last try.
+install() {
+    local index=${PIP_INDEX_URL:-$(.venv/bin/pip config get global.index-url 2>/dev/null || true)}
+    .venv/bin/uv pip install --python .venv/bin/python --native-tls ${index:+--default-index "$index"} "$@" ||
+        .venv/bin/pip install "$@"
 }
 
 install_libraries() {
     if [ -n "$ros" ]; then
         # rclpy's messages were compiled against the installation's numpy.
-        .venv/bin/pip install -r tools/build-tools.txt -e . \
+        # Not with uv, which does not see the system's packages, and would install them again.
+        .venv/bin/pip install -r tools/build-tools.txt -r tools/spot.txt -e . \
             "numpy==$(.venv/bin/python -c 'import numpy; print(numpy.__version__)')"
     else
-        .venv/bin/pip install -r tools/build-tools.txt -r tools/ros-wheels.txt -e .
+        install -r tools/build-tools.txt -r "tools/ros-$distro.txt" -e .
         # The message wheels export include paths of the machine that built them.
         sed -i 's#INTERFACE_INCLUDE_DIRECTORIES "/opt/python/[^"]*"#INTERFACE_INCLUDE_DIRECTORIES ""#' \
             .venv/share/*/cmake/export_*__rosidl_generator_pyExport.cmake
@@ -88,31 +102,42 @@ install_libraries() {
 }
 
 install_checks() {
-    .venv/bin/pip install -r tools/check-tools.txt
+    if [ -n "$ros" ]; then .venv/bin/pip install -r tools/check-tools.txt; else install -r tools/check-tools.txt; fi
     # It reads launch files where ros2 launch is absent. Its own requirements would replace ROS's lark.
-    [ "$(uname -m)" != x86_64 ] || .venv/bin/pip install --no-deps play-launch==0.16.0
+    [ "$(uname -m)" != x86_64 ] || install --no-deps play-launch==0.16.0
 }
 
 build_packages() {
-    local paths=(ht_*)
-    [ -n "$ros" ] || paths+=(tools/stand_ins/*)
+    local paths=(ht_*) options=(-DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$root/.venv/bin/python")
+    if [ -z "$ros" ]; then
+        paths+=(tools/stand_ins/tf2_msgs "tools/stand_ins/$distro/nav2_msgs")
+        options+=("-DCMAKE_PROJECT_INCLUDE=$root/tools/python_only.cmake")
+    fi
     . tools/env.sh
-    HTNAV_SKIP_COMPILE=1 python -m colcon --log-base build/log build --symlink-install --paths "${paths[@]}" \
-        --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$root/.venv/bin/python"
+    MAKEFLAGS=-j$(nproc) HTNAV_SKIP_COMPILE=1 python -m colcon --log-base build/log build --symlink-install \
+        --parallel-workers 3 --paths "${paths[@]}" --cmake-args "${options[@]}"
 }
 
 # After tools/env.sh, python3 is the environment's own; it must not be asked to replace itself.
 PATH=$(tr : '\n' <<<"$PATH" | grep -vxF "$root/.venv/bin" | paste -sd:)
 ros=$(sourced_ros)
 check_system
-step .venv/created "$root $ros $("$python" --version)" "Creating .venv/" create_environment
-step .venv/libraries "$(sed '/^\[tool/,$d' pyproject.toml; cat tools/{build-tools,ros-wheels}.txt)" \
-    "Installing the libraries${ros:+ beside $ros} (about a minute)" install_libraries
+unset PYTHONDONTWRITEBYTECODE # uv compiles nothing, and the build starts Python a hundred times
+step .venv/created "$root $ros $distro $("$python" --version)" "Creating .venv/" create_environment
+step .venv/libraries "$(sed '/^\[tool/,$d' pyproject.toml; cat tools/{build-tools,spot,"ros-$distro"}.txt)" \
+    "Installing the libraries${ros:+ beside $ros}" install_libraries
 [ "${1:-}" != --checks ] ||
     step .venv/checks "$(cat tools/check-tools.txt; declare -f install_checks)" "Installing the test tools" install_checks
+# Not a step, since the cache is the user's and knows what it lacks.
+# It gives way to the build, whose last packages can only be built one after another.
+mission=()
+[ "${1:-}" != --for ] || mission=("$2")
+nice .venv/bin/htnav compile "${mission[@]}" &
+compiling=$!
+trap 'kill $compiling 2>/dev/null || true' EXIT
 step install/built "$(
-    find ht_interfaces tools/stand_ins -type f | sort | xargs cat ht_*/{package.xml,setup.py}
+    find ht_interfaces tools/stand_ins -type f | sort | xargs cat ht_*/{package.xml,setup.py} tools/python_only.cmake
     find ht_* -path '*/launch/*.launch.*' ! -name '*.pyc' -o -path '*/config/*' | sort
-)" "Building the ROS packages (about a minute)" build_packages
-# Not a step of its own, since the cache is the user's and knows when it is out of date.
-.venv/bin/htnav compile
+)" "Building the ROS packages" build_packages
+wait $compiling
+trap - EXIT

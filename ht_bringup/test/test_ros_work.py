@@ -4,6 +4,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import nav_msgs.msg
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from ht_interfaces.msg import Failure
@@ -20,6 +21,12 @@ from ht_common.ros import topics
 from ht_common.ros.conversions import header, pose_message
 from ht_sim.node import SimulatorNode
 from ht_sim.simulator import Simulator
+
+IS_KILTED = hasattr(NavigateThroughPoses.Goal().poses, "goals")
+
+
+def goals(*poses):
+    return nav_msgs.msg.Goals(goals=poses) if IS_KILTED else list(poses)
 
 
 def with_action(task, duration, results=(True,)):
@@ -128,7 +135,7 @@ def test_nav2_s_actions_under_a_mission_s_keep_out():
         assert second.feedback[0].distance_remaining > 1.0 > second.feedback[-1].distance_remaining
 
         through = Goal(
-            rig, NavigateThroughPoses, "navigate_through_poses", poses=[pose(2, 2.6), pose(2, 0.6)]
+            rig, NavigateThroughPoses, "navigate_through_poses", poses=goals(pose(2, 2.6), pose(2, 0.6))
         )
         assert through.end()[0] == GoalStatus.STATUS_SUCCEEDED
         assert {each.number_of_poses_remaining for each in through.feedback} == {2, 1}
@@ -137,7 +144,8 @@ def test_nav2_s_actions_under_a_mission_s_keep_out():
         follow = Goal(rig, FollowWaypoints, "follow_waypoints", poses=poses)
         status, result = follow.end()
         assert status == GoalStatus.STATUS_SUCCEEDED
-        assert [(each.index, each.error_code) for each in result.missed_waypoints] == [(1, 206)]
+        (missed,) = result.missed_waypoints
+        assert (missed.waypoint_index if IS_KILTED else missed.index, missed.error_code) == (1, 206)
 
         last = Goal(rig, NavigateToPose, "navigate_to_pose", pose=pose(4.4, 1.5))
         rig.until_fast()

@@ -2,6 +2,7 @@
 
 import os
 import random
+import socket
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,6 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import domain_coordinator
 import rclpy
 
 from ht_bringup.ros.connection import Connection
@@ -78,14 +78,22 @@ def private_context() -> Iterator[Any]:
     """A ROS context on this computer only, in a domain that no other such context has."""
     os.environ.update(local_discovery())
     os.environ.pop("ROS_STATIC_PEERS", None)
-    reservation, context = ExitStack(), rclpy.Context()  # the coordinator would swallow our OSErrors
-    domain = reservation.enter_context(domain_coordinator.domain_id(lambda: random.randint(1, 100)))
-    context.init([], domain_id=domain)
-    try:
-        yield context
-    finally:
-        context.try_shutdown()
-        reservation.close()
+    context = rclpy.Context()
+    with socket.socket(socket.AF_UNIX) as reservation:
+        context.init([], domain_id=_reserved_domain(reservation))
+        try:
+            yield context
+        finally:
+            context.try_shutdown()
+
+
+def _reserved_domain(reservation: socket.socket) -> int:
+    """By a socket's name, which is freed however we end. Kilted's wheels lack domain_coordinator."""
+    for domain in random.sample(range(1, 101), 100):
+        with suppress(OSError):
+            reservation.bind(f"\0htnav-domain-{domain}")
+            return domain
+    raise HarmonicTreeError("all 100 ROS domains are taken by other runs")
 
 
 @contextmanager

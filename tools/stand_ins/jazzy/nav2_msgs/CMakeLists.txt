@@ -4,7 +4,6 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
-list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:|introspection")
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/FollowWaypoints.action
   action/NavigateThroughPoses.action
