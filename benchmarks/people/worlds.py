@@ -81,6 +81,38 @@ def encounter(kind: str, seed: int) -> Mission:
     return parse_mission(json.dumps(document))
 
 
+def box_crossing(seed: int) -> Mission:
+    """The default robot, and a box 0.4 to 3 m long at 0.1 to 1.5 m/s, on a course to meet it in the open."""
+    random = np.random.default_rng([seed, 24])
+    length, speed = random.uniform(0.4, 3.0), math.exp(random.uniform(math.log(0.1), math.log(1.5)))
+    size = [length, random.uniform(0.4, min(length, 1.2))]
+    angle = random.uniform(0.9, 2.25) * random.choice((-1, 1))
+    # Some part of it, from its front to its back, is at the origin when the robot would be.
+    arrival, direction = 10.3, np.array((math.cos(angle), math.sin(angle)))
+    start = -direction * (speed * arrival + random.uniform(-0.4, 0.7) * length)
+    box = {"path": [start.tolist(), (start + 60 * direction).tolist()], "size": size, "speed": speed}
+    document = {
+        "workspace": {"center": [0, 0], "size": [16, 12]},
+        "regions": {"goal": {"center": [5, 0], "radius": 0.3}},
+        "task": "F goal",
+        "simulation": {
+            "start": [-5, 0, 0],
+            "walls": False,
+            "lidar": {"range": (3.5, 8.0)[seed % 2]},
+            "time_limit": 120,
+            "seed": seed,
+            "people": [{**box, "gives_way": False}],
+        },
+    }
+    return parse_mission(json.dumps(document))
+
+
+def on_legs(crowded: Mission) -> Mission:
+    """With a lidar so low that it sees the crowd's legs."""
+    simulation = dict(crowded.simulation or {})
+    return replace(crowded, simulation=simulation | {"crowd": simulation["crowd"] | {"legs": True}})
+
+
 def tour(data: Path, name: str, seed: int) -> Mission:
     mission = load_mission(data / "scenarios" / f"{name}.yaml")
     return replace(mission, simulation={**(mission.simulation or {}), "seed": seed, "walkers": {"count": 5}})

@@ -2,24 +2,31 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import shapely
 
+from ht_common.body import Body
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Ints, Point
+from ht_common.geometry import Floats, Ints, Point, Pose
+from ht_common.squircle import Squircle
 from ht_sim.movers import Person
 from ht_sim.scenario import CrowdEntry, PersonEntry
 
 NEAREST_APPEARANCE = 2.5  # m; nobody could avoid a person who appears nearer
+_LEG, _STANCE, _STRIDE = 0.3, 0.45, 1.0  # of the radius: a leg's own, and how far aside and ahead it goes
+_STRIDE_RATE = 5.5  # rad/s
 _LARGEST_FILE = 50_000_000  # bytes
 
 
 class Crowd(ABC):
     """Discs, of which ``ids`` and ``positions`` list those that are there now."""
 
-    def __init__(self, radius: float) -> None:
+    def __init__(self, radius: float, legs: bool) -> None:
         self.radius, self.most_at_once = radius, 1
+        self.t, self._legs = 0.0, legs
         self.ids: Ints = np.empty(0, np.int64)
         self.positions: Floats = np.empty((0, 2))
         self.velocities: Floats = np.empty((0, 2))
@@ -28,19 +35,31 @@ class Crowd(ABC):
     def advance(self, t: float, dt: float, robot: Point) -> None:
         """Move on by ``dt`` seconds, to time ``t``."""
 
+    @property
+    def own_shape(self) -> Squircle:
+        """Of each one, round the origin."""
+        return Squircle((0.0, 0.0), (2 * self.radius, 2 * self.radius), kappa=0.0)
+
+    def nearest(self, robot: Pose, body: Body) -> tuple[Floats, Floats]:
+        """Each one's gap to the robot's body, and a point in its direction, in the robot's frame."""
+        local = robot.to_local(self.positions)
+        return body.gaps(local) - self.radius, local
+
     def cast(
         self, x: Floats | float, y: Floats | float, angles: Floats, reach: float, ages: Floats | float
     ) -> Floats:
         """Metres along each ray to the first disc, as it was ``ages`` ago; one that holds the lidar is not
         seen.
         """
-        offsets = (
-            (self.positions @ (1.0, 1.0j))[:, None]
-            - (self.velocities @ (1.0, 1.0j))[:, None] * ages
-            - (x + 1.0j * y)
-        )
+        radius, velocities = self.radius, (self.velocities @ (1.0, 1.0j))[:, None]
+        offsets = (self.positions @ (1.0, 1.0j))[:, None] - velocities * ages - (x + 1.0j * y)
+        if self._legs:
+            radius, speeds = _LEG * self.radius, np.abs(velocities)
+            swing = np.sin(_STRIDE_RATE * (self.t - ages) + self.ids[:, None]) * np.minimum(speeds, 1.0)
+            leg = self.radius * (_STRIDE * swing + _STANCE * 1.0j) * np.exp(1.0j * np.angle(velocities))
+            offsets = np.vstack((offsets + leg, offsets - leg))
         local = offsets * np.exp(-1.0j * angles)
-        inside = self.radius**2 - local.imag**2
+        inside = radius**2 - local.imag**2
         ranges = local.real - np.sqrt(np.maximum(inside, 0.0))
         return np.asarray(
             np.where((inside > 0.0) & (ranges > 0.0) & (ranges <= reach), ranges, np.inf).min(
@@ -53,7 +72,7 @@ class PathWalker(Crowd):
     """One who keeps to a path whatever is in the way."""
 
     def __init__(self, entry: PersonEntry) -> None:
-        super().__init__(entry.radius)
+        super().__init__(entry.radius, entry.legs)
         self._person = Person(entry)
 
     def advance(self, t: float, dt: float, robot: Point) -> None:
@@ -64,11 +83,36 @@ class PathWalker(Crowd):
         self.velocities = (self.positions - before) / dt if len(before) and dt else 0.0 * self.positions
 
 
+class PathBox(PathWalker):
+    """A cart, a chair or a forklift that keeps to a path whatever is in the way."""
+
+    @property
+    def own_shape(self) -> Squircle:
+        return self._person.own_shape
+
+    def nearest(self, robot: Pose, body: Body) -> tuple[Floats, Floats]:
+        if (position := self._person.position) is None:
+            return np.empty(0), np.empty((0, 2))
+        line = shapely.shortest_line(self._outline, shapely.Point(np.subtract(robot.position, position)))
+        point = robot.to_local(shapely.get_coordinates(line)[:1] + position)
+        return np.array([self._person.gap_at(position, robot, body)]), point
+
+    @cached_property
+    def _outline(self) -> shapely.LinearRing:
+        return shapely.LinearRing(self.own_shape.outline()).simplify(0.001)
+
+    def cast(
+        self, x: Floats | float, y: Floats | float, angles: Floats, reach: float, ages: Floats | float
+    ) -> Floats:
+        vx, vy = self.velocities[0] if len(self.velocities) else (0.0, 0.0)
+        return self._person.cast(x + vx * ages, y + vy * ages, angles, reach)
+
+
 class RecordedCrowd(Crowd):
     """Rows of ``frame id x y``, interpolated. A track that would begin beside the robot is left out."""
 
     def __init__(self, entry: CrowdEntry, path: Path) -> None:
-        super().__init__(entry.radius)
+        super().__init__(entry.radius, entry.legs)
         rows = read_tracks(path)
         rows[:, 0] = rows[:, 0] / entry.frame_rate - entry.start
         rows = rows[np.lexsort((rows[:, 0], rows[:, 1]))]

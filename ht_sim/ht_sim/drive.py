@@ -48,7 +48,9 @@ class Drive:
         self._at_wheels = (v, w)
         before, self.velocity = self.velocity, self._over_the_ground(t, v, w)
         length, turn = (before[0] + self.velocity[0]) * dt / 2, (before[1] + self.velocity[1]) * dt / 2
-        return pose.compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
+        aside = -self._scenario.pivot * turn
+        cos, sin = math.cos(turn / 2), math.sin(turn / 2)
+        return pose.compose(Pose(length * cos - aside * sin, length * sin + aside * cos, turn))
 
     def bump(self) -> None:
         """Lose all forward speed at once."""

@@ -73,7 +73,9 @@ class Person(Mover):
     """Keeps to a path, and stands while the robot is in the way."""
 
     def __init__(self, entry: PersonEntry) -> None:
-        super().__init__(Squircle((0.0, 0.0), (2 * entry.radius, 2 * entry.radius), kappa=0.0))
+        (x, y), (to_x, to_y) = entry.path[:2]
+        box = entry.size and Squircle((0.0, 0.0), entry.size, math.atan2(to_y - y, to_x - x), 1.0)
+        super().__init__(box or Squircle((0.0, 0.0), (2 * entry.radius, 2 * entry.radius), kappa=0.0))
         self._entry = entry
         self._xs, self._ys = np.array(entry.path).T
         self._milestones = np.append(0.0, np.cumsum(np.hypot(np.diff(self._xs), np.diff(self._ys))))
@@ -83,9 +85,17 @@ class Person(Mover):
         before, walked = self.position, self._walked
         self.walk(t, dt)
         if self.position:
-            apart, was = body.gaps(robot.to_local(np.array([self.position, before or self.position])))
-            if apart <= self._entry.radius + _COURTESY and not (before and apart >= was):
+            apart, was = (self.gap_at(at, robot, body) for at in (self.position, before or self.position))
+            if apart <= _COURTESY and not (before and apart >= was):
                 self.position, self._walked = before, walked
+
+    def gap_at(self, position: Point, robot: Pose, body: Body) -> float:
+        """Metres from the robot's body, if it stood at ``position``."""
+        if not self._entry.size:
+            return float(body.gaps(robot.to_local(np.array([position])))[0]) - self._entry.radius
+        if body.is_round:
+            return float(self.own_shape.distance(np.subtract(robot.position, position))[0]) - body.rounding
+        return self._surfaces.distance_from(body.outline(robot) - position, math.inf)
 
     def walk(self, t: float, dt: float) -> None:
         """Whatever is in the way."""

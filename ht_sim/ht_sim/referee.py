@@ -111,9 +111,8 @@ class Referee:
 
     def watch_crowd(self, number: int, crowd: Crowd, pose: Pose, speed: float) -> None:
         """Take note of the people of one crowd. They walk through the robot, and the run goes on."""
-        local = pose.to_local(crowd.positions)
+        gaps, local = crowd.nearest(pose, self._mission.robot.body)
         distances = np.hypot(*local.T)
-        gaps = self._mission.robot.body.gaps(local) - crowd.radius
         self.least_gap_to_people = min(self.least_gap_to_people, float(gaps.min(initial=math.inf)))
         touching = self._in_contact.get(number, set()) & set(crowd.ids[gaps < _PARTED].tolist())
         for i in np.flatnonzero(gaps <= 0.0):

@@ -67,7 +67,7 @@ class ActionEntry(Section):
 
 
 class PersonEntry(Section):
-    """A disc that appears at the start of ``path``, and leaves at its end or walks to and fro."""
+    """A disc, a pair of legs or a box that goes along ``path``, and then leaves or goes to and fro."""
 
     path: Annotated[list[Position], Field(min_length=2, max_length=1000)]
     speed: Annotated[float, Field(gt=0.0, le=5.0)] = 0.8
@@ -75,6 +75,14 @@ class PersonEntry(Section):
     at: Seconds = 0.0
     repeat: bool = False
     gives_way: bool = True
+    size: tuple[Length, Length] | None = None  # of a box, along its first step and across
+    legs: bool = False  # the lidar sees two legs within the disc
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if self.legs and (self.size or self.gives_way):
+            raise ValueError("legs needs gives_way: false, and no size")
+        return self
 
 
 class CrowdEntry(Section):
@@ -84,6 +92,7 @@ class CrowdEntry(Section):
     start: Annotated[float, Field(ge=0.0)] = 0.0
     frame_rate: Annotated[float, Field(gt=0.0, le=1000.0)] = 25.0
     radius: Length = 0.2
+    legs: bool = False
 
 
 class WalkersEntry(Section):
@@ -92,6 +101,7 @@ class WalkersEntry(Section):
     count: Annotated[int, Field(ge=1, le=200)]
     speed: Annotated[float, Field(gt=0.0, le=5.0)] = 1.0
     radius: Length = 0.2
+    legs: bool = False
 
 
 class DoorEntry(ShapeEntry):
@@ -129,6 +139,7 @@ class Scenario(Section):
     min_speed: Annotated[float, Field(ge=0.0, le=10.0)] | None = None
     min_turn_rate: Annotated[float, Field(ge=0.0, le=20.0)] | None = None
     max_wheel_speed: Annotated[float, Field(gt=0.0, le=20.0)] | None = None
+    pivot: Annotated[float, Field(ge=-1.0, le=1.0)] = 0.0  # m ahead of the axle, about which it really turns
     skid_steer: bool = False  # in Gazebo: four driven wheels, in place of two and a caster
     wheel_slip: Annotated[float, Field(ge=0.0, le=0.5)] = 0.0
     pose_noise: Deviation = 0.0

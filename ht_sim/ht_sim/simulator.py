@@ -102,6 +102,7 @@ class Simulator:
             mover.advance(self.t + dt, dt, self.pose, self._body)
         for crowd in self.world.crowds:
             crowd.advance(self.t + dt, dt, self.pose.position)
+            crowd.t = self.t + dt
         pose, clearance = self._travel(dt)
         self.t, self.pose = self.t + dt, pose
         for number, crowd in enumerate(self.world.crowds):

@@ -31,7 +31,7 @@ class Walkers(Crowd):
         start: Point,
         random: np.random.Generator,
     ) -> None:
-        super().__init__(entry.radius)
+        super().__init__(entry.radius, entry.legs)
         self._speed, self._random, self._clearance = entry.speed, random, clearance
         left, bottom, right, top = bounds
         self._cell = cell = max(_CELL, math.sqrt((right - left) * (top - bottom) / _MOST_CELLS))

@@ -11,7 +11,7 @@ from ht_common.geometry import Floats, Pose
 from ht_common.mission import Mission
 from ht_common.occupancy_map import Cells, OccupancyMap, load_map
 from ht_common.squircle import Squircle
-from ht_sim.crowd import Crowd, PathWalker, RecordedCrowd
+from ht_sim.crowd import Crowd, PathBox, PathWalker, RecordedCrowd
 from ht_sim.movers import OUTLINE_TOLERANCE, Door, Mover, Person
 from ht_sim.scenario import Scenario
 from ht_sim.surfaces import Surfaces
@@ -34,7 +34,9 @@ class World:
             (shape.outline(0.0, OUTLINE_TOLERANCE) for shape in outlined),
             *([_edges_of_free_space(self.map)] if self.map else []),
         )
-        self.crowds: list[Crowd] = [PathWalker(each) for each in scenario.people if not each.gives_way]
+        self.crowds: list[Crowd] = [
+            (PathBox if each.size else PathWalker)(each) for each in scenario.people if not each.gives_way
+        ]
         try:
             if scenario.crowd:
                 self.crowds.append(RecordedCrowd(scenario.crowd, _beside(mission, scenario.crowd.file)))
@@ -53,8 +55,9 @@ class World:
     def moving_shapes(self) -> list[Squircle]:
         """People and doors, where they are now."""
         discs = [
-            Squircle(at, (2 * crowd.radius,) * 2, kappa=0.0)
+            Squircle(at, own.size, own.theta, own.kappa)
             for crowd in self.crowds
+            for own in [crowd.own_shape]
             for at in crowd.positions.tolist()
         ]
         return [shape for mover in self.movers if (shape := mover.shape)] + discs

@@ -2,10 +2,10 @@
 
 from xml.etree.ElementTree import Element
 
-from ht_common.geometry import Point, Pose
+from ht_common.geometry import Point
 from ht_sim.movers import Door
 from ht_sim.sdf.elements import add_collision, add_visual, static_link
-from ht_sim.sdf.solids import Cylinder, of_shape
+from ht_sim.sdf.solids import of_shape
 from ht_sim.world import World
 
 UNDERGROUND = -50.0  # m, where a body waits while it is not there
@@ -42,4 +42,4 @@ def add_bodies(sdf_world: Element, world: World, wall_height: float) -> None:
         add_visual(link, "visual", solid, height, colour)
     for crowd in world.crowds:
         for _ in range(crowd.most_at_once):
-            add_visual(next_link(), "visual", Cylinder(Pose(), crowd.radius), tall, _ORANGE)
+            add_visual(next_link(), "visual", of_shape(crowd.own_shape), tall, _ORANGE)
