@@ -13,6 +13,7 @@ listing.entries().clear()  # so that every kernel is an InnerKernel, whose calls
 
 from benchmarks.footprints.worlds import bay, oblong_room
 from benchmarks.harness.variants import in_world, realistic, with_settings
+from benchmarks.people.worlds import encounter
 from benchmarks.soak.missions import soak_mission
 
 from ht_bringup import Navigator
@@ -80,6 +81,7 @@ def main() -> None:
         in_world(oblong_room(2), **walkers),
         bay(1, 270),
         long_tour(),
+        realistic(encounter("head-on", 1)),
         with_settings(demo, controller={"field": "none"}),
         replace(demo, known_obstacles=[demo.regions["sofa"].shape]),
         *(in_world(soak_mission(seed), time_limit=20) for seed in range(6)),

@@ -4,7 +4,9 @@ from functools import partial
 
 from benchmarks.baselines.peers import peer_named
 from benchmarks.harness.variants import Figures, count, data_folder, figures_of, mean, print_row, realistic
-from benchmarks.people.worlds import ENCOUNTERS, crossing, encounter, tour
+from benchmarks.people.worlds import ENCOUNTERS, box_crossing, crossing, encounter, on_legs, tour
+
+_FIRST = 1000  # no seed from here on was used in development
 
 
 def show(name: str, runs: list[Figures]) -> None:
@@ -27,20 +29,23 @@ def main() -> None:
     for kind in ENCOUNTERS:
         show(
             f"One person {kind}",
-            [figures_of(realistic(encounter(kind, seed))) for seed in range(20)],
+            [figures_of(realistic(encounter(kind, seed))) for seed in range(_FIRST, _FIRST + 20)],
         )
+    show("One box crossing", [figures_of(realistic(box_crossing(_FIRST + k))) for k in range(200)])
     if data:
-        crossings = [crossing(data, seed) for seed in range(150)]
+        crossings = [crossing(data, seed) for seed in range(_FIRST, _FIRST + 150)]
         show("Recorded crowds", [figures_of(realistic(each)) for each in crossings])
-        show("Recorded crowds, the ideal robot", [figures_of(each) for each in crossings])
+        show(
+            "Recorded crowds, seen as legs", [figures_of(realistic(on_legs(each))) for each in crossings[:60]]
+        )
         show(
             "Recorded crowds, A*",
             [figures_of(realistic(each), partial(peer_named, "a_star")) for each in crossings],
         )
-        for name in ("small_house", "depot"):
+        for name, runs in (("small_house", 20), ("depot", 5)):
             show(
                 f"{name}, five walkers",
-                [figures_of(realistic(tour(data, name, seed))) for seed in range(5)],
+                [figures_of(realistic(tour(data, name, seed))) for seed in range(_FIRST, _FIRST + runs)],
             )
 
 

@@ -110,7 +110,6 @@ class Navigator:
         self.obstacles = self.perception.update(t, pose, scan)
         self.movers = self.perception.movers
         self.controller.observe(t, pose, scan)
-        self.controller.set_movers(self.movers)
         self.planner.set_movers(self.movers)
         return scan
 

@@ -4,7 +4,8 @@ import json
 
 import numpy as np
 import pytest
-from benchmarks.people.worlds import ENCOUNTERS, encounter
+from benchmarks.harness.variants import realistic
+from benchmarks.people.worlds import ENCOUNTERS, box_crossing, encounter
 from ros_rig import hosted
 
 from ht_bringup import InputError, Navigator
@@ -121,3 +122,17 @@ def test_through_the_nodes_movers_are_published_drawn_and_avoided():
             -1.1, abs=0.1
         )
         assert any(marker.ns == "movers" and marker.points for each in drawn for marker in each.markers)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 8, 19])
+def test_a_box_that_crosses_is_never_touched(seed):
+    assert run(realistic(box_crossing(seed))).referee.contacts == 0
+
+
+def test_the_referee_feels_a_box_by_its_outline():
+    cart = {"path": [[3, -0.5], [3, 6]], "size": [2, 1.8], "speed": 1.0, "gives_way": False}
+    simulator = Simulator(parse_mission(room(people=[cart])))
+    simulator.advance(0.8)
+    assert simulator.referee.contacts == 0
+    simulator.advance(0.3)
+    assert (simulator.referee.contacts, simulator.referee.driven_into) == (1, 0)

@@ -1,4 +1,4 @@
-"""How a base answers its commands: after a delay, through a first-order lag, and with a gain."""
+"""How a base answers its commands: after a delay, through a first-order lag, and with a gain and a slip."""
 
 import math
 from typing import NamedTuple
@@ -18,6 +18,8 @@ class BaseModel(NamedTuple):
     turn_gain: float
     max_accel: float
     max_turn_accel: float
+    pivot: float = 0.0  # m ahead of the axle, about which it really turns, as a skid steer does
+    slide: float = 0.0  # s; it slides outwards at this times v·ω
 
 
 class Motion(NamedTuple):
@@ -46,10 +48,9 @@ def respond(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> 
     """The motion ``dt`` later."""
     dv, dw = speed_changes(model, motion, v, w, dt)
     length, turn = (motion.v + dv / 2) * dt, (motion.w + dw / 2) * dt
-    x, y = (
-        motion.x + length * math.cos(motion.theta + turn / 2),
-        motion.y + length * math.sin(motion.theta + turn / 2),
-    )
+    aside = -turn * (model.pivot + model.slide * motion.v)
+    cos, sin = math.cos(motion.theta + turn / 2), math.sin(motion.theta + turn / 2)
+    x, y = motion.x + length * cos - aside * sin, motion.y + length * sin + aside * cos
     return Motion(x, y, motion.theta + turn, motion.v + dv, motion.w + dw)
 
 

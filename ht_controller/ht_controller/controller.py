@@ -9,16 +9,14 @@ import numpy as np
 from ht_common.compat import StrEnum
 from ht_common.feedback import Feedback
 from ht_common.geometry import Pose
-from ht_common.movers import Movers
 from ht_common.route import Route, Waypoint
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_controller import arrival, tracking
-from ht_controller.avoidance import Avoidance
 from ht_controller.estimator import Estimator
 from ht_controller.limits import Velocity, feasible
-from ht_controller.safety import SafetyLayer, gaps_along
-from ht_controller.surroundings import Surroundings
+from ht_controller.safety.layer import Course, SafetyLayer
+from ht_controller.safety.surroundings import Surroundings
 from ht_controller.view import FirstLook
 from ht_potentials.manoeuvres import beyond
 from ht_potentials.route_field import RouteField
@@ -76,19 +74,19 @@ class Controller:
         """Forget all that depends on the clock."""
         self.estimator.reset()
         self._surroundings = Surroundings(self._robot)
-        self._avoidance = Avoidance(self._robot)
-        self._safety = SafetyLayer(self._robot, self.estimator, self._surroundings)
+        self._safety = SafetyLayer(self._robot, self.estimator, self._surroundings, self._settings.people_gap)
+        self._course: Course | None = None
         self._command, self._time = Command(), math.nan
         self._needs_turn, self._blank_at = False, -math.inf
         self.feedback = Feedback()
 
     def learned(self) -> dict[str, float]:
-        """What is known of the base, in seconds, ratios, m/s and rad/s."""
+        """What is known of the base, in seconds, ratios, metres, m/s and rad/s."""
         model, (speed, turn_rate) = self.estimator.identification.model, self.estimator.deadband.least
-        names = ("delay", "lag", "speed_gain", "turn_gain", "min_speed", "min_turn_rate")
+        names = ("delay", "lag", "speed_gain", "turn_gain", "pivot", "slide", "min_speed", "min_turn_rate")
         return {
             name: round(float(value), 3)
-            for name, value in zip(names, (*model[:4], speed, turn_rate), strict=True)
+            for name, value in zip(names, (*model[:4], *model[-2:], speed, turn_rate), strict=True)
         }
 
     def set_field(self, route: Route, field: RouteField | None) -> None:
@@ -97,9 +95,6 @@ class Controller:
             self._route, self._progress, self._bearing_progress = route, 0.0, 0.0
             self._lined_up = not (route.manoeuvre and route.manoeuvre.turn)
         self._given = field
-
-    def set_movers(self, movers: Movers) -> None:
-        self._avoidance.movers = movers
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> None:
         """Take in a scan made at time ``t`` from ``pose``."""
@@ -115,7 +110,9 @@ class Controller:
         period = min(elapsed, 2 * CONTROL_PERIOD) if elapsed >= 0.0 else CONTROL_PERIOD
         self._time = t
         self.estimator.observe(t, pose)
-        self.field, self._safety.movers = None, self._avoidance.near(t, self.estimator.pose)
+        if self.estimator.has_jumped:
+            self._surroundings.note_jump()
+        self.field = self._course = None
         if pose is None or not self._is_fresh(self._surroundings.seen_at):
             self._command = Command(state=State.STALE)  # at once: the base brakes as hard as it can
         else:
@@ -172,9 +169,16 @@ class Controller:
         gear = -1.0 if manoeuvre and manoeuvre.reverse else 1.0
         top = robot.max_speed if gear > 0.0 else min(robot.max_reverse_speed, robot.max_speed)
         fastest = min(max(gear * self._command.v, 0.0) + robot.max_accel * CONTROL_PERIOD, top)
+        # A base that slides is steered by the point about which it turns, which does not.
+        lead = min(
+            model.pivot + model.slide * abs(self._command.v), math.dist(pose.position, goal.position) / 2
+        )
+        pose = pose.compose(Pose(lead)) if gear > 0.0 and lead > robot.margin else pose
         curve = field.curve(pose.position, tracking.horizon(robot, fastest))
         if manoeuvre:
-            gaps = gaps_along(robot.body, curve.points, gear, self._surroundings.points, 2 * robot.scale)
+            gaps = tracking.gaps_along(
+                robot.body, curve.points, gear, self._surroundings.points, 2 * robot.scale
+            )
             curve = curve._replace(gaps=np.minimum(curve.gaps, gaps))
         turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
         if turn is not None:
@@ -182,13 +186,9 @@ class Controller:
         reaction = model.delay + model.lag
         facing = pose if gear > 0.0 else pose.compose(Pose(theta=math.pi))
         v, w = tracking.track(robot, curve, facing, fastest, reaction, goal.stop and curve.ends)
-        if gear < 0.0:  # it stops for movers, but does not dodge them backwards
-            return Command(-v, w / model.turn_gain, State.DRIVING)
-        own = (v * self._first_look.has_seen_ahead(pose), w)
-        v, w = self._avoidance.check(
-            self._time + model.delay + model.lag, pose, self._command[:2], own, field, curve
-        )
-        return Command(v, w / model.turn_gain, State.DRIVING if (v, w) == own else State.YIELDING)
+        self._course = Course(field, curve, pose, gear)
+        v *= self._first_look.has_seen_ahead(pose) if gear > 0.0 else -1.0
+        return Command(v, w / model.turn_gain, State.DRIVING)
 
     def _advanced(self, field: RouteField, pose: Pose) -> RouteField:
         field = field.advanced(self._progress, pose.position)
@@ -206,14 +206,14 @@ class Controller:
         last: Velocity = self._command[:2]
         least_speed, least_turn_rate = self.estimator.deadband.least.tolist()
         command = feasible(self._robot, (least_speed, least_turn_rate), last, wanted[:2], period)
-        field = self.field if wanted.state == State.DRIVING else None
-        potential = (lambda points: field.sample(points).value) if field else None
-        safe = self._safety.check(last, command, period, potential)
+        safe = self._safety.check(last, wanted[:2], period, self._course)
+        if self._safety.is_yielding:
+            return Command(*safe, State.YIELDING)
         moves = safe[0] or (safe[1] and not command[0])
         return Command(*safe, wanted.state if safe == command else State.SLOWED if moves else State.BLOCKED)
 
     def _feedback(self, pose: Pose | None) -> Feedback:
-        state, among_movers = self._command.state, len(self._safety.movers) > 0
+        state, among_movers = self._command.state, self._surroundings.among_movers
         waiting = state == State.STALE and not (pose and self._is_fresh(self._blank_at))
         if waiting:
             hindrance = "no recent scan" if pose else "no pose"

@@ -18,6 +18,7 @@ _SETTLED_LAGS = 3.0  # after which under 5% of a speed is left
 _LONGEST_STOP = 10.0  # s
 _RESTING = 0.001, 0.001  # m/s and rad/s
 _QUIET = 0.004, 0.006  # m and rad of noise a step, below which a pose is believed as it is
+_JUMP = np.array((0.08, 0.04))  # m and rad
 _CORRECTION = 4.0  # times the noise: a larger change of the pose is believed at once
 
 
@@ -36,6 +37,7 @@ class Estimator:
         self._measured: Pose | None = None
         self._surprises: deque[list[float]] = deque([[0.0, 0.0]] * 3, 3)  # measured less expected speeds
         self._driven_at = -math.inf
+        self.has_jumped = False  # whether the last pose was far from where the robot can have driven
 
     @property
     def pose(self) -> Pose:
@@ -64,10 +66,15 @@ class Estimator:
             measured = np.array(
                 (step.x * math.cos(step.theta / 2) + step.y * math.sin(step.theta / 2), step.theta)
             )
+            aside = step.y * math.cos(step.theta / 2) - step.x * math.sin(step.theta / 2)
+            self.identification.slip.observe(self.motion.v, self.motion.w * elapsed, aside)
         if elapsed > 0.0:
             duration = min(elapsed, _COMMAND_MEMORY)
             expected = self.identification.advance(self.commands, t - duration, duration, measured)
+        self.has_jumped = bool(pose and before and elapsed > 0.0 and measured is None)
         if pose and measured is not None:
+            errors = np.array((math.hypot(measured[0] - expected[0], aside), abs(measured[1] - expected[1])))
+            self.has_jumped = bool((errors > _JUMP + _CORRECTION * self.identification.noise).any())
             self._surprises.append(((measured - expected) / elapsed).tolist())
             self.deadband.observe(elapsed, self.commands, expected, measured, self.identification)
             pose = self._smoothed(pose, expected)

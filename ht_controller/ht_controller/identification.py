@@ -8,6 +8,7 @@ from ht_common.compiled import kernel
 from ht_common.geometry import Floats
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import SUBSTEP, BaseModel, Motion, command_at, speed_changes
+from ht_controller.side_slip import SideSlip
 
 _DELAYS = np.concatenate((np.arange(0.0, 0.4, 0.025), np.arange(0.4, 1.01, 0.05)))  # s
 _LAGS = np.array((0.0, 0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.55, 0.8))  # s
@@ -30,7 +31,7 @@ class Identification:
     """
 
     def __init__(self, robot: Robot, latency: float) -> None:
-        self._robot = robot
+        self._robot, self.slip = robot, SideSlip(robot)
         delays, lags = (grid.ravel() for grid in np.meshgrid(_DELAYS, _LAGS))
         order = np.argsort(delays + lags, kind="stable")
         self._candidates = np.column_stack((delays, lags))[order]
@@ -60,7 +61,13 @@ class Identification:
 
     def _summarise(self) -> None:
         delay, lag, slowest = _mean_and_slowest(self._belief, self._candidates)
-        rest = (lag, *self._fit[_GAIN].tolist(), self._robot.max_accel, self._robot.max_turn_accel)
+        rest = (
+            lag,
+            *self._fit[_GAIN].tolist(),
+            self._robot.max_accel,
+            self._robot.max_turn_accel,
+            *self.slip.fitted,
+        )
         self.model, self.cautious = BaseModel(delay, *rest), BaseModel(max(delay, slowest - lag), *rest)
 
 
@@ -116,7 +123,9 @@ def _predict(
     steps, count = np.empty((len(candidates), 2)), max(math.ceil(duration / SUBSTEP - 1e-6), 1)
     dt = duration / count
     for i in range(len(candidates)):
-        candidate = BaseModel(candidates[i, 0], candidates[i, 1], model[2], model[3], model[4], model[5])
+        candidate = BaseModel(
+            candidates[i, 0], candidates[i, 1], model[2], model[3], model[4], model[5], 0.0, 0.0
+        )
         v, w, length, turn = velocities[i, 0], velocities[i, 1], 0.0, 0.0
         for step in range(count):
             asked_v, asked_w = command_at(commands, start + (step + 0.5) * dt - candidate.delay)

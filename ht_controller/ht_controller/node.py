@@ -17,7 +17,7 @@ from ht_common.ros.conversions import header, to_route, velocity_message, veloci
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
-from ht_common.ros.peers import Heartbeats, MissionInput, MoverInput
+from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
 from ht_common.ros.velocity import velocity_mismatch
 from ht_common.route import Route
@@ -57,7 +57,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._command = Command()
         self._pose = PoseInput(self, self.settings)
         self._scans = ScanInput(self, self._pose.localizer)
-        self._heartbeats, self._movers = Heartbeats(self), MoverInput(self)
+        self._heartbeats = Heartbeats(self)
         self._routes, self._fields = Inbox(self, topics.ROUTE), Inbox(self, topics.FIELD)
         self._field: RouteField | None = None
         self._route_stamp: object = None
@@ -90,7 +90,6 @@ class ControllerNode(ManagedNode[ControllerParameters]):
             or self._heartbeats.problem(_WATCHED, self.mission_id, now, self.settings.node_timeout)
             or ("the pose has jumped" if now - self._jumped_at < _SETTLING else "")
         )
-        self._controller.set_movers(self._movers.current())
         self._controller.set_field(self._route, self._field)
         self._command = command = self._controller.step(now, None if problem else self._present_pose())
         if self._route_message.running or command.v or command.w:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ht_common.body import Body, gap_to
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose, nearest_on_segment, wrap_angle
 from ht_common.settings import CONTROL_PERIOD, Robot
@@ -104,6 +105,21 @@ def _point_at(points: Floats, arcs: Floats, distance: float) -> tuple[float, flo
 @kernel
 def _least_gap(arcs: Floats, gaps: Floats, distance: float) -> float:
     return float(gaps[: max(np.searchsorted(arcs, distance, side="right"), 1)].min())
+
+
+@kernel
+def gaps_along(body: Body, curve: Floats, gear: float, points: Floats, most: float) -> Floats:
+    """From the points to a body that drives along a curve, up to ``most``."""
+    gaps = np.full(len(curve), most)
+    for k in range(len(curve)):
+        before, after = max(k - 1, 0), min(k + 1, len(curve) - 1)
+        dx, dy = curve[after, 0] - curve[before, 0], curve[after, 1] - curve[before, 1]
+        per_length = gear / max(math.hypot(dx, dy), 1e-12)
+        for i in range(len(points)):
+            x, y = points[i, 0] - curve[k, 0], points[i, 1] - curve[k, 1]
+            if x * x + y * y < (body.reach + gaps[k]) ** 2 and (dx or dy):
+                gaps[k] = min(gaps[k], gap_to(body, x, y, dx * per_length, dy * per_length))
+    return gaps
 
 
 def turn_rate(robot: Robot, error: float, gain: float) -> float:

@@ -98,7 +98,7 @@ class PathBox(PathWalker):
         return np.array([self._person.gap_at(position, robot, body)]), point
 
     @cached_property
-    def _outline(self) -> shapely.LinearRing:
+    def _outline(self) -> shapely.Geometry:
         return shapely.LinearRing(self.own_shape.outline()).simplify(0.001)
 
     def cast(

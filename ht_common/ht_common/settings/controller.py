@@ -19,6 +19,9 @@ class ControllerSettings(Section):
         le=1.0,
         description="First guess at the delay of a command, which is then learned, s",
     )
+    people_gap: float = Field(
+        default=0.3, ge=0.0, le=3.0, description="Gap to keep from what moves, where there is room, m"
+    )
     field: Literal["harmonic", "none"] = Field(
         default="harmonic",
         description="harmonic; or none, the plain bearing to the next waypoint, for comparison",

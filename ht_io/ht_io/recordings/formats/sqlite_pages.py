@@ -26,7 +26,7 @@ def salvage_rows(path: Path) -> Iterator[tuple[Any, ...]]:
             if page[0] != _TABLE_LEAF:
                 continue
             try:
-                for cell in struct.unpack_from(f">{int.from_bytes(page[3:5])}H", page, 8):
+                for cell in struct.unpack_from(f">{int.from_bytes(page[3:5], 'big')}H", page, 8):
                     yield pages.row(page, cell)
             except (IndexError, struct.error):
                 continue
@@ -35,7 +35,7 @@ def salvage_rows(path: Path) -> Iterator[tuple[Any, ...]]:
 class _Pages:
     def __init__(self, content: mmap.mmap) -> None:
         self._content = content
-        size = int.from_bytes(content[16:18])
+        size = int.from_bytes(content[16:18], "big")
         self._size = size if size >= 512 else 65536
         self._usable = self._size - content[20]
         self.count = len(content) // self._size
@@ -54,7 +54,7 @@ class _Pages:
         here = self._local_size(size)
         payload, following = bytearray(page[at : at + here]), page[at + here : at + here + 4]
         while len(payload) < size:
-            overflow = self[int.from_bytes(following)]
+            overflow = self[int.from_bytes(following, "big")]
             following = overflow[:4]
             payload += overflow[4:]
         return (row_id, *_columns(bytes(payload[:size]))[1:])
@@ -77,7 +77,7 @@ def _columns(record: bytes) -> list[int | str | bytes]:
         if kind >= 12:
             columns.append(value.decode(errors="replace") if kind % 2 else value)
         else:
-            columns.append(1 if kind == 9 else int.from_bytes(value, signed=True))
+            columns.append(1 if kind == 9 else int.from_bytes(value, "big", signed=True))
     return columns
 
 

@@ -8,7 +8,10 @@ from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
-from ht_controller.seen_space import SeenSpace, free_towards
+from ht_controller.safety.hazards import Hazards
+from ht_controller.safety.rollout import HORIZON
+from ht_controller.safety.scene_flow import SceneFlow
+from ht_controller.safety.seen_space import SeenSpace, free_towards
 from ht_controller.view import View
 
 _SAME_SURFACE = 0.05  # m between neighbouring ranges that are averaged, to quieten their noise
@@ -16,6 +19,7 @@ _AVERAGED_WIDTH, _MOST_PAIRS = 0.012, 5  # m to each side; more would round off 
 _NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
 _FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
 _MOST_REMEMBERED = 1500
+_FARTHEST_MOVER = 7.0  # m
 _SLOWEST_REACTION = 1.0  # s; returns beyond the stopping distance with this do not matter
 
 
@@ -28,6 +32,24 @@ class Surroundings:
         self.view = View()
         self.seen_at = -math.inf
         self.seen = SeenSpace(robot)
+        self._flow = SceneFlow(min(robot.body.reach + HORIZON * (robot.max_speed + 1.0), _FARTHEST_MOVER))
+
+    @property
+    def hazards(self) -> Hazards:
+        """Everything in the last scan, with its velocity."""
+        return self._flow.hazards
+
+    @property
+    def may_move(self) -> bool:
+        return bool(self.hazards.moving.any())
+
+    @property
+    def among_movers(self) -> bool:
+        return self.seen_at - self._flow.moved_at < 2.0 or bool(self.hazards.moving.max(initial=0.0) > 0.99)
+
+    def note_jump(self) -> None:
+        """The pose has jumped, which must not make everything seem to move."""
+        self._flow.forget()
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
@@ -47,6 +69,9 @@ class Surroundings:
         self.points = np.concatenate((returns, remembered[:_MOST_REMEMBERED]))
         if not math.isnan(change):
             self.noise += (_NOISE_PER_CHANGE * change - self.noise) / _NOISE_SCANS
+        self._flow.observe(
+            t, beams, scan.time_increment if math.isfinite(scan.time_increment) else 0.0, self.noise
+        )
         return True
 
 

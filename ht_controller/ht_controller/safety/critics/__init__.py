@@ -1,0 +1,1 @@
+"""Each critic judges a rolled-out path in one respect."""

@@ -1,0 +1,60 @@
+"""Whether a path that ends at rest stays clear: of every return, and of movers that it drives towards."""
+
+import math
+
+from ht_common.body import Body, gap_to
+from ht_common.compiled import borrows, kernel
+from ht_common.geometry import Floats
+from ht_controller.safety.hazards import Hazards
+from ht_controller.safety.rollout import STEP, SWEEP, THETA, X, Y
+
+# The error of a prediction, m: the model's, and a correction of the pose.
+_ERROR_PER_METRE, _LARGEST_ERROR = 0.12, 0.035
+_TOWARDS = 0.05  # m/s
+_MOVER_GAP, _MOVER_GAP_GROWTH = 0.06, 0.15  # m and m/s
+
+
+@borrows
+@kernel
+def intrusion(path: Floats, body: Body, points: Floats, clearance: float) -> tuple[float, int]:
+    """The most by which the body comes too near a point, and which. One that is too near may only recede."""
+    worst, which, reach = 0.0, 0, clearance + _LARGEST_ERROR
+    for step in range(len(path)):
+        reach += STEP * path[step, SWEEP]
+    for i in range(len(points)):
+        now, moved = _gap(path, 0, body, points[i, 0], points[i, 1]), STEP * path[0, SWEEP]
+        for step in range(1, len(path) if now < reach else 0):
+            moved += STEP * path[step, SWEEP]
+            needed = min(clearance + min(_ERROR_PER_METRE * moved, _LARGEST_ERROR), now)
+            depth = needed - _gap(path, step, body, points[i, 0], points[i, 1]) - 1e-9
+            if depth > worst:
+                worst, which = depth, i
+    return worst, which
+
+
+@borrows
+@kernel
+def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards) -> float:
+    """The most by which the body comes too near a likely mover while its own motion closes the gap."""
+    worst = 0.0
+    for i in range(len(hazards.moving)):
+        for step in range(1, len(path) if hazards.moving[i] > 0.5 else 0):
+            ahead, needed = t - hazards.t + step * STEP, _MOVER_GAP + _MOVER_GAP_GROWTH * step * STEP
+            x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
+            y = hazards.centres[i, 1] + ahead * hazards.velocities[i, 1]
+            if math.hypot(x - path[step, X], y - path[step, Y]) > body.reach + hazards.radii[i] + needed:
+                continue
+            if _gap(path, step - 1, body, x, y) - _gap(path, step, body, x, y) > _TOWARDS * STEP:
+                for k in range(hazards.outlines.shape[1]):
+                    gap = _gap(path, step, body, x + hazards.outlines[i, k, 0], y + hazards.outlines[i, k, 1])
+                    worst = max(worst, needed - gap)
+    return worst
+
+
+@borrows
+@kernel
+def _gap(path: Floats, step: int, body: Body, x: float, y: float) -> float:
+    dx, dy, theta = x - path[step, X], y - path[step, Y], path[step, THETA]
+    if len(body.corners) == 1:
+        return math.sqrt(dx * dx + dy * dy) - body.rounding
+    return gap_to(body, dx, dy, math.cos(theta), math.sin(theta))

@@ -1,0 +1,53 @@
+"""Cuts a scan's returns into pieces no larger than a person, and says which ones touch."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ht_common.compiled import kernel
+from ht_common.geometry import Floats, Ints
+from ht_common.scan import Beams
+
+MOST_POINTS = 6
+_WIDEST = 0.55  # m across a piece
+_LINK = 0.3  # m between returns of one thing, such as two legs
+_SPACING = 0.1  # m between the points that stand for a piece
+_RECENT = 6  # pieces that a return may join, since others show between and behind things
+
+
+class ScanPieces(NamedTuple):
+    points: (
+        Floats  # (pieces, MOST_POINTS, 3): x, y, and the seconds by which the beam preceded the scan's end
+    )
+    counts: Ints  # of points
+    parents: Ints  # the earlier piece that each one continues, or −1
+
+
+@kernel
+def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> ScanPieces:
+    points, total = np.empty((len(ends), MOST_POINTS, 3)), 0
+    counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
+    for i in range(len(ends)):
+        if not beams.hit[i] or beams.free[i] > reach:
+            continue
+        x, y, piece, nearest = ends[i, 0], ends[i, 1], -1, _LINK
+        for k in range(max(total - _RECENT, 0), total):
+            gap = math.hypot(points[k, counts[k] - 1, 0] - x, points[k, counts[k] - 1, 1] - y)
+            if gap < nearest:
+                piece, nearest = k, gap
+        if piece < 0 or math.hypot(points[piece, 0, 0] - x, points[piece, 0, 1] - y) > _WIDEST:
+            parents[total], counts[total], piece, total = piece, 0, total, total + 1
+        # The last point always follows the newest return, so that both ends are exact.
+        n = counts[piece]
+        if n < 2 or (
+            n < MOST_POINTS
+            and math.hypot(
+                points[piece, n - 1, 0] - points[piece, n - 2, 0],
+                points[piece, n - 1, 1] - points[piece, n - 2, 1],
+            )
+            >= _SPACING
+        ):
+            n = counts[piece] = n + 1
+        points[piece, n - 1, 0], points[piece, n - 1, 1], points[piece, n - 1, 2] = x, y, ages[i]
+    return ScanPieces(points[:total], counts[:total], parents[:total])

@@ -1,0 +1,239 @@
+"""Gives everything that the lidar sees a velocity and its doubt, from the first sighting.
+
+There are no tracks, so nothing has to be matched or confirmed. Each piece of the scan is carried back along
+every candidate velocity into a few earlier scans. A velocity is likely if the piece lands on returns there,
+most of all on ones that have since gone, and unlikely if it lands in what was empty. Pieces that touch
+share their evidence, so the ends of a cart tell how its side moves.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ht_common.compiled import borrows, kernel
+from ht_common.geometry import Floats, Ints
+from ht_common.scan import Beams
+from ht_controller.safety.beliefs import VELOCITIES, pass_down, pass_up
+from ht_controller.safety.hazards import Hazards, behind_edges
+from ht_controller.safety.pieces import MOST_POINTS, ScanPieces, cut_into_pieces
+from ht_controller.safety.scan_grid import CELL, ScanGrid, align, draw_scan, look_up
+
+_AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last ones at least this old
+_LAYERS = 15  # scans kept, at least _APART from each other
+_APART = 0.14  # s
+_FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
+_BUSY = 5.0  # s after the last sure motion, in which anything small and new is likely to move too
+
+
+class Evidence(NamedTuple):
+    """How scans are weighed. Scores are logarithms of likelihoods, for one point and one earlier scan."""
+
+    error: float = 0.028  # m by which a return is misplaced
+    error_per_metre: float = 0.012  # of range, from the heading's error
+    unsteadiness: float = 0.14  # of the way that something has come, by which it may have strayed
+    empty: float = 1.6  # the score lost where the earlier scan saw through
+    hidden: float = 0.45  # where it could not see
+    vacated: float = 1.3  # the score won on a return that has since gone
+    apart: float = 0.05  # the chance that touching pieces move differently
+    moving_when_quiet: float = 0.03  # the chance that something moves, before the evidence
+    moving_when_busy: float = 0.4
+    setting_off: float = 0.4  # among movers, the chance that something small which stands is a person
+    unlikely: float = 0.25  # a smaller chance of moving counts as none
+
+
+EVIDENCE = Evidence()
+
+
+class SceneFlow:
+    def __init__(self, reach: float) -> None:
+        """Things more than ``reach`` metres from the lidar are left out."""
+        side = 2 * math.ceil((reach + 0.5) / CELL)
+        cells = np.empty((_LAYERS, side, side), np.float32)
+        self._reach, self._grid = (
+            reach,
+            ScanGrid(cells, np.zeros((_LAYERS, 2)), np.zeros(_LAYERS), np.zeros((_LAYERS, 3))),
+        )
+        self._layer, self.moved_at, self.hazards = 0, -math.inf, Hazards.blank()
+        self._walks = False
+        self.forget()
+
+    def forget(self) -> None:
+        """Earlier scans no longer fit, as after a jump of the pose."""
+        self._grid.times[:] = -math.inf
+
+    def observe(self, t: float, beams: Beams, time_increment: float, noise: float) -> None:
+        grid, ends = self._grid, beams.ends
+        if t < grid.times[self._layer]:
+            self.forget()
+        elif grid.times[self._layer] >= grid.times[self._layer - 1] + _APART:
+            self._layer = (self._layer + 1) % _LAYERS
+        grid.corners[self._layer] = left, bottom = beams.origin - grid.cells.shape[1] * CELL / 2
+        grid.times[self._layer] = t
+        draw_scan(grid.cells[self._layer], left, bottom, beams, ends)
+        ages = t - grid.times
+        usable = ((ages >= age) & (ages < 2 * age + _APART) for age in _AGES)
+        earlier = {int(np.argmin(np.where(each, ages, math.inf))) for each in usable if each.any()}
+        times = np.arange(len(ends)) * time_increment
+        pieces = cut_into_pieces(beams, ends, times.max() - times, self._reach)
+        seen = Hazards.blank(len(pieces.counts), float(t))
+        evidence = EVIDENCE._replace(error=EVIDENCE.error + noise)
+        layers, busy = np.array([self._layer, *sorted(earlier)]), t - self.moved_at < _BUSY
+        x, y = beams.origin.tolist()
+        near = ends[beams.hit & (beams.free < self._reach)]
+        align(grid, layers, near[:: len(near) // 200 + 1].copy())
+        walked, self._walks = (
+            self._walks,
+            _estimate(seen, pieces, grid, layers, x, y, VELOCITIES, evidence, busy),
+        )
+        if walked and self._walks:
+            self.moved_at = t
+        if self.hazards.moving.any():
+            coasted = self.hazards.coasted(float(t))
+            seen = seen.joined(coasted.only(_are_hidden(grid, self._layer, coasted.centres)))
+        self.hazards = seen.joined(behind_edges(t, beams)) if busy else seen
+
+
+@kernel
+def _are_hidden(grid: ScanGrid, layer: int, places: Floats) -> NDArray[np.bool_]:
+    hidden = np.empty(len(places), np.bool_)
+    for i in range(len(places)):
+        hidden[i] = look_up(grid, layer, places[i, 0], places[i, 1]) > 0.25
+    return hidden
+
+
+@kernel
+def _estimate(
+    hazards: Hazards,
+    pieces: ScanPieces,
+    grid: ScanGrid,
+    layers: Ints,
+    x: float,
+    y: float,
+    velocities: Floats,
+    evidence: Evidence,
+    busy: bool,
+) -> bool:
+    """Fills in ``hazards``, for a lidar at (x, y). Returns whether something surely walks."""
+    total, parents, walks = len(pieces.counts), pieces.parents, False
+    things, sizes, signs = np.empty(total, np.int64), np.zeros(total), np.zeros(total)
+    errors = np.empty(total)
+    for i in range(total):
+        things[i] = i if parents[i] < 0 else things[parents[i]]
+        sizes[things[i]] += 1.0
+        away = math.hypot(pieces.points[i, 0, 0] - x, pieces.points[i, 0, 1] - y)
+        errors[i] = evidence.error + evidence.error_per_metre * away
+        signs[things[i]] += _signs(pieces, i, grid, layers, errors[i], busy and sizes[things[i]] == 1.0)
+
+    # Belief propagation along each thing: to its first piece, and back.
+    beliefs, priors = np.empty((total, len(velocities))), np.empty(total)
+    for i in range(total):
+        is_small = sizes[things[i]] <= 2.0 and (sizes[things[i]] == 2.0 or pieces.counts[i] > 1)
+        priors[i] = evidence.moving_when_busy if busy and is_small else evidence.moving_when_quiet
+        if signs[things[i]] >= _FEWEST_SIGNS:
+            _weigh(beliefs[i], pieces, i, grid, layers, velocities, evidence, errors[i])
+    for i in range(total - 1, -1, -1):
+        if signs[things[i]] >= _FEWEST_SIGNS and parents[i] >= 0:
+            pass_up(beliefs[parents[i]], beliefs[i], velocities, priors[i], evidence.apart)
+    for i in range(total):
+        if signs[things[i]] >= _FEWEST_SIGNS:
+            apart = evidence.apart if parents[i] >= 0 else 1.0
+            pass_down(beliefs[i], beliefs[max(parents[i], 0)], velocities, priors[i], apart)
+            _summarise(hazards, i, beliefs[i], velocities)
+            speed = math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1])
+            walks |= hazards.moving[i] > 0.99 and speed > 0.3 and pieces.counts[i] > 2
+        hazards.standing[i] = 1.0 - hazards.moving[i]
+        if hazards.moving[i] < evidence.unlikely:
+            hazards.moving[i] = evidence.setting_off * (priors[i] == evidence.moving_when_busy)
+            hazards.velocities[i, 0] = hazards.velocities[i, 1] = hazards.doubts[i, 1] = 0.0
+            hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
+        _outline(hazards, pieces, i)
+    return walks
+
+
+@borrows
+@kernel
+def _signs(pieces: ScanPieces, i: int, grid: ScanGrid, layers: Ints, error: float, new_too: bool) -> int:
+    """How much standing still leaves unexplained. Most things need no more thought than this."""
+    signs, last = _FEWEST_SIGNS * (new_too and len(layers) == 1), pieces.counts[i] - 1
+    for k in range(last + 1):
+        x, y = pieces.points[i, k, 0], pieces.points[i, k, 1]
+        for layer in layers[1:]:
+            then = look_up(grid, layer, x, y)
+            signs += (then < -1.5 * error) + _FEWEST_SIGNS * (new_too and then > 2 * error)
+        for step in range(16 if k in (0, last) else 0):  # has something beside this end gone?
+            away, turn = 0.15 + 0.15 * (step % 2), step * math.tau / 16
+            at_x, at_y = x + away * math.cos(turn), y + away * math.sin(turn)
+            if look_up(grid, layers[0], at_x, at_y) < -2.5 * error:
+                for layer in layers[1:]:
+                    signs += abs(look_up(grid, layer, at_x, at_y)) < CELL
+    return signs
+
+
+@borrows
+@kernel
+def _weigh(
+    likelihoods: Floats,
+    pieces: ScanPieces,
+    i: int,
+    grid: ScanGrid,
+    layers: Ints,
+    velocities: Floats,
+    evidence: Evidence,
+    error: float,
+) -> None:
+    now, best = layers[0], -np.inf
+    worth = min(4.0 / pieces.counts[i], 1.0)  # neighbouring points err alike
+    for h in range(len(velocities)):
+        score = 0.0
+        for layer in layers[1:]:
+            age = grid.times[now] - grid.times[layer]
+            spread = error / 2 + evidence.unsteadiness * velocities[h, 2] * age
+            for k in range(pieces.counts[i]):
+                x = pieces.points[i, k, 0] - age * velocities[h, 0]
+                y = pieces.points[i, k, 1] - age * velocities[h, 1]
+                then = look_up(grid, layer, x, y)
+                misfit = max(abs(then) - 0.7 * error, 0.0) ** 2 / (2 * spread * spread)
+                if h == 0:  # what has only now come into view is no sign of motion
+                    score -= min(misfit, evidence.empty) if then < 0.0 else 0.0
+                    continue
+                worst = evidence.empty if then < 0.0 else evidence.hidden
+                gone = abs(then) < error and look_up(grid, now, x, y) < -2.5 * error
+                score += evidence.vacated * gone - min(misfit if abs(then) < 0.39 else worst, worst)
+        likelihoods[h], best = worth * score, max(best, worth * score)
+    for h in range(len(velocities)):
+        likelihoods[h] = math.exp(likelihoods[h] - best)
+
+
+@borrows
+@kernel
+def _summarise(hazards: Hazards, i: int, belief: Floats, velocities: Floats) -> None:
+    chance = mean_x = mean_y = xx = xy = yy = 0.0
+    for h in range(1, len(belief)):
+        p, vx, vy = belief[h], velocities[h, 0], velocities[h, 1]
+        chance, mean_x, mean_y = chance + p, mean_x + p * vx, mean_y + p * vy
+        xx, xy, yy = xx + p * vx * vx, xy + p * vx * vy, yy + p * vy * vy
+    if chance > 1e-9:
+        mean_x, mean_y = mean_x / chance, mean_y / chance
+        hazards.moving[i], hazards.velocities[i, 0], hazards.velocities[i, 1] = chance, mean_x, mean_y
+        hazards.doubts[i, 0] = xx / chance - mean_x * mean_x
+        hazards.doubts[i, 1] = xy / chance - mean_x * mean_y
+        hazards.doubts[i, 2] = yy / chance - mean_y * mean_y
+
+
+@borrows
+@kernel
+def _outline(hazards: Hazards, pieces: ScanPieces, i: int) -> None:
+    """The lidar sees one side of a thing. The other is taken to be its mirror image."""
+    last = pieces.counts[i] - 1
+    for axis in range(2):
+        middle = (pieces.points[i, 0, axis] + pieces.points[i, last, axis]) / 2
+        since = hazards.moving[i] * pieces.points[i, last // 2, 2]
+        hazards.centres[i, axis] = middle + since * hazards.velocities[i, axis]
+        for k in range(MOST_POINTS):
+            offset = pieces.points[i, min(k, last), axis] - middle
+            hazards.outlines[i, 2 * k, axis], hazards.outlines[i, 2 * k + 1, axis] = offset, -offset
+    for k in range(0, 2 * MOST_POINTS, 2):
+        radius = math.hypot(hazards.outlines[i, k, 0], hazards.outlines[i, k, 1])
+        hazards.radii[i] = max(hazards.radii[i], radius)

@@ -1,0 +1,80 @@
+"""The way ahead that a rollout steers along, and the room on either side of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ht_common.compiled import borrows, kernel
+from ht_common.geometry import Floats, Pose
+from ht_potentials.berth import free_length
+from ht_potentials.curves import REACH
+from ht_potentials.route_field import Curve, RouteField
+
+WIDEST = 3.0  # m to either side
+_SPACING = 0.1  # m between its points, at most
+_TANGENT = 6  # goals over which the route's direction is taken
+
+
+class Way(NamedTuple):
+    points: Floats
+    normals: Floats  # to the left
+    room: Floats  # metres to the right and to the left of each point
+    spacing: float
+    gear: float  # 1 forwards, −1 backwards
+    outline: Floats  # the field's, which holds what the map and the keep-outs forbid
+
+
+NO_WAY = Way(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2)), 0.0, 1.0, np.empty((0, 4)))
+
+
+def along_field(field: RouteField, curve: Curve, pose: Pose, gear: float) -> Way:
+    """The field's own curve, and then the route. It leaves no room to either side."""
+    points = curve.points if len(curve.points) > 1 else np.array([pose.position, field.goal])
+    if field.sliding.lookahead < math.inf and not curve.ends:
+        route = _route_ahead(field, pose)
+        joins = np.argmin(np.hypot(*(route - points[-1]).T)) + math.ceil(field.sliding.lookahead / _SPACING)
+        points = np.vstack((points, route[min(joins, len(route) - 1) :]))
+    return _way(_resampled(points), field.forest.outline, gear, math.inf)
+
+
+def along_route(field: RouteField, own: Way, pose: Pose, gap: float) -> Way:
+    """The route, with room up to ``gap`` from the outlines. Unlike the field's curve, it stays put."""
+    points = _route_ahead(field, pose) if field.sliding.lookahead < math.inf else own.points
+    return _way(points, own.outline, own.gear, gap)
+
+
+def _way(points: Floats, outline: Floats, gear: float, gap: float) -> Way:
+    normals, room = np.empty_like(points), np.zeros_like(points)
+    _survey(points, normals, room, outline, gap)
+    return Way(points, normals, room, max(math.dist(*points[:2]), 1e-9), gear, outline)
+
+
+@borrows
+@kernel
+def _survey(points: Floats, normals: Floats, room: Floats, outline: Floats, gap: float) -> None:
+    for i in range(len(points)):
+        before, after = max(i - 3, 0), min(i + 3, len(points) - 1)
+        dx, dy = points[after, 0] - points[before, 0], points[after, 1] - points[before, 1]
+        length = max(math.sqrt(dx * dx + dy * dy), 1e-9)
+        nx, ny = normals[i, 0], normals[i, 1] = -dy / length, dx / length
+        for side in range(2 if gap < np.inf else 0):
+            sign = 2.0 * side - 1.0
+            free = free_length(outline, points[i, 0], points[i, 1], sign * nx, sign * ny, WIDEST + gap)
+            room[i, side] = max(free - gap, 0.0)
+
+
+def _route_ahead(field: RouteField, pose: Pose) -> Floats:
+    """The route from abreast of the robot to the next place that it must visit, or as far as it is known."""
+    visit = int(np.argmax(np.append(field.goals[:-1, REACH] < math.inf, True)))
+    goals = (field.poses if len(field.poses) else field.goals)[: visit + 1, :2]
+    ahead = goals[min(visit, _TANGENT)] - goals[0] if visit else goals[0] - pose.position
+    ahead = ahead / max(float(np.hypot(*ahead)), 1e-9)
+    behind = max(float((goals[0] - pose.position) @ ahead), _SPACING)
+    return _resampled(np.vstack((goals[0] - behind * ahead, goals)))
+
+
+def _resampled(points: Floats) -> Floats:
+    arcs = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    places = np.linspace(0.0, arcs[-1], max(math.ceil(arcs[-1] / _SPACING), 1) + 1)
+    return np.column_stack([np.interp(places, arcs, column) for column in points.T])

@@ -1,0 +1,18 @@
+"""What the critics' findings are worth, in seconds of delay."""
+
+from typing import NamedTuple
+
+
+class Weights(NamedTuple):
+    contact: float = 20.0  # a sure contact, now
+    approach: float = 10.0  # how many times more it is worth if the robot drives into it
+    braking: float = 0.8  # s in which that falls to 1/e, since the robot can still stop before a later one
+    gap: float = 2.0  # passing a mover with none of ``people_gap`` left
+    fading: float = 1.8  # s in which a contact comes to count 1/e as much; later ones can still be avoided
+    lingering: float = 2.0  # s for which a path's end must stay clear
+    surprise: float = 0.1  # m/s by which a mover may change its velocity
+    change: float = 0.25  # each radian by which a dodge differs from the last
+    negligible: float = 0.1  # the field's command goes out untouched if it costs less
+
+
+WEIGHTS = Weights()

@@ -1,0 +1,129 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ht_common.settings import Robot
+from ht_controller.base_model import BaseModel, Motion
+from ht_controller.safety.candidates import dodges, within_reach
+from ht_controller.safety.critics.contact import contact_cost
+from ht_controller.safety.critics.progress import progress_cost
+from ht_controller.safety.critics.stopping import intrusion, onto_movers
+from ht_controller.safety.hazards import Hazards
+from ht_controller.safety.rollout import BRAKE, SWEEP, Policy, RobotState, X, Y, roll_out
+from ht_controller.safety.way import NO_WAY, Way
+from ht_controller.safety.weights import WEIGHTS
+from ht_controller.side_slip import SideSlip
+
+ROBOT = Robot()
+BODY = ROBOT.body
+
+
+def start(v=0.5, delay=0.1, pivot=0.0):
+    model = BaseModel(delay, 0.15, 1.0, 1.0, 1.0, 4.0, pivot, 0.0)
+    return RobotState(0.0, Motion(0.0, 0.0, 0.0, v, 0.0), np.array([[-1.0, v, 0.0]]), model, BODY, 0.5, 2.0)
+
+
+def corridor(room=0.6):
+    points = np.column_stack((np.arange(60) / 10, np.zeros(60)))
+    return Way(points, np.tile((0.0, 1.0), (60, 1)), np.full((60, 2), room), 0.1, 1.0, np.empty((0, 4)))
+
+
+def follow(angle=0.0, speed=0.5, hold=3.2, v=0.5):
+    return roll_out(start(v), Policy(angle=angle, speed=speed, hold=hold), corridor())[0]
+
+
+def stop(v=0.5, w=0.0, **base):
+    return roll_out(start(v, **base), Policy(v, w, BRAKE), NO_WAY)[0]
+
+
+def person(at, velocity, doubt=0.0, chance=1.0):
+    hazards, turns = Hazards.blank(1), np.linspace(0, math.tau, 12, endpoint=False)
+    hazards.centres[0], hazards.velocities[0], hazards.radii[0] = at, velocity, 0.2
+    hazards.outlines[0] = 0.2 * np.column_stack((np.cos(turns), np.sin(turns)))
+    hazards.moving[0], hazards.standing[0], hazards.doubts[0, ::2] = chance, 1.0 - chance, doubt**2
+    return hazards
+
+
+def risk(path, hazards, gap=0.3, fixed_too=False):
+    return contact_cost(path, 0.0, BODY, hazards, WEIGHTS, gap, fixed_too)
+
+
+@given(st.floats(0.05, 2.0), st.floats(0.0, 0.6))
+def test_a_stop_ends_at_rest_and_no_sooner_than_physics_allows(v, delay):
+    path = stop(v, delay=delay)
+    assert path[-1, SWEEP] < 0.01
+    assert v * delay + v**2 / 2 < path[-1, X] < v * (delay + 0.45) + v**2 / 1.8
+
+
+def test_a_base_that_slides_stops_farther_outside_the_bend():
+    assert stop(w=1.5, pivot=0.15)[-1, Y] < stop(w=1.5)[-1, Y] - 0.03
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_dodge_goes_as_far_aside_as_there_is_room_and_then_along_the_way(side):
+    path = follow(side * 0.8)
+    assert side * path[-1, Y] == pytest.approx(0.6, abs=0.05) and np.abs(path[:, Y]).max() < 0.66
+
+
+def test_waiting_and_stepping_aside_cost_time():
+    straight, aside, waiting = (
+        progress_cost(each, 0.5) for each in (follow(), follow(0.8), follow(speed=0.0))
+    )
+    assert straight < aside < waiting
+
+
+def test_a_collision_course_costs_much_a_dodge_little_and_a_distant_walker_nothing():
+    oncoming = person((3.0, 0.0), (-1.0, 0.0))
+    assert risk(follow(), oncoming) > 5 * risk(follow(1.2), oncoming) > 0.0
+    assert risk(follow(), person((3.0, 3.0), (-1.0, 0.0))) == 0.0
+
+
+def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
+    passing, path = ((2.0, 0.8), (-1.0, 0.0)), follow()
+    assert risk(path, person(*passing)) < WEIGHTS.negligible < risk(path, person(*passing, doubt=0.4))
+    assert risk(path, person(*passing), gap=1.0) > WEIGHTS.negligible
+
+
+def test_driving_into_someone_costs_more_than_being_walked_into():
+    assert risk(follow(), person((0.9, 0.0), (-0.5, 0.0))) > 2 * risk(
+        follow(speed=0.0, v=0.0), person((0.9, 0.0), (-1.0, 0.0))
+    )
+
+
+def test_what_stands_still_counts_only_against_dodges():
+    post = person((1.0, 0.0), (0.0, 0.0), chance=0.0)
+    assert risk(follow(), post) == 0.0 < risk(follow(), post, fixed_too=True)
+
+
+def test_a_stop_must_clear_the_returns_but_may_leave_one_that_is_too_near():
+    def depth(*points):
+        return intrusion(stop(), BODY, np.array(points), 0.02)
+
+    assert depth((2.0, 0.0), (-0.19, 0.0))[0] == 0.0
+    assert depth((2.0, 0.0), (0.5, 0.0)) == (pytest.approx(0.07, abs=0.05), 1)
+
+
+def test_a_stop_must_not_close_on_a_mover_but_one_may_come_from_behind():
+    assert onto_movers(stop(), 0.0, BODY, person((0.5, 0.8), (0.0, -1.0))) > 0.0
+    assert onto_movers(stop(), 0.0, BODY, person((-1.0, 0.0), (1.0, 0.0))) == 0.0
+
+
+def test_only_a_robot_that_may_reverse_has_dodges_backwards():
+    assert dodges(ROBOT, 1.0)[:, 1].min() == 0.0
+    assert dodges(Robot(max_reverse_speed=0.2), 1.0)[:, 1].min() == -0.2
+
+
+def test_the_hardest_braking_on_the_last_arc_is_always_a_candidate():
+    assert (0.4, 0.8) in [pytest.approx(each) for each in within_reach(ROBOT, (0.5, 1.0), (0.5, -1.0), 0.1)]
+
+
+@given(st.floats(-0.1, 0.15))
+def test_the_pivot_is_learned_through_corrections_of_the_pose(pivot):
+    slip, random = SideSlip(ROBOT), np.random.default_rng(0)
+    for step in range(150):
+        turn = 0.15 * math.sin(step / 5)
+        slip.observe(random.uniform(0, 0.5), turn, -pivot * turn + 0.02 * random.normal() * (step % 10 == 0))
+    assert slip.fitted[0] + 0.25 * slip.fitted[1] == pytest.approx(pivot, abs=0.015)

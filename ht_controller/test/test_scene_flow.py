@@ -1,0 +1,80 @@
+"""Velocities from scans of the simulator's movers, seen by a robot that stands or drives."""
+
+import json
+
+import numpy as np
+import pytest
+
+from ht_common.mission_file import parse_mission
+from ht_controller.safety.scene_flow import SceneFlow
+from ht_sim.simulator import Simulator
+
+
+def watch(seconds, command=(0.0, 0.0), **simulation):
+    """The hazards after each scan."""
+    document = {
+        "workspace": {"center": [0, 0], "size": [12, 9], "kappa": 1},
+        "regions": {"g": {"center": [4, 0], "radius": 0.3}},
+        "task": "F g",
+        "simulation": {"start": [0, 0, 0], "realistic": True, "lidar": {"range": 8}, **simulation},
+    }
+    simulator, flow, seen = Simulator(parse_mission(json.dumps(document))), SceneFlow(6.0), []
+    simulator.command(*command)
+    while simulator.t < seconds:
+        if scan := simulator.scan():
+            flow.observe(simulator.t, scan.beams(simulator.measured_pose), scan.time_increment, 0.015)
+            seen.append(flow.hazards)
+        simulator.advance(0.1)
+    return seen
+
+
+def mover(start, velocity, **shape):
+    path = [start, (np.array(start) + 30 * np.array(velocity)).tolist()]
+    return {"path": path, "speed": float(np.hypot(*velocity)), "gives_way": False, **shape}
+
+
+def in_view(hazards):
+    return hazards.only(
+        (hazards.standing + hazards.moving > 0.99) & (np.abs(hazards.centres) < 4).all(axis=1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("velocity", "shape"),
+    [
+        ((0.0, 1.1), {}),
+        ((0.9, 0.0), {}),
+        ((-0.3, 2.4), {}),
+        ((0.0, 1.0), {"legs": True}),
+        ((0.0, 0.5), {"size": [2.4, 1.1]}),
+        ((0.0, 0.15), {"size": [0.5, 0.5]}),
+    ],
+    ids=["crossing", "leaving", "running", "legs", "forklift", "chair"],
+)
+def test_all_of_a_thing_gets_its_velocity(velocity, shape):
+    seconds = 3.0 if "size" in shape else 1.3
+    found = in_view(watch(seconds, people=[mover([2.0, -1.0], velocity, **shape)])[-1])
+    assert len(found.moving) and (found.moving > 0.5).all()
+    share = 0.5 if "size" in shape else 0.25  # only its ends show how fast a box slides along its side
+    assert np.hypot(*(found.velocities - velocity).T).max() < 0.06 + share * np.hypot(*velocity)
+
+
+def test_someone_is_known_to_move_at_the_second_sighting_but_with_more_doubt():
+    seen = [in_view(each) for each in watch(2.5, people=[mover([3.0, 0.0], (-1.0, 0.0), at=1.0)])]
+    _, second, *_, last = (each for each in seen if len(each.moving))
+    assert second.moving.max() > 0.5 and second.velocities[0, 0] < -0.5
+    assert second.doubts[0, ::2].sum() > 2 * last.doubts[0, ::2].sum()
+
+
+def test_walls_and_furniture_stand_still_while_the_robot_drives_and_its_pose_is_corrected():
+    posts = [{"center": [x, 1.0], "size": [0.3, 0.2]} for x in (1, 2, 3)]
+    seen = watch(6.0, (0.5, 0.0), obstacles=posts, lidar={"range": 8, "sweep": False})
+    assert np.mean([each.moving.any() for each in seen]) < 0.1
+
+
+def test_someone_who_walks_behind_a_pillar_is_still_expected():
+    pillar = {"center": [1.5, 0], "size": [0.3, 0.8]}
+    hazards = watch(2.3, obstacles=[pillar], people=[mover([3.0, -2.2], (0.0, 1.0))])[-1]
+    unseen = hazards.only((hazards.standing == 0.0) & (hazards.moving > 0.3))
+    assert np.hypot(*(unseen.centres - (3.0, 0.0)).T).min() < 0.45
+    assert ((hazards.moving > 0.0) & (hazards.moving < 0.1)).sum() == 2  # and someone behind each edge
