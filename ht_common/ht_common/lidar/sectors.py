@@ -49,6 +49,9 @@ class MaskedSectors:
         """The bins of this scan's returns, and those in which it should have found the last scan's."""
         self._returned[returns] = True
         self.masked[:] = False
+        if not len(returns) and not len(expected):
+            # On open floor nothing would ever correct a mask that was learned from something driving off.
+            self._lost[:], self._losing_scans = 0.0, 0
         counts = np.bincount(expected, minlength=BINS)
         for run in _runs(~self._returned):
             if len(run) < _NARROWEST_MASK:
