@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from ht_common.geometry import Point
 
+POINTS = ("obstruction", "nearest_mover", "position")  # the fields that a message holds as lists
+
 
 class Feedback(NamedTuple):
     at_rest: bool = True
@@ -12,6 +14,7 @@ class Feedback(NamedTuple):
     blocked: bool = False  # by the safety layer
     obstruction: Point | None = None  # what blocks it: a return, or a place that it has not seen
     among_movers: bool = False  # it may need room to step aside
+    nearest_mover: Point | None = None  # of those that surely move
     position: Point | None = None  # where the robot is
     route_version: int = 0  # of the route that it follows
     progress: float = 0.0  # how far along that route the field's goal is, m

@@ -8,13 +8,12 @@ import numpy as np
 
 from ht_common.compat import StrEnum
 from ht_common.feedback import Feedback
-from ht_common.geometry import Pose
+from ht_common.geometry import Point, Pose
 from ht_common.route import Route, Waypoint
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_controller import arrival, tracking
 from ht_controller.estimator import Estimator
-from ht_controller.limits import Velocity, feasible
 from ht_controller.safety.layer import Course, SafetyLayer
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.view import FirstLook
@@ -76,6 +75,7 @@ class Controller:
         self._surroundings = Surroundings(self._robot)
         self._safety = SafetyLayer(self._robot, self.estimator, self._surroundings, self._settings.people_gap)
         self._course: Course | None = None
+        self._obstruction: Point | None = None
         self._command, self._time = Command(), math.nan
         self._needs_turn, self._blank_at = False, -math.inf
         self.feedback = Feedback()
@@ -203,11 +203,10 @@ class Controller:
         return Command(0.0, arrival.spot_turn_rate(self._robot, self.estimator, angle), state)
 
     def _made_safe(self, wanted: Command, period: float) -> Command:
-        last: Velocity = self._command[:2]
-        least_speed, least_turn_rate = self.estimator.deadband.least.tolist()
-        command = feasible(self._robot, (least_speed, least_turn_rate), last, wanted[:2], period)
-        safe = self._safety.check(last, wanted[:2], period, self._course)
-        if self._safety.is_yielding:
+        safe, command, yields, self._obstruction = self._safety.check(
+            self._command[:2], wanted[:2], period, self._course
+        )
+        if yields:
             return Command(*safe, State.YIELDING)
         moves = safe[0] or (safe[1] and not command[0])
         return Command(*safe, wanted.state if safe == command else State.SLOWED if moves else State.BLOCKED)
@@ -224,8 +223,9 @@ class Controller:
             hindrance=hindrance,
             waiting_for_input=waiting,
             blocked=state == State.BLOCKED and not among_movers,
-            obstruction=self._safety.obstruction if self._route.manoeuvre else None,
+            obstruction=self._obstruction if self._route.manoeuvre else None,
             among_movers=among_movers,
+            nearest_mover=self._surroundings.nearest_mover(pose.position) if pose else None,
             position=pose.position if pose else None,
             route_version=self._route.version,
             progress=self._progress,

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from ht_common.settings import Robot
 from ht_controller.base_model import BaseModel, Motion
 from ht_controller.safety.candidates import dodges, within_reach
-from ht_controller.safety.critics.contact import contact_cost
+from ht_controller.safety.choice import cheapest_first
+from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.hazards import Hazards
@@ -48,7 +49,9 @@ def person(at, velocity, doubt=0.0, chance=1.0):
 
 
 def risk(path, hazards, gap=0.3, fixed_too=False):
-    return contact_cost(path, 0.0, BODY, hazards, WEIGHTS, gap, fixed_too)
+    weights = WEIGHTS._replace(people_gap=gap)
+    standing = hazard_cost(path, 0.0, BODY, hazards, 0, weights, 0.0)
+    return contact_cost(path, 0.0, BODY, hazards, weights) + fixed_too * standing
 
 
 @given(st.floats(0.05, 2.0), st.floats(0.0, 0.6))
@@ -107,8 +110,24 @@ def test_a_stop_must_clear_the_returns_but_may_leave_one_that_is_too_near():
 
 
 def test_a_stop_must_not_close_on_a_mover_but_one_may_come_from_behind():
-    assert onto_movers(stop(), 0.0, BODY, person((0.5, 0.8), (0.0, -1.0))) > 0.0
-    assert onto_movers(stop(), 0.0, BODY, person((-1.0, 0.0), (1.0, 0.0))) == 0.0
+    assert onto_movers(stop(), 0.0, BODY, person((0.5, 0.8), (0.0, -1.0)), WEIGHTS) > 0.0
+    assert onto_movers(stop(), 0.0, BODY, person((-1.0, 0.0), (1.0, 0.0)), WEIGHTS) == 0.0
+
+
+def test_a_stop_allows_for_a_person_who_swerves_but_not_for_a_forklift():
+    passing = person((1.0, 0.6), (-1.0, 0.0))
+    assert onto_movers(stop(), 0.0, BODY, passing, WEIGHTS) > 0.0
+    assert onto_movers(stop(), 0.0, BODY, passing._replace(lengths=np.array([2.0])), WEIGHTS) == 0.0
+
+
+def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
+    hazards = person((2.5, 0.1), (-1.0, 0.0)).joined(person((1.5, -1.5), (0.0, 0.8), doubt=0.2))
+    table, weights = dodges(ROBOT, 1.0), WEIGHTS._replace(change=0.0)
+    paths = [follow(*row) for row in table]
+    delays = np.array([progress_cost(path, 0.5) for path in paths])
+    costs = delays - delays.min() + [contact_cost(path, 0.0, BODY, hazards, weights) for path in paths]
+    ranked = [cost for cost, _, _ in cheapest_first(start(), table, corridor(), hazards, weights, 0.0)]
+    assert ranked == pytest.approx(sorted(costs))
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

@@ -12,6 +12,7 @@ bool waiting_for_input
 bool blocked
 float64[] obstruction
 bool among_movers
+float64[] nearest_mover
 float64[] position
 uint64 route_version
 float64 progress

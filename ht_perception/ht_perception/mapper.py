@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -24,6 +25,15 @@ _REMEMBERED_WEIGHT, _REMEMBERED_EVIDENCE = 4.0, 3.0
 _YOUNG_WEIGHT = 8.0  # scans; a mover is known for one within this many
 _PROBATION = 20  # scans
 _SCATTER_SCANS = 50  # the time constant of the estimate of the noise
+
+
+class Vacated(NamedTuple):
+    """A disc in which a mover may have been mapped."""
+
+    x: float
+    y: float
+    radius: float
+    stood: bool
 
 
 class Mapper:
@@ -64,12 +74,12 @@ class Mapper:
             self._scatter += (scatter - self._scatter) / min(self._scatter_samples, _SCATTER_SCANS)
             self._fitter.scales = self._refiner.scales = self._scales = self._given.for_scatter(self._scatter)
 
-    def erase(self, discs: Iterable[tuple[float, float, float]]) -> None:
-        """Have the next scan drop the young surfels in each disc (x, y, radius), where a mover was."""
+    def erase(self, discs: Iterable[Vacated]) -> None:
+        """Have the next scan drop the surfels in each disc: the young ones, unless the mover stood there."""
         table = self.surfels.table
-        for x, y, radius in discs:
+        for x, y, radius, stood in discs:
             inside = np.hypot(table[:, X] - x, table[:, Y] - y) < radius
-            table[inside & (table[:, WEIGHT] < _YOUNG_WEIGHT), LIFE] = 0.0
+            table[inside & (stood | (table[:, WEIGHT] < _YOUNG_WEIGHT)), LIFE] = 0.0
 
     def agreement(self, sweep: Sweep) -> float:
         """The share of the sweep's returns that fall on or close to the pieces."""

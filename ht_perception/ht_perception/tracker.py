@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ht_common.geometry import Floats, Ints, centroid
 from ht_common.movers import Movers
 from ht_perception.bodies import LEG, bodies_among, stands_free, width_of
+from ht_perception.mapper import Vacated
 from ht_perception.motion_cues import on_furniture, seen_empty
 from ht_perception.surfels import SurfelIndex
 from ht_perception.sweep import Sweep
@@ -56,7 +57,7 @@ class Tracker:
         self._tracks: list[Track] = []
         self._count, self._crowded_at, self._walker_at = 0, -math.inf, -math.inf
         self.movers = Movers()
-        self.vacated: list[tuple[float, float, float]] = []  # discs (x, y, r) mapped by mistake
+        self.vacated: list[Vacated] = []
 
     def reset(self) -> None:
         self._sweeps.clear()
@@ -156,7 +157,7 @@ class Tracker:
             track.correct(sweep.ends[beams], (x, y), sweep.step, float(ages[beams].mean()))
         if track.confirmed and not track.standing and not was_moving:
             for place in np.linspace(track.first, track.position, 3).tolist():
-                self.vacated.append((place.real, place.imag, track.radius + _SPILL))
+                self.vacated.append(Vacated(place.real, place.imag, track.radius + _SPILL, False))
 
     def _end_tracks(self, t: float, sweep: Sweep) -> None:
         if not self._tracks:
@@ -174,6 +175,11 @@ class Tracker:
                 and not twin
             ):
                 kept.append(track)
+            elif track.confirmed and track.standing and t - track.seen_at > coasting:
+                # Out of sight, someone who had stopped would shut a doorway for ever.
+                self.vacated.append(
+                    Vacated(track.position.real, track.position.imag, track.radius + _SPILL, True)
+                )
         self._tracks = kept
 
 

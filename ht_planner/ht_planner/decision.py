@@ -11,6 +11,7 @@ class Decision(NamedTuple):
     route: Route | None = None  # None: stand still
     status: Status = Status.RUNNING
     failure: Failure | None = None
+    held_up: bool = False  # there is no way to the stop
 
     @classmethod
     def failed(cls, failure: Failure, reason: str) -> "Decision":

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import shapely
 
+from ht_common.feedback import Feedback
 from ht_common.geometry import Pose
 from ht_common.mission import Mission
 from ht_common.route import Route
 from ht_planner.decision import Decision
+from ht_planner.giving_way import GivingWay
 from ht_planner.logic.plan import no_way_to
 from ht_planner.logic.task_planner import TaskPlanner
 from ht_planner.logic.task_set import TaskSet
@@ -26,7 +28,7 @@ class Executive:
         self, mission: Mission, task_set: TaskSet, reader: WordReader, motion: MotionPlanner
     ) -> None:
         self._mission, self._task_set, self._reader, self._motion = mission, task_set, reader, motion
-        self._recovery = Recovery(mission, motion)
+        self._recovery, self._giving_way = Recovery(mission, motion), GivingWay(mission, motion)
         self.task_planner = TaskPlanner(mission, task_set, motion)
         self.poses = PoseGoals(mission, task_set, motion, self._recovery)
         self.work = Work(mission, task_set, reader, self.task_planner)
@@ -37,6 +39,7 @@ class Executive:
         """The tasks have changed."""
         self.task_planner.invalidate()
         self._recovery.reset()
+        self._giving_way.reset()
         if (region := self._task_set.unfinished) and not self.work.job:
             self.work.job, self.arrival = Job(region), Stop(region, self._task_set.harmful() - {region})
             self._reader.passed = None if self._reader.passed == region else self._reader.passed
@@ -60,6 +63,7 @@ class Executive:
             self.task_planner.invalidate()
         if planned:
             self._recovery.reset()
+            self._giving_way.reset()
         elif changed and starting:
             self._blame = (Failure.UNSATISFIABLE, f"the robot starts in {name}")
         elif changed:
@@ -76,7 +80,7 @@ class Executive:
         self._blame = (Failure.VIOLATED, f"{name} became {str(name in self._task_set.signals).lower()}")
         self.reconsider()
 
-    def decide(self, t: float, pose: Pose, elapsed: float, moving: bool, at_rest: bool) -> Decision:
+    def decide(self, t: float, pose: Pose, elapsed: float, moving: bool, feedback: Feedback) -> Decision:
         if self.work.job and self.work.job.region not in self._reader.inside:
             self._blame = (
                 Failure.VIOLATED,
@@ -88,10 +92,9 @@ class Executive:
         try:
             self.task_planner.update(t, pose, self._reader.standing, moving)
             return (
-                self._arrive(elapsed, at_rest)
+                self._arrive(elapsed, feedback.at_rest)
                 or self._work(elapsed)
-                or self._go_to_pose(pose, elapsed)
-                or self._go_on(pose, elapsed)
+                or self._travel(pose, elapsed, feedback)
             )
         except TaskError as error:
             if blame is None or error.code is not Failure.UNSATISFIABLE:
@@ -132,6 +135,20 @@ class Executive:
         doing = self.work.job and self.work.carry_on(elapsed)
         return Decision(doing) if doing else None
 
+    def _travel(self, pose: Pose, elapsed: float, feedback: Feedback) -> Decision:
+        def avoid() -> frozenset[str]:
+            return self._task_set.harmful().union(
+                *(each.avoid for each in self.task_planner.itinerary.stops[:1])
+            )
+
+        if decision := self._giving_way.decide(elapsed, pose, feedback, avoid):
+            self._recovery.reset()
+            return decision
+        decision = self._go_to_pose(pose, elapsed) or self._go_on(pose, elapsed)
+        held_up = decision.held_up or self._motion.waits_for_someone or bool(feedback.hindrance)
+        self._giving_way.watch(elapsed, pose, feedback, held_up and not feedback.waiting_for_input, avoid)
+        return decision
+
     def _go_to_pose(self, pose: Pose, elapsed: float) -> Decision | None:
         if self.poses.goal is None:
             return None
@@ -155,11 +172,11 @@ class Executive:
             if task_planner.waiting:
                 break
             if route := self._route(stop, stops[1:]):
-                self._recovery.drive(elapsed, pose.position)
+                self._recovery.drive(elapsed, pose.position, route)
                 return Decision(f"going to {stop.region}", route)
             if not retry:
                 task_planner.no_way(standing)
-        return self._wait(stop, pose, elapsed)
+        return self._wait(stop, pose, elapsed)._replace(held_up=True)
 
     def _waiting_for_signal(self) -> str:
         names = sorted({name for task in self._task_set.tasks for name in task.open_signals})
@@ -172,10 +189,11 @@ class Executive:
             return Decision(f"waiting: {cause}")
         if stop.avoid - lasting and self._motion.travel(pose, stop.region, stop.avoid & lasting):
             return Decision(f"{self._waiting_for_signal()}: {cause}")
-        if self._recovery.inspect_gap(elapsed, pose.position, stop.region, avoid):
+        has_met = self._giving_way.has_met_someone  # there is no use in squeezing past them
+        if not has_met and self._recovery.inspect_gap(elapsed, pose.position, stop.region, avoid):
             return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
         route = self._recovery.wait(elapsed, pose.position, goal, avoid)
-        if self._recovery.exhausted:
+        if self._recovery.waited_long if has_met else self._recovery.exhausted:
             waited = f"after waiting {self._mission.settings.planner.patience:g} s"
             return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
         return Decision(f"{'looking again' if route else 'waiting'}: {cause}", route)

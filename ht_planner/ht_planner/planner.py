@@ -126,7 +126,7 @@ class Planner:
         if self._changes:
             self._read_signals()
         runs = self.status is Status.RUNNING and not self.paused
-        route = self._decide(t, pose, elapsed, at_rest) if runs else None
+        route = self._decide(t, pose, elapsed, feedback or Feedback()) if runs else None
         if route and self._motion.waits_for_someone:
             self.reason = f"waiting for someone in the way, {self.reason}"
         elif route is None:
@@ -322,9 +322,9 @@ class Planner:
                     self._run()
                 self._executive.signal_changed(name)
 
-    def _decide(self, t: float, pose: Pose, elapsed: float, at_rest: bool) -> Route | None:
+    def _decide(self, t: float, pose: Pose, elapsed: float, feedback: Feedback) -> Route | None:
         before = self._under_way()
-        decision = self._executive.decide(t, pose, elapsed, bool(self._route.waypoints), at_rest)
+        decision = self._executive.decide(t, pose, elapsed, bool(self._route.waypoints), feedback)
         self.progress_version += before != self._under_way()
         self.reason = decision.reason
         if decision.status is not Status.RUNNING:

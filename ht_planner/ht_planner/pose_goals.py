@@ -67,11 +67,11 @@ class PoseGoals:
                 return Decision(f"looking at a gap: no way to {where}", self._recovery.to_gap)
             self._recovery.stand(elapsed)
             if not self._recovery.exhausted:
-                return Decision(f"waiting: no way to {where}")
+                return Decision(f"waiting: no way to {where}", held_up=True)
             self.missed, self.goal = self.goal.id, None
             return Decision.failed(Failure.UNREACHABLE, f"no way to {where}{self._motion.confinement}")
         if name == _VIA or not self._motion.arrived:
-            self._recovery.drive(elapsed, pose.position)
+            self._recovery.drive(elapsed, pose.position, route)
             return Decision(f"going to {where}", route)
         self.reached, self.goal = self.goal.id, None
         return Decision(f"reached {where}", status=Status.SUCCEEDED)

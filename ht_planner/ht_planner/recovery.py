@@ -2,7 +2,9 @@
 
 import math
 
-from ht_common.geometry import Point
+import numpy as np
+
+from ht_common.geometry import Point, densified
 from ht_common.mission import Mission
 from ht_common.region import Region
 from ht_common.route import Route
@@ -14,14 +16,15 @@ _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes
 _GAP_DELAY = 0.5  # s with no way, before gaps are sought
 _LOOK = 2.0  # s in front of a gap
 _MOST_GAPS = 8  # for one stop
+_STANDOFF = 4  # robot radii before what blocks the way
 _VIEW = 8  # robot radii within which one look is taken to serve
 
 
 class Recovery:
     """A door that was shut may have opened out of sight.
 
-    Whatever bars the way was seen from somewhere on the robot's track, so it returns to points of
-    that track, the nearest to its goal first.
+    So it first waits in sight of where its last route is blocked. Whatever else bars the way was seen from
+    somewhere on its track, so it then returns to points of that track, the nearest to its goal first.
     """
 
     def __init__(self, mission: Mission, motion: MotionPlanner) -> None:
@@ -35,6 +38,7 @@ class Recovery:
         self._gap: Gap | None = None
         self._inspected: list[Point] = []
         self._may_find_gaps = True
+        self._last_way: tuple[Route, Point] | None = None  # and where the robot was on it
         self.to_gap: Route | None = None
 
     @property
@@ -49,11 +53,12 @@ class Recovery:
         self._viewpoints, self._looking_from, self._waited = [], None, 0.0
         self._gap, self._inspected, self._may_find_gaps = None, [], True
 
-    def drive(self, elapsed: float, position: Point) -> None:
+    def drive(self, elapsed: float, position: Point, route: Route) -> None:
         """A step with a way open. Patience returns slowly, so a way that comes and goes can still end it."""
         self._waited = max(0.0, self._waited - elapsed / 2)
         self._viewpoints, self._looking_from = [], None
         self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
+        self._last_way = (route, position)
         cell = 2 * self._scale
         self._track[round(position[0] / cell), round(position[1] / cell)] = position
 
@@ -85,19 +90,36 @@ class Recovery:
     def wait(self, elapsed: float, position: Point, goal: Point, avoid: frozenset[str]) -> Route | None:
         """The same, but looking again: the route to a viewpoint, or None to stand still."""
         self.stand(elapsed)
-        if self._waited < _STANDING_SHARE * self._patience:
-            return None
-        if self._looking_from is None and not self._choose_viewpoint(position, goal):
-            return None
+        if self._looking_from is None:
+            is_early = self._waited < _STANDING_SHARE * self._patience
+            self._looking_from = (
+                self._before_blockage(position, avoid) if is_early else self._next_viewpoint(position, goal)
+            )
+            if self._looking_from is None:
+                return None
+            self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
         if route is None or math.dist(position, self._looking_from or position) < self._scale:
             self._looking_from = None
         return route
 
-    def _choose_viewpoint(self, position: Point, goal: Point) -> bool:
+    def _before_blockage(self, position: Point, avoid: frozenset[str]) -> Point | None:
+        """None if the robot is near enough already."""
+        if self._last_way is None:
+            return None
+        (route, then), standoff = self._last_way, _STANDOFF * self._scale
+        way = densified(
+            np.array([route.origin, *(each.position for each in route.waypoints)]), self._scale / 2
+        )
+        way = way[np.argmin(np.hypot(*(way - then).T)) :]
+        is_clear = self._motion.spare_at(way, position, avoid) >= 0.0
+        first = int(np.argmin(is_clear))
+        before = way[:first][np.hypot(*(way[:first] - way[first]).T) >= standoff]
+        if math.dist(position, way[first]) < 1.5 * standoff or is_clear.all():
+            return None
+        return (float(before[-1, 0]), float(before[-1, 1])) if len(before) else then
+
+    def _next_viewpoint(self, position: Point, goal: Point) -> Point | None:
         points = self._viewpoints or sorted(self._track.values(), key=lambda point: -math.dist(point, goal))
         self._viewpoints = [point for point in points if math.dist(point, position) > _VIEW * self._scale]
-        if self._viewpoints:
-            self._looking_from = self._viewpoints.pop()
-            self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
-        return self._looking_from is not None
+        return self._viewpoints.pop() if self._viewpoints else None

@@ -15,7 +15,7 @@ from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
-from ht_common.feedback import Feedback
+from ht_common.feedback import POINTS, Feedback
 from ht_common.geometry import Pose
 from ht_common.messages import to_seconds
 from ht_common.movers import Mover, Movers
@@ -168,7 +168,7 @@ def to_route(message: Any, regions: Mapping[str, Region]) -> Route:
 
 def to_feedback(heartbeat: Any) -> Feedback:
     fields: dict[str, Any] = {name: getattr(heartbeat, name) for name in Feedback._fields}
-    fields |= {name: tuple(fields[name]) or None for name in ("position", "obstruction")}
+    fields |= {name: tuple(fields[name]) or None for name in POINTS}
     return Feedback(**fields)
 
 

@@ -11,7 +11,7 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_msgs.msg import String
 
 from ht_common.errors import HarmonicTreeError
-from ht_common.feedback import Feedback
+from ht_common.feedback import POINTS, Feedback
 from ht_common.kernels.cache import on_compiling
 from ht_common.messages import to_seconds
 from ht_common.ros import topics
@@ -181,8 +181,7 @@ class ManagedNode(LifecycleNode, Generic[Model]):
                 since=to_stamp(self.since),
                 state=self._report.state,
                 problem=self._report.problem,
-                **feedback._asdict()
-                | {"position": feedback.position or [], "obstruction": feedback.obstruction or []},
+                **feedback._asdict() | {name: getattr(feedback, name) or [] for name in POINTS},
             )
         )
 

@@ -28,10 +28,11 @@ class Hazards(NamedTuple):
     moving: Floats  # and that it moves
     velocities: Floats  # if it does
     doubts: Floats  # the covariance of that velocity: xx, xy and yy
+    lengths: Floats  # of the whole thing that it is a piece of, as far as that is seen
 
     @classmethod
     def blank(cls, count: int = 0, t: float = 0.0) -> "Hazards":
-        shapes = ((2,), (), (2 * MOST_POINTS, 2), (), (), (2,), (3,))
+        shapes = ((2,), (), (2 * MOST_POINTS, 2), (), (), (2,), (3,), ())
         return cls(t, *(np.zeros((count, *shape)) for shape in shapes))
 
     def only(self, rows: NDArray[np.bool_]) -> "Hazards":

@@ -1,29 +1,30 @@
 """Lets the field's command through if it is safe, and otherwise finds the best one that is."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ht_common.clearances import Clearances
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Point, Pose
+from ht_common.geometry import Point, Pose
 from ht_common.settings import Robot
 from ht_controller.estimator import Estimator
 from ht_controller.limits import Velocity, feasible
 from ht_controller.safety.candidates import dodges, within_reach
+from ht_controller.safety.choice import cheapest_first
 from ht_controller.safety.critics.contact import contact_cost
-from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
-from ht_controller.safety.hazards import Hazards
-from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, FOLLOW, THETA, Policy, RobotState, roll_out
+from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, THETA, Policy, RobotState, roll_out
 from ht_controller.safety.surroundings import Surroundings
-from ht_controller.safety.way import NO_WAY, Way, along_field, along_route
-from ht_controller.safety.weights import WEIGHTS, Weights
+from ht_controller.safety.way import NO_WAY, along_field, along_route
+from ht_controller.safety.weights import WEIGHTS
 from ht_potentials.route_field import Curve, RouteField
 
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
 _CORNER_ERROR = 0.025  # rad: the heading's error, and an edge that lies between two beams
+_EDGING = 0.6  # scales a second
 _TRIES = 12  # of the best dodges' first commands, before it just slows
 
 
@@ -44,63 +45,94 @@ class Braking(NamedTuple):
     met: Point | None
 
 
+class Verdict(NamedTuple):
+    command: Velocity
+    wanted: Velocity  # the field's, made feasible
+    yields: bool  # to a mover
+    obstruction: Point | None = None  # what the command that was refused would have met
+
+
 class SafetyLayer:
     def __init__(
         self, robot: Robot, estimator: Estimator, surroundings: Surroundings, people_gap: float
     ) -> None:
         self._robot, self._estimator, self._surroundings = robot, estimator, surroundings
-        self._people_gap, self._swing = people_gap, robot.body.reach - robot.body.half_width
+        self._weights = WEIGHTS._replace(people_gap=float(people_gap))
+        self._swing = robot.body.reach - robot.body.half_width
         self._clearance = Clearances.of(robot).safety + _CORNER_ERROR * self._swing
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
         self._angle = 0.0  # of the last dodge
-        self.is_yielding = False  # whether the last command gave way to a mover
-        self.obstruction: Point | None = None  # what the last command that was refused would have met
 
-    def check(self, last: Velocity, wanted: Velocity, period: float, course: Course | None) -> Velocity:
+    def check(self, last: Velocity, wanted: Velocity, period: float, course: Course | None) -> Verdict:
         """``wanted``, made feasible, unless it risks meeting a mover or leaves no safe way to stop."""
-        robot, least = self._robot, tuple(self._estimator.deadband.least.tolist())
-        command = feasible(robot, least, last, wanted, period)
-        ranked = self._ranked_dodges(command, course) if course else []
-        self.is_yielding = bool(ranked)
-        options = list(dict.fromkeys(feasible(robot, least, last, each, period) for each in ranked))
-        for option in options[:_TRIES] or [command]:
-            if not (option[0] or last[0] or (option[1] and not robot.body.is_round)):
-                return option
-            depth, _, self.obstruction = self._stop(option)
-            if depth <= 0.0:
-                return option
-        command = options[0] if options else command
-        slower = (
-            feasible(robot, least, last, each, period) for each in within_reach(robot, last, command, period)
+        robot, start = self._robot, self._start(cautious=True)
+        reachable = partial(
+            feasible, robot, tuple(self._estimator.deadband.least.tolist()), last, period=period
         )
-        return self._best_of(list(dict.fromkeys(slower)), command, None if options else course)
+        command, stops = reachable(wanted), dict[Velocity, Braking]()
 
-    def _ranked_dodges(self, command: Velocity, course: Course) -> list[Velocity]:
+        def stop_after(option: Velocity) -> Braking:
+            if option not in stops:
+                stops[option] = self._stop(start, option)
+            return stops[option]
+
+        def is_safe(option: Velocity) -> bool:
+            sweeps = option[0] or last[0] or (option[1] and not robot.body.is_round)
+            return not sweeps or stop_after(option).intrusion <= 0.0
+
+        dodge = None
+        for option in map(reachable, self._dodges_from(command, course) if course else ()):
+            dodge = dodge or option
+            if is_safe(option):
+                return Verdict(option, command, True)
+            if len(stops) >= _TRIES:
+                break
+        if not dodge and is_safe(command):
+            return Verdict(command, command, False)
+        refused = dodge or command
+        met = stop_after(refused).met
+        if (
+            not wanted[0]
+            and met
+            and self._is_beside(met)
+            and is_safe(edging := reachable((_EDGING * robot.scale, 0.0)))
+        ):
+            return Verdict(edging, command, False, met)
+        slower = {
+            each: stop_after(each) for each in map(reachable, within_reach(robot, last, refused, period))
+        }
+        best = self._best_of(slower, refused, None if dodge else course)
+        return Verdict(best, command, bool(dodge), met)
+
+    def _is_beside(self, point: Point) -> bool:
+        """Whether it bars a turn on the spot that may be free a little farther on."""
+        body = self._robot.body
+        return (
+            not body.is_round and self._estimator.pose.to_local(np.array(point))[0] < body.corners[:, 0].max()
+        )
+
+    def _dodges_from(self, command: Velocity, course: Course) -> Iterator[Velocity]:
         """Their first commands, the best first; none if the field's own way is safe enough."""
-        hazards, worth, angle = self._surroundings.hazards, WEIGHTS, self._angle
+        hazards, weights, last_angle = self._surroundings.hazards, self._weights, self._angle
         self._angle = 0.0
-        if not self._surroundings.may_move:
-            return []
+        if not hazards.moving.any():
+            return
         start = self._start(cautious=False, gear=course.gear)
         own = along_field(course.field, course.curve, course.pose, course.gear)
-        path, _, _ = roll_out(start, Policy(*command), own)
-        risk = contact_cost(path, start.t, start.body, hazards, worth, self._people_gap, False)
-        if risk < worth.negligible:
-            return []
+        risk = contact_cost(roll_out(start, Policy(*command), own)[0], start.t, start.body, hazards, weights)
+        if risk < weights.negligible:
+            return
         way = along_route(course.field, own, course.pose, 2 * self._robot.margin + self._swing)
-        table = self._dodges[course.gear]
-        risks, delays, speeds, turn_rates = _judged(start, table, way, hazards, worth, self._people_gap).T
-        costs = risks + delays - delays.min()
-        if risk - costs.min() < worth.negligible:
-            return []
-        order = np.argsort(costs + worth.change * np.abs(table[:, 0] - angle), kind="stable")
-        self._angle = float(table[order[0], 0])
-        return list(zip(speeds[order].tolist(), turn_rates[order].tolist(), strict=True))
+        ranked = cheapest_first(start, self._dodges[course.gear], way, hazards, weights, last_angle)
+        cost, angle, first = next(ranked)
+        if risk - cost >= weights.negligible:
+            self._angle = angle
+            yield first
+            yield from (each for _, _, each in ranked)
 
-    def _best_of(self, options: list[Velocity], command: Velocity, course: Course | None) -> Velocity:
+    def _best_of(self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None) -> Velocity:
         """The safe one that ends lowest on the potential, after Ögren and Leonard's dynamic window."""
-        stops, body = {option: self._stop(option) for option in options}, self._robot.body
-        safe = [option for option in options if stops[option].intrusion <= 0.0]
+        body, safe = self._robot.body, [option for option, stop in stops.items() if stop.intrusion <= 0.0]
         if safe and not body.is_round:
             # The potential knows nothing of headings, so this body keeps to the field's turn, more slowly.
             return min(
@@ -108,7 +140,7 @@ class SafetyLayer:
             )
         if not safe or course is None:
             return min(
-                options, key=lambda each: (abs(each[0]), stops[each].intrusion, abs(each[1] - command[1]))
+                stops, key=lambda each: (abs(each[0]), stops[each].intrusion, abs(each[1] - command[1]))
             )
         noses = np.array([stops[each].end.compose(Pose(self._robot.scale / 2)).position for each in safe])
         return safe[int(np.argmin(course.field.sample(noses).value))]
@@ -121,9 +153,9 @@ class SafetyLayer:
             estimator.t, estimator.motion, estimator.commands, model, robot.body, *map(float, limits)
         )
 
-    def _stop(self, command: Velocity) -> Braking:
+    def _stop(self, start: RobotState, command: Velocity) -> Braking:
         """The better of braking on the command's arc and braking out of it."""
-        surroundings, start = self._surroundings, self._start(cautious=True)
+        surroundings = self._surroundings
         body, clearance = start.body, self._clearance + _NOISE_SHARE * surroundings.noise
         stops = []
         for braking in (BRAKE, BRAKE_STRAIGHT):
@@ -131,30 +163,14 @@ class SafetyLayer:
             end = Pose(*path[-1, :3].tolist())
             depth, worst = intrusion(path, body, surroundings.points, clearance)
             met = tuple(surroundings.points[worst].tolist()) if depth > 0.0 else None
-            depth = max(depth, onto_movers(path, start.t, body, surroundings.hazards))
+            depth = max(depth, onto_movers(path, start.t, body, surroundings.hazards, self._weights))
             if command[0] < 0.0 and len(unseen := surroundings.seen.unseen_under(end)):
                 depth, met = depth + body.reach, tuple(unseen[len(unseen) // 2].tolist())
             elif command[0] > 0.0:
                 view = surroundings.view
-                too_far = math.dist(view.origin, end.position) + body.reach > view.range
+                too_far = math.dist(view.origin, end.position) + body.reach > surroundings.sight
                 depth += body.reach * (too_far or not view.covers(path[0, THETA]))
             stops.append(Braking(depth, end, met))
             if depth <= 0.0:
                 break
         return min(stops, key=lambda stop: stop[:2])
-
-
-@kernel
-def _judged(
-    start: RobotState, table: Floats, way: Way, hazards: Hazards, worth: Weights, gap: float
-) -> Floats:
-    """For each dodge, its risk, its cost to go and its first command."""
-    follow: Any = np.int64(FOLLOW)  # plain constants would compile the rollout and the critic again
-    fixed_too: Any = np.bool_(True)
-    results = np.empty((len(table), 4))
-    for i in range(len(table)):
-        policy = Policy(math.nan, math.nan, follow, table[i, 0], table[i, 1], table[i, 2])
-        path, results[i, 2], results[i, 3] = roll_out(start, policy, way)
-        results[i, 0] = contact_cost(path, start.t, start.body, hazards, worth, gap, fixed_too)
-        results[i, 1] = progress_cost(path, start.top_speed)
-    return results

@@ -12,6 +12,7 @@ from ht_common.scan import Beams
 MOST_POINTS = 6
 _WIDEST = 0.55  # m across a piece
 _LINK = 0.3  # m between returns of one thing, such as two legs
+_UNBROKEN, _LEG = 0.07, 0.16  # m between returns of one surface, besides the beams' own gap; across a leg
 _SPACING = 0.1  # m between the points that stand for a piece
 _RECENT = 6  # pieces that a return may join, since others show between and behind things
 
@@ -28,16 +29,18 @@ class ScanPieces(NamedTuple):
 def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> ScanPieces:
     points, total = np.empty((len(ends), MOST_POINTS, 3)), 0
     counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
+    surfaces, lies_on = _surfaces(beams, ends), np.empty(len(ends), np.int64)
     for i in range(len(ends)):
         if not beams.hit[i] or beams.free[i] > reach:
             continue
         x, y, piece, nearest = ends[i, 0], ends[i, 1], -1, _LINK
         for k in range(max(total - _RECENT, 0), total):
             gap = math.hypot(points[k, counts[k] - 1, 0] - x, points[k, counts[k] - 1, 1] - y)
-            if gap < nearest:
+            if gap < nearest and (surfaces[i] == lies_on[k] or surfaces[i] * lies_on[k] == 0):
                 piece, nearest = k, gap
         if piece < 0 or math.hypot(points[piece, 0, 0] - x, points[piece, 0, 1] - y) > _WIDEST:
             parents[total], counts[total], piece, total = piece, 0, total, total + 1
+        lies_on[piece] = surfaces[i]
         # The last point always follows the newest return, so that both ends are exact.
         n = counts[piece]
         if n < 2 or (
@@ -51,3 +54,20 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> S
             n = counts[piece] = n + 1
         points[piece, n - 1, 0], points[piece, n - 1, 1], points[piece, n - 1, 2] = x, y, ages[i]
     return ScanPieces(points[:total], counts[:total], parents[:total])
+
+
+@kernel
+def _surfaces(beams: Beams, ends: Floats) -> Ints:
+    """For each return, the number of its unbroken surface; −1 on one that may be a leg, and 0 on a glimpse.
+
+    Someone beside a wall must not be taken for a part of it.
+    """
+    numbers, hits, first = np.zeros(len(ends), np.int64), np.flatnonzero(beams.hit), 0
+    pitch = abs(beams.angles[-1] - beams.angles[0]) / len(ends)
+    for k in range(len(hits)):
+        i, j, start = hits[k], hits[min(k + 1, len(hits) - 1)], hits[first]
+        gap = math.hypot(ends[i, 0] - ends[j, 0], ends[i, 1] - ends[j, 1])
+        if i == j or gap > _UNBROKEN + (j - i + 1) * pitch * beams.free[i]:
+            is_wide = math.hypot(ends[i, 0] - ends[start, 0], ends[i, 1] - ends[start, 1]) > _LEG
+            numbers[start : i + 1], first = 0 if k - first < 4 else k if is_wide else -1, k + 1
+    return numbers

@@ -13,10 +13,10 @@ from ht_controller.base_model import BaseModel, Motion, command_at, respond
 from ht_controller.safety.way import Way
 from ht_potentials.berth import free_length
 
-STEP = 0.05  # s between the rows of a path
 HORIZON = 3.2  # s for which a way is followed
+FOLLOWED_STEPS = round(HORIZON / CONTROL_PERIOD)
 # A path's columns. SWEEP is the speed of the outline's fastest point; TO_GO the metres left along the way.
-X, Y, THETA, V, SWEEP, TO_GO = range(6)
+X, Y, THETA, T, V, SWEEP, TO_GO = range(7)
 FOLLOW, BRAKE, BRAKE_STRAIGHT = range(3)
 
 _MOST_STEPS = 400
@@ -57,15 +57,20 @@ class RobotState(NamedTuple):
 def roll_out(start: RobotState, policy: Policy, way: Way) -> tuple[Floats, float, float]:
     """The path, until the robot rests, or the horizon, or the way's end; and the policy's first command."""
     model, motion, swing = start.model, start.motion, start.body.reach - start.body.rounding
-    path = np.empty((round(HORIZON / STEP) if policy.then == FOLLOW else _MOST_STEPS, 6))
+    path = np.empty((FOLLOWED_STEPS if policy.then == FOLLOW else _MOST_STEPS, TO_GO + 1))
+    dt = CONTROL_PERIOD if policy.then == FOLLOW else CONTROL_PERIOD / 2
     v, w = command_at(start.commands, start.t)
     first_v, first_w, periods, abreast, offset = policy.v, policy.w, 0, 0, 0.0
     for step in range(len(path)):
         path[step, X], path[step, Y], path[step, THETA] = motion.x, motion.y, motion.theta
-        path[step, V], path[step, SWEEP] = motion.v, abs(motion.v) + swing * abs(motion.w)
+        path[step, T], path[step, V], path[step, SWEEP] = (
+            step * dt,
+            motion.v,
+            abs(motion.v) + swing * abs(motion.w),
+        )
         if policy.then == FOLLOW:
             abreast, aside, path[step, TO_GO] = _place_on(way, abreast, motion.x, motion.y)
-        since = (step + 0.5) * STEP - model.delay
+        since = (step + 0.5) * dt - model.delay
         if since >= periods * CONTROL_PERIOD:
             if periods == 0 and not math.isnan(policy.v):
                 v, w = policy.v, policy.w
@@ -83,7 +88,7 @@ def roll_out(start: RobotState, policy: Policy, way: Way) -> tuple[Floats, float
         if policy.then != FOLLOW and periods and v == 0.0 == swing * w and path[step, SWEEP] < _RESTING:
             return path[: step + 1], first_v, first_w
         acting = (v, w) if periods else command_at(start.commands, start.t + since)
-        motion = respond(model, motion, acting[0], acting[1], STEP)
+        motion = respond(model, motion, acting[0], acting[1], dt)
     return path, first_v, first_w
 
 

@@ -13,7 +13,7 @@ from ht_common.scan import Beams
 CELL = 0.05  # m
 _LARGEST_SHIFT = 0.07  # m; for a turn, at _LEVER from the lidar
 _LEVER = 3.0  # m
-FAR = 0.4  # m; larger distances to a return are not told apart
+FAR = 0.375  # m; larger distances to a return are not told apart
 
 
 class ScanGrid(NamedTuple):
@@ -70,12 +70,26 @@ def _mark_empty(
 
 @borrows
 @kernel
-def look_up(grid: ScanGrid, layer: int, x: float, y: float) -> float:
+def cell_of(grid: ScanGrid, layer: int, x: float, y: float) -> tuple[float, float]:
     side, turn = grid.cells.shape[1], grid.shifts[layer, 2] / _LEVER
     a = (x + grid.shifts[layer, 0] - grid.corners[layer, 0]) / CELL
     b = (y + grid.shifts[layer, 1] - grid.corners[layer, 1]) / CELL
-    a, b = a - turn * (b - side / 2), b + turn * (a - side / 2)
-    return float(grid.cells[layer, int(a), int(b)]) if 0.0 <= a < side and 0.0 <= b < side else FAR
+    return a - turn * (b - side / 2), b + turn * (a - side / 2)
+
+
+@borrows
+@kernel
+def in_cell(grid: ScanGrid, layer: int, a: float, b: float) -> float:
+    side = grid.cells.shape[1]
+    inside = 0.0 <= a < side and 0.0 <= b < side
+    return float(grid.cells[np.uint64(layer), np.uint64(a), np.uint64(b)]) if inside else FAR
+
+
+@borrows
+@kernel
+def look_up(grid: ScanGrid, layer: int, x: float, y: float) -> float:
+    a, b = cell_of(grid, layer, x, y)
+    return in_cell(grid, layer, a, b)
 
 
 @borrows

@@ -18,13 +18,14 @@ from ht_common.scan import Beams
 from ht_controller.safety.beliefs import VELOCITIES, pass_down, pass_up
 from ht_controller.safety.hazards import Hazards, behind_edges
 from ht_controller.safety.pieces import MOST_POINTS, ScanPieces, cut_into_pieces
-from ht_controller.safety.scan_grid import CELL, ScanGrid, align, draw_scan, look_up
+from ht_controller.safety.scan_grid import CELL, FAR, ScanGrid, align, cell_of, draw_scan, in_cell, look_up
 
 _AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last ones at least this old
 _LAYERS = 15  # scans kept, at least _APART from each other
 _APART = 0.14  # s
 _FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
-_BUSY = 5.0  # s after the last sure motion, in which anything small and new is likely to move too
+# After sure motion, anything small and new is likely to move too: for 5 to 60 s, the longer the more was seen.
+_BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
 
 
 class Evidence(NamedTuple):
@@ -56,7 +57,7 @@ class SceneFlow:
             ScanGrid(cells, np.zeros((_LAYERS, 2)), np.zeros(_LAYERS), np.zeros((_LAYERS, 3))),
         )
         self._layer, self.moved_at, self.hazards = 0, -math.inf, Hazards.blank()
-        self._walks = False
+        self._walks, self.busy_until = False, -math.inf
         self.forget()
 
     def forget(self) -> None:
@@ -79,7 +80,7 @@ class SceneFlow:
         pieces = cut_into_pieces(beams, ends, times.max() - times, self._reach)
         seen = Hazards.blank(len(pieces.counts), float(t))
         evidence = EVIDENCE._replace(error=EVIDENCE.error + noise)
-        layers, busy = np.array([self._layer, *sorted(earlier)]), t - self.moved_at < _BUSY
+        layers, busy = np.array([self._layer, *sorted(earlier)]), t < self.busy_until
         x, y = beams.origin.tolist()
         near = ends[beams.hit & (beams.free < self._reach)]
         align(grid, layers, near[:: len(near) // 200 + 1].copy())
@@ -88,7 +89,8 @@ class SceneFlow:
             _estimate(seen, pieces, grid, layers, x, y, VELOCITIES, evidence, busy),
         )
         if walked and self._walks:
-            self.moved_at = t
+            earned = self.busy_until - t + _BUSY_PER_SECOND * (t - self.hazards.t)
+            self.moved_at, self.busy_until = t, t + min(max(earned, _BUSY[0]), _BUSY[1])
         if self.hazards.moving.any():
             coasted = self.hazards.coasted(float(t))
             seen = seen.joined(coasted.only(_are_hidden(grid, self._layer, coasted.centres)))
@@ -118,10 +120,12 @@ def _estimate(
     """Fills in ``hazards``, for a lidar at (x, y). Returns whether something surely walks."""
     total, parents, walks = len(pieces.counts), pieces.parents, False
     things, sizes, signs = np.empty(total, np.int64), np.zeros(total), np.zeros(total)
-    errors = np.empty(total)
+    errors, lengths = np.empty(total), np.zeros(total)
     for i in range(total):
         things[i] = i if parents[i] < 0 else things[parents[i]]
         sizes[things[i]] += 1.0
+        first, last = pieces.points[i, 0], pieces.points[i, pieces.counts[i] - 1]
+        lengths[things[i]] += math.hypot(last[0] - first[0], last[1] - first[1])
         away = math.hypot(pieces.points[i, 0, 0] - x, pieces.points[i, 0, 1] - y)
         errors[i] = evidence.error + evidence.error_per_metre * away
         signs[things[i]] += _signs(pieces, i, grid, layers, errors[i], busy and sizes[things[i]] == 1.0)
@@ -143,7 +147,7 @@ def _estimate(
             _summarise(hazards, i, beliefs[i], velocities)
             speed = math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1])
             walks |= hazards.moving[i] > 0.99 and speed > 0.3 and pieces.counts[i] > 2
-        hazards.standing[i] = 1.0 - hazards.moving[i]
+        hazards.standing[i], hazards.lengths[i] = 1.0 - hazards.moving[i], lengths[things[i]]
         if hazards.moving[i] < evidence.unlikely:
             hazards.moving[i] = evidence.setting_off * (priors[i] == evidence.moving_when_busy)
             hazards.velocities[i, 0] = hazards.velocities[i, 1] = hazards.doubts[i, 1] = 0.0
@@ -184,24 +188,27 @@ def _weigh(
     error: float,
 ) -> None:
     now, best = layers[0], -np.inf
-    worth = min(4.0 / pieces.counts[i], 1.0)  # neighbouring points err alike
     for h in range(len(velocities)):
-        score = 0.0
-        for layer in layers[1:]:
-            age = grid.times[now] - grid.times[layer]
-            spread = error / 2 + evidence.unsteadiness * velocities[h, 2] * age
-            for k in range(pieces.counts[i]):
-                x = pieces.points[i, k, 0] - age * velocities[h, 0]
-                y = pieces.points[i, k, 1] - age * velocities[h, 1]
-                then = look_up(grid, layer, x, y)
-                misfit = max(abs(then) - 0.7 * error, 0.0) ** 2 / (2 * spread * spread)
-                if h == 0:  # what has only now come into view is no sign of motion
-                    score -= min(misfit, evidence.empty) if then < 0.0 else 0.0
-                    continue
-                worst = evidence.empty if then < 0.0 else evidence.hidden
-                gone = abs(then) < error and look_up(grid, now, x, y) < -2.5 * error
-                score += evidence.vacated * gone - min(misfit if abs(then) < 0.39 else worst, worst)
-        likelihoods[h], best = worth * score, max(best, worth * score)
+        likelihoods[h] = 0.0
+    for layer in layers[1:]:
+        age = grid.times[now] - grid.times[layer]
+        for k in range(pieces.counts[i]):
+            x, y = pieces.points[i, k, 0], pieces.points[i, k, 1]
+            (a, b), (now_a, now_b) = cell_of(grid, layer, x, y), cell_of(grid, now, x, y)
+            for h in range(len(velocities)):
+                da, db = age / CELL * velocities[h, 0], age / CELL * velocities[h, 1]
+                then = in_cell(grid, layer, a - da, b - db)
+                # What has only now come into view is no sign of motion.
+                worst = evidence.empty if then < 0.0 else evidence.hidden * (h > 0)
+                if abs(then) < FAR:
+                    spread = error / 2 + evidence.unsteadiness * velocities[h, 2] * age
+                    worst = min(max(abs(then) - 0.7 * error, 0.0) ** 2 / (2 * spread * spread), worst)
+                    if h and abs(then) < error and in_cell(grid, now, now_a - da, now_b - db) < -2.5 * error:
+                        worst -= evidence.vacated
+                likelihoods[h] -= worst
+    for h in range(len(velocities)):
+        likelihoods[h] *= min(4.0 / pieces.counts[i], 1.0)  # neighbouring points err alike
+        best = max(best, likelihoods[h])
     for h in range(len(velocities)):
         likelihoods[h] = math.exp(likelihoods[h] - best)
 

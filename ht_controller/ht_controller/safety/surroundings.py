@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry import Floats, Point, Pose
 from ht_common.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
 from ht_controller.safety.hazards import Hazards
@@ -19,6 +19,7 @@ _AVERAGED_WIDTH, _MOST_PAIRS = 0.012, 5  # m to each side; more would round off 
 _NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
 _FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
 _MOST_REMEMBERED = 1500
+_LEFT_TO_OTHERS = 0.75  # of the sight: half to stop in, and half of the rest for both to notice
 _FARTHEST_MOVER = 7.0  # m
 _SLOWEST_REACTION = 1.0  # s; returns beyond the stopping distance with this do not matter
 
@@ -40,12 +41,18 @@ class Surroundings:
         return self._flow.hazards
 
     @property
-    def may_move(self) -> bool:
-        return bool(self.hazards.moving.any())
-
-    @property
     def among_movers(self) -> bool:
         return self.seen_at - self._flow.moved_at < 2.0 or bool(self.hazards.moving.max(initial=0.0) > 0.99)
+
+    @property
+    def sight(self) -> float:
+        """Metres from the lidar within which the robot must stop. Fewer where someone may come the other way."""
+        spare = self.view.range - 2 * self._robot.body.reach
+        return self.view.range - _LEFT_TO_OTHERS * max(spare, 0.0) * (self.seen_at < self._flow.busy_until)
+
+    def nearest_mover(self, position: Point) -> Point | None:
+        centres = self.hazards.centres[self.hazards.moving > 0.99]
+        return tuple(centres[np.argmin(np.hypot(*(centres - position).T))].tolist()) if len(centres) else None
 
     def note_jump(self) -> None:
         """The pose has jumped, which must not make everything seem to move."""

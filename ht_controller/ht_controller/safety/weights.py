@@ -12,6 +12,10 @@ class Weights(NamedTuple):
     lingering: float = 2.0  # s for which a path's end must stay clear
     surprise: float = 0.1  # m/s by which a mover may change its velocity
     change: float = 0.25  # each radian by which a dodge differs from the last
+    placement: float = 0.04  # m by which a mover's outline is misplaced now
+    driving: float = 0.3  # m/s towards something, from which a contact is wholly the robot's doing
+    people_gap: float = 0.3  # m; the setting takes its place
+    straying: float = 0.7  # m/s by which a stop allows a person to leave its course
     negligible: float = 0.1  # the field's command goes out untouched if it costs less
 
 

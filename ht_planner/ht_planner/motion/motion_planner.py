@@ -14,6 +14,7 @@ from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
 from ht_common.route import Route
+from ht_planner.motion.clearance import clearances
 from ht_planner.motion.learning import LegTimer, TurnWeights
 from ht_planner.motion.legs import Travel
 from ht_planner.motion.travel_costs import Gap, TravelCosts
@@ -144,6 +145,11 @@ class MotionPlanner(ABC):
     def gap_towards(self, region: str, avoid: frozenset[str], ruled_out: Sequence[Point]) -> Gap | None:
         """A gap that seems too narrow and bars the way to ``region``, other than those ``ruled_out``."""
         return self._costs.gap_towards(self._timer.pose.position, region, avoid, ruled_out)
+
+    def spare_at(self, points: Floats, start: Point, avoid: frozenset[str]) -> Floats:
+        """Metres by which each point has more clearance than a route needs."""
+        self._costs.avoid(avoid, start, "")
+        return clearances(self._costs.free.space, points) - self._costs.free.space.least
 
     def route(self, stops: Sequence[Stop]) -> Route | None:
         """The route into the first stop and on towards the second; None if the first cannot be reached.

@@ -6,83 +6,64 @@ from ht_common.body import Body, gap_to
 from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_controller.safety.hazards import Hazards
-from ht_controller.safety.rollout import HORIZON, STEP, THETA, TO_GO, V, X, Y
+from ht_controller.safety.rollout import THETA, TO_GO, T, V, X, Y
 from ht_controller.safety.weights import Weights
-
-_PLACEMENT = 0.04  # m by which a mover's outline is misplaced now
-_DRIVING = 0.3  # m/s towards something, from which a contact is wholly the robot's doing
 
 
 @borrows
 @kernel
-def contact_cost(
-    path: Floats, t: float, body: Body, hazards: Hazards, weights: Weights, people_gap: float, fixed_too: bool
-) -> float:
-    """Seconds, for a path that begins at the time ``t``. Each hazard counts once, at its worst moment."""
-    cost, end = 0.0, len(path)
-    while end > 10 and path[end - 10, TO_GO] < body.half_width:  # what follows the way's end is not known
-        end -= 1
+def contact_cost(path: Floats, t: float, body: Body, hazards: Hazards, weights: Weights) -> float:
+    """Seconds, for a path that begins at the time ``t``, from the hazards that move."""
+    cost = 0.0
     for i in range(len(hazards.moving)):
-        if hazards.moving[i] > 0.0:
-            cost += hazards.moving[i] * _worst(
-                path[:end], t - hazards.t, body, hazards, i, weights, people_gap, 1.0
-            )
-        if fixed_too and hazards.standing[i] > 0.1:
-            cost += hazards.standing[i] * _worst(path[:end], 0.0, body, hazards, i, weights, 0.0, 0.0)
+        cost += hazard_cost(path, t, body, hazards, i, weights, 1.0)
     return cost
 
 
 @borrows
 @kernel
-def _worst(
-    path: Floats,
-    age: float,
-    body: Body,
-    hazards: Hazards,
-    i: int,
-    weights: Weights,
-    wanted: float,
-    moves: float,
+def hazard_cost(
+    path: Floats, t: float, body: Body, hazards: Hazards, i: int, weights: Weights, moves: float
 ) -> float:
-    worst, step = 0.0, 1
+    """One hazard at its worst moment: if it ``moves`` (1), or if it stands (0)."""
+    chance = hazards.moving[i] if moves else hazards.standing[i] * (hazards.standing[i] > 0.1)
+    end, period, age, worst, step = len(path), path[1, T], t - hazards.t, 0.0, 1
+    while end > 5 and path[end - 5, TO_GO] < body.half_width:  # what follows the way's end is not known
+        end -= 1
     vx, vy = moves * hazards.velocities[i, 0], moves * hazards.velocities[i, 1]
     xx, xy, yy = hazards.doubts[i, 0], hazards.doubts[i, 1], hazards.doubts[i, 2]
-    surprise = weights.surprise * min(0.3 + math.hypot(vx, vy), 1.0)
-    # A path that ends where a mover is going has only put the trouble off.
-    lingers = round(moves * weights.lingering / STEP) * (len(path) * STEP > HORIZON - STEP)
+    speed, wanted = math.sqrt(vx * vx + vy * vy), moves * weights.people_gap
+    surprise, placement = weights.surprise * min(0.3 + speed, 1.0), weights.placement * (0.3 + 0.7 * moves)
     widest = moves * math.sqrt(xx + yy + surprise**2)
-    while step < len(path) + lingers:
-        t, row = age + step * STEP, min(step, len(path) - 1)
-        dx = hazards.centres[i, 0] + t * vx - path[row, X]
-        dy = hazards.centres[i, 1] + t * vy - path[row, Y]
-        distance = math.sqrt(dx * dx + dy * dy) + 1e-9
-        spare = distance - body.reach - hazards.radii[i] - max(wanted, 3 * (_PLACEMENT + widest * t))
+    # A path that ends where a mover is going has only put the trouble off.
+    steps = end + round(moves * weights.lingering / period) * (end == len(path))
+    while step < steps and chance > 0.0:
+        row = min(step, end - 1)
+        dx = hazards.centres[i, 0] + (age + step * period) * vx - path[row, X]
+        dy = hazards.centres[i, 1] + (age + step * period) * vy - path[row, Y]
+        distance, doubted_for = math.sqrt(dx * dx + dy * dy) + 1e-9, age + path[row, T]
+        spare = distance - body.reach - hazards.radii[i] - max(wanted, 3 * (placement + widest * doubted_for))
         if spare > 0.0:
-            step += 2 + int(spare / STEP / 8.0)
+            step += 1 + int(spare / period / (speed + 3 * widest + abs(path[row, V]) + 1.0))
             continue
         cos, sin, gap = math.cos(path[row, THETA]), math.sin(path[row, THETA]), math.inf
         for k in range(hazards.outlines.shape[1]):
             x, y = dx + hazards.outlines[i, k, 0], dy + hazards.outlines[i, k, 1]
             gap = min(gap, gap_to(body, x, y, cos, sin))
-        gap += (1.0 - moves) * _PLACEMENT  # the nearest of many noisy returns lies in front of a wall
+        gap += (1.0 - moves) * weights.placement  # the nearest of many noisy returns lies in front of a wall
         ux, uy = dx / distance, dy / distance
         along = xx * ux * ux + 2 * xy * ux * uy + yy * uy * uy
-        spread = math.sqrt(
-            (_PLACEMENT * (0.3 + 0.7 * moves)) ** 2 + moves * (along + surprise**2) * (age + row * STEP) ** 2
-        )
-        size = body.half_width + hazards.radii[i]
+        spread = math.sqrt(placement**2 + moves * (along + surprise**2) * doubted_for**2)
         # It must come this far towards the robot, but not so far that it passes on the other side.
-        touching = _beyond(gap / spread) - _beyond((gap + 2 * size) / spread)
-        closing = path[row, V] * (ux * cos + uy * sin)
-        blame = 1.0 + weights.approach * min(max(closing / _DRIVING, 0.0), 1.0) * math.exp(
-            -step * STEP / weights.braking
-        )
+        touching = _beyond(gap / spread) - _beyond((gap + 2 * (body.half_width + hazards.radii[i])) / spread)
+        driving = min(max(path[row, V] * (ux * cos + uy * sin) / weights.driving, 0.0), 1.0)
+        blame = 1.0 + weights.approach * driving * math.exp(-step * period / weights.braking)
         cost = weights.contact * touching * blame
         if gap < wanted:
             cost += weights.gap * (1.0 - max(gap, 0.0) / wanted) ** 2
-        worst = max(worst, cost * math.exp(-row * STEP / weights.fading))
-        step += 2
-    return worst
+        worst = max(worst, cost * math.exp(-path[row, T] / weights.fading))
+        step += 1
+    return float(chance * worst)
 
 
 @kernel

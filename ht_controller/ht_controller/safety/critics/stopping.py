@@ -6,25 +6,26 @@ from ht_common.body import Body, gap_to
 from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_controller.safety.hazards import Hazards
-from ht_controller.safety.rollout import STEP, SWEEP, THETA, X, Y
+from ht_controller.safety.rollout import SWEEP, THETA, T, X, Y
+from ht_controller.safety.weights import Weights
 
 # The error of a prediction, m: the model's, and a correction of the pose.
 _ERROR_PER_METRE, _LARGEST_ERROR = 0.12, 0.035
 _TOWARDS = 0.05  # m/s
-_MOVER_GAP, _MOVER_GAP_GROWTH = 0.06, 0.15  # m and m/s
+_MOVER_GAP, _PERSON = 0.06, 0.7  # m; and the length beyond which a thing cannot swerve as a person does
 
 
 @borrows
 @kernel
 def intrusion(path: Floats, body: Body, points: Floats, clearance: float) -> tuple[float, int]:
     """The most by which the body comes too near a point, and which. One that is too near may only recede."""
-    worst, which, reach = 0.0, 0, clearance + _LARGEST_ERROR
+    worst, which, reach, period = 0.0, 0, clearance + _LARGEST_ERROR, path[min(len(path) - 1, 1), T]
     for step in range(len(path)):
-        reach += STEP * path[step, SWEEP]
+        reach += period * path[step, SWEEP]
     for i in range(len(points)):
-        now, moved = _gap(path, 0, body, points[i, 0], points[i, 1]), STEP * path[0, SWEEP]
+        now, moved = _gap(path, 0, body, points[i, 0], points[i, 1]), period * path[0, SWEEP]
         for step in range(1, len(path) if now < reach else 0):
-            moved += STEP * path[step, SWEEP]
+            moved += period * path[step, SWEEP]
             needed = min(clearance + min(_ERROR_PER_METRE * moved, _LARGEST_ERROR), now)
             depth = needed - _gap(path, step, body, points[i, 0], points[i, 1]) - 1e-9
             if depth > worst:
@@ -34,17 +35,22 @@ def intrusion(path: Floats, body: Body, points: Floats, clearance: float) -> tup
 
 @borrows
 @kernel
-def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards) -> float:
-    """The most by which the body comes too near a likely mover while its own motion closes the gap."""
+def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: Weights) -> float:
+    """The most by which the body comes too near a mover while its own motion closes the gap.
+
+    The surer it is that something moves, the farther it may stray from its course.
+    """
     worst = 0.0
     for i in range(len(hazards.moving)):
-        for step in range(1, len(path) if hazards.moving[i] > 0.5 else 0):
-            ahead, needed = t - hazards.t + step * STEP, _MOVER_GAP + _MOVER_GAP_GROWTH * step * STEP
+        straying = weights.straying if hazards.lengths[i] < _PERSON else weights.surprise
+        for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
+            ahead = t - hazards.t + path[step, T]
+            needed = hazards.moving[i] * (_MOVER_GAP + straying * ahead)
             x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
             y = hazards.centres[i, 1] + ahead * hazards.velocities[i, 1]
             if math.hypot(x - path[step, X], y - path[step, Y]) > body.reach + hazards.radii[i] + needed:
                 continue
-            if _gap(path, step - 1, body, x, y) - _gap(path, step, body, x, y) > _TOWARDS * STEP:
+            if _gap(path, step - 1, body, x, y) - _gap(path, step, body, x, y) > _TOWARDS * path[1, T]:
                 for k in range(hazards.outlines.shape[1]):
                     gap = _gap(path, step, body, x + hazards.outlines[i, k, 0], y + hazards.outlines[i, k, 1])
                     worst = max(worst, needed - gap)

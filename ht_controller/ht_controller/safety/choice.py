@@ -1,0 +1,73 @@
+"""Finds the cheapest dodges, and asks the critics of each only until it is known to be dearer."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ht_common.compiled import borrows, kernel
+from ht_common.geometry import Floats, Ints
+from ht_controller.limits import Velocity
+from ht_controller.safety.critics.contact import hazard_cost
+from ht_controller.safety.critics.progress import progress_cost
+from ht_controller.safety.hazards import Hazards
+from ht_controller.safety.rollout import FOLLOW, FOLLOWED_STEPS, TO_GO, Policy, RobotState, roll_out
+from ht_controller.safety.way import Way
+from ht_controller.safety.weights import Weights
+
+
+def cheapest_first(
+    start: RobotState, table: Floats, way: Way, hazards: Hazards, weights: Weights, last_angle: float
+) -> Iterator[tuple[float, float, Velocity]]:
+    """The cost, angle and first command of each dodge in ``table``."""
+    paths, (costs, speeds, turn_rates) = _rolled_out(start, table, way)
+    changes = weights.change * np.abs(table[:, 0] - last_angle)
+    costs += changes - costs.min()
+    nearest_first = np.argsort(np.hypot(*(hazards.centres - start.motion[:2]).T) / (hazards.moving + 0.3))
+    judged = np.zeros(len(table), np.int64)
+    for _ in table:
+        best = _cheapest(costs, judged, paths, start, hazards, nearest_first, weights)
+        yield costs[best] - changes[best], table[best, 0], (float(speeds[best]), float(turn_rates[best]))
+        costs[best] = math.inf
+
+
+@kernel
+def _rolled_out(start: RobotState, table: Floats, way: Way) -> tuple[Floats, Floats]:
+    """The paths; and rows of their costs to go, first speeds and first turn rates."""
+    follow: Any = np.int64(FOLLOW)  # a plain constant would compile the rollout again
+    paths, results = np.empty((len(table), FOLLOWED_STEPS, TO_GO + 1)), np.empty((3, len(table)))
+    for i in range(len(table)):
+        policy = Policy(math.nan, math.nan, follow, table[i, 0], table[i, 1], table[i, 2])
+        path, results[1, i], results[2, i] = roll_out(start, policy, way)
+        results[0, i] = progress_cost(path, start.top_speed)
+        for k in range(path.size):
+            paths[i].flat[k] = path.flat[k]
+    return paths, results
+
+
+@borrows
+@kernel
+def _cheapest(
+    costs: Floats,
+    judged: Ints,
+    paths: Floats,
+    start: RobotState,
+    hazards: Hazards,
+    order: Ints,
+    weights: Weights,
+) -> int:
+    """Best-first search: ``costs`` holds what the first ``judged`` hazards have added to each path's."""
+    while True:
+        best, second = 0, math.inf
+        for i in range(1, len(costs)):
+            second = min(second, max(costs[i], costs[best]))
+            best = i if costs[i] < costs[best] else best
+        if judged[best] == len(order):
+            return best
+        while judged[best] < len(order) and costs[best] <= second + weights.negligible:
+            for moves in (1.0, 0.0):
+                costs[best] += hazard_cost(
+                    paths[best], start.t, start.body, hazards, order[judged[best]], weights, moves
+                )
+            judged[best] += 1
