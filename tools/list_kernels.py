@@ -11,6 +11,7 @@ from ht_common.kernels import listing
 
 listing.entries().clear()  # so that every kernel is an InnerKernel, whose calls can be watched
 
+from benchmarks.faults.worlds import faulty_room
 from benchmarks.footprints.worlds import bay, oblong_room
 from benchmarks.harness.variants import in_world, realistic, with_settings
 from benchmarks.people.worlds import encounter
@@ -82,6 +83,7 @@ def main() -> None:
         bay(1, 270),
         long_tour(),
         realistic(encounter("head-on", 1)),
+        faulty_room("glass", 1),
         with_settings(demo, controller={"field": "none"}),
         replace(demo, known_obstacles=[demo.regions["sofa"].shape]),
         *(in_world(soak_mission(seed), time_limit=20) for seed in range(6)),

@@ -14,10 +14,11 @@ from benchmarks.baselines.orders import HERE, Agenda, Order, Tours
 from benchmarks.baselines.pursuit import Pursuit
 from benchmarks.baselines.tuning import Tuning
 from ht_common.geometry import Floats, Point, Pose
-from ht_common.lidar.timing import PoseHistory, SweepClock, deskew
 from ht_common.mission import Mission
 from ht_common.route import Route
 from ht_common.scan import Scan
+from ht_common.sensing.poses import PoseHistory
+from ht_common.sensing.timing import SweepClock, deskew
 from ht_common.settings import Robot
 from ht_sim.scenario import read_scenario
 

@@ -76,6 +76,7 @@ def figures_of(
         "routes": len(trace.routes),
         "overridden": 100 * float(np.mean([state in OVERRIDES for state in trace.states])),
         "scans with movers": 100 * float(np.mean(with_movers)),
+        "faults": len(trace.faults),
         "p99": 1000 * float(np.percentile(trace.cpu["step"], 99)),
     }
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from random import Random
 from typing import Any
 
@@ -15,10 +16,25 @@ from ht_common.mission_file import parse_mission
 from ht_common.settings import Robot
 from ht_common.squircle import Squircle
 from ht_sim.rooms import random_obstacle
+from ht_sim.scenario import SLAM_JUMPS
 
 _SPARE, _TIGHT_SPARE = 0.08, 0.02  # m
 _TIGHT_EVERY = 10
 _REGIONS = "abc"
+FAULTS = (
+    "SLAM's jumps",
+    "false pose",
+    "dead encoders",
+    "stop button",
+    "low box",
+    "spinning wheels",
+    "late",
+    "glass",
+    "floor",
+    "sunlight",
+    "upside down",
+    "turned",
+)
 
 
 def is_feasible(seed: int) -> bool:
@@ -63,6 +79,35 @@ def soak_mission(seed: int) -> Mission:
         },
     }
     return parse_mission(json.dumps(document), f"soak-{seed}")
+
+
+def with_fault(mission: Mission, fault: str) -> Mission:
+    """One of ``FAULTS``. What stands in the way may leave none, and a lasting fault ends the mission."""
+    world = dict(mission.simulation or {})
+    random, start = np.random.default_rng([int(world["seed"]), 25]), np.array(world["start"][:2], np.float64)
+    goal = np.array(mission.regions[random.choice(list(_REGIONS))].center)
+    middle, across = (
+        (start + goal) / 2,
+        np.array((start[1] - goal[1], goal[0] - start[0])) / math.dist(start, goal),
+    )
+    passing = {"kind": fault.replace(" ", "_"), "at": random.uniform(1, 4), "duration": random.uniform(2, 10)}
+    low = {"low_obstacles": [{"center": middle.tolist(), "size": [0.2, 0.2]}]}
+    lidar = world["lidar"]
+    changes: dict[str, Any] = {
+        "SLAM's jumps": {"pose_correction": SLAM_JUMPS["pose_correction"], "slam_jumps": True},
+        "false pose": {"faults": [passing | {"duration": 0.2, "position": goal.tolist()}]},
+        "dead encoders": {"faults": [passing]},
+        "stop button": {"faults": [passing]},
+        "low box": low,
+        "spinning wheels": low | {"wheels_spin": True},
+        "late": {"command_delay": random.uniform(2, 5), "time_limit": 60},
+        "glass": {"glass": [{"ends": [(middle - across).tolist(), (middle + across).tolist()]}]},
+        "floor": {"lidar": lidar | {"floor": mission.robot.body.reach + random.uniform(1.2, 2.0)}},
+        "sunlight": {"lidar": lidar | {"sunlight": 3}},
+        "upside down": {"lidar": lidar | {"mirrored": True}},
+        "turned": {"lidar": lidar | {"yaw_error": math.pi}},
+    }[fault]
+    return replace(mission, simulation=world | changes)
 
 
 def _robot(random: np.random.Generator) -> dict[str, Any]:

@@ -10,10 +10,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.harness.variants import print_row
 from benchmarks.missions.driven import trial_of
-from benchmarks.soak.missions import is_feasible, soak_mission
+from benchmarks.soak.missions import FAULTS, is_feasible, soak_mission, with_fault
 
 LONG = True
 
+_FAULTY_EVERY = 4  # missions, which take the faults in turn
 _KINDS = {
     "succeeded": "succeeded",
     "patrolled": "succeeded",
@@ -23,8 +24,9 @@ _KINDS = {
 }
 
 
-def outcome_of(seed: int) -> str:
-    return trial_of(soak_mission(seed)).outcome
+def outcome_of(seed: int, fault: str = "") -> str:
+    mission = soak_mission(seed)
+    return trial_of(with_fault(mission, fault) if fault else mission).outcome
 
 
 def main() -> int:
@@ -35,17 +37,23 @@ def main() -> int:
     parser.add_argument("--data", help="not needed; accepted like every benchmark")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
-    counts = {True: Counter[str](), False: Counter[str]()}
+    faults = [
+        FAULTS[seed // _FAULTY_EVERY % len(FAULTS)] if seed % _FAULTY_EVERY == 1 else "" for seed in seeds
+    ]
+    counts = {name: Counter[str]() for name in ("feasible", "tight", *FAULTS)}
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for seed, outcome in zip(seeds, pool.map(outcome_of, seeds), strict=True):
-            kind = _KINDS.get(outcome, "gave up")
-            counts[is_feasible(seed)][kind] += 1
+        for seed, fault, outcome in zip(seeds, faults, pool.map(outcome_of, seeds, faults), strict=True):
+            kind, name = (
+                _KINDS.get(outcome, "gave up"),
+                fault or ("feasible" if is_feasible(seed) else "tight"),
+            )
+            counts[name][kind] += 1
             if kind != "succeeded":
-                print(f"- Seed {seed}{'' if is_feasible(seed) else ', tight'}: {outcome}", flush=True)
+                print(f"- Seed {seed}, {name}: {outcome}", flush=True)
     kinds = ("succeeded", "gave up", "collided", "false success")
     print()
     print_row("missions", "count", *kinds, head=True)
-    for name, found in (("feasible", counts[True]), ("tight", counts[False])):
+    for name, found in counts.items():
         print_row(name, found.total(), *(found[kind] for kind in kinds))
     return int(any(found[kind] for found in counts.values() for kind in kinds[2:]))
 

@@ -9,3 +9,4 @@
     transform_publish_period: 0.02
     transform_timeout: 0.2
     resolution: 0.05
+    minimum_distance_penalty: 0.5  # as in the file that it ships, which this one replaces; its code has 0.05

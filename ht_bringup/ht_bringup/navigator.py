@@ -12,12 +12,11 @@ from pathlib import Path
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.kernels.loading import NAVIGATION, listed, load_kernels, needs_of
-from ht_common.lidar.scan_filter import ScanFilter
-from ht_common.lidar.timing import PoseHistory, SweepClock, deskew
 from ht_common.mission import Mission
 from ht_common.mission_file import load_mission
 from ht_common.route import Route
 from ht_common.scan import Scan
+from ht_common.sensing.pipeline import JUMPED, Sensing
 from ht_controller.controller import Command, Controller
 from ht_io.outputs import write_shapes
 from ht_perception.perception import Perception
@@ -47,8 +46,7 @@ class Navigator:
         )
         self.keeper = FieldKeeper(mission.workspace, robot)
         self.controller = Controller(robot, settings.controller)
-        self._poses, self._sweep_clock = PoseHistory(robot), SweepClock(settings.lidar)
-        self._scan_filter = ScanFilter(robot, settings.lidar)
+        self.sensing = Sensing(robot, settings.lidar)
         self.scan: Scan | None = None  # the last step's, corrected
         self.obstacles = self.perception.obstacles
         self.movers = self.perception.movers
@@ -61,7 +59,7 @@ class Navigator:
         """What has been learned of the base and the lidar, for summary.json."""
         return {
             "base": self.controller.learned(),
-            "lidar": [*self._sweep_clock.notes(), *self._scan_filter.notes()],
+            "lidar": self.sensing.notes(),
         }
 
     @classmethod
@@ -78,12 +76,14 @@ class Navigator:
         """
         if not math.isfinite(t):
             raise InputError(f"must be finite, not {t}", "step", "t")
-        here = _usable(pose)
-        marks = [time.thread_time()]
-        self.scan = None if here is None else self._perceive(t, here, scan)
+        given, marks = _usable(pose), [time.thread_time()]
+        here = self._perceive(t, given, scan)
         marks.append(time.thread_time())
         if here is not None:
-            self.route = self.planner.step(t, here, self.obstacles, self.controller.feedback)
+            if self.sensing.poses.has_leapt:
+                self.planner.replan()
+            feedback = self.controller.feedback._replace(doubts_pose=self.sensing.doubts_pose)
+            self.route = self.planner.step(t, here, self.obstacles, feedback)
         marks.append(time.thread_time())
         if here is not None:
             progress = self.controller.feedback.progress_on(self.route.version)
@@ -99,19 +99,18 @@ class Navigator:
         self.timings = {part: end - start for part, (start, end) in zip(_PARTS, pairwise(marks), strict=True)}
         return self.command.v, self.command.w
 
-    def _perceive(self, t: float, pose: Pose, scan: Scan | None) -> Scan | None:
-        self._poses.add(t, pose)
-        if scan is None:
+    def _perceive(self, t: float, given: Pose | None, scan: Scan | None) -> Pose | None:
+        """Returns the pose to drive by."""
+        self.scan, sensing = None, self.sensing
+        if given is None or sensing.take_pose(t, given) is None:
             return None
-        if scan.stamp is not None and math.isfinite(scan.stamp):
-            times = self._sweep_clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
-            t, scan = min(times.end, t), deskew(scan, times, pose, self._poses.at)
-        scan = self._scan_filter.apply(pose, scan)
-        self.obstacles = self.perception.update(t, pose, scan)
-        self.movers = self.perception.movers
-        self.controller.observe(t, pose, scan)
-        self.planner.set_movers(self.movers)
-        return scan
+        self.obstacles = self.perception.note_touch(t, self.controller.feedback.touched)
+        if scan is not None and (placed := sensing.take_scan(sensing.place(t, scan))):
+            self.obstacles, self.scan = self.perception.update(*placed), placed.scan
+            self.movers = self.perception.movers
+            self.controller.observe(*placed)
+            self.planner.set_movers(self.movers)
+        return sensing.corrected(given)
 
     @property
     def status(self) -> Status:
@@ -122,9 +121,11 @@ class Navigator:
     def reason(self) -> str:
         """What the robot is doing, or why the mission ended."""
         feedback = self.controller.feedback
+        if not self.sensing.poses.is_usable:
+            feedback = feedback._replace(hindrance=JUMPED)
         reason = self.planner.reason_given(feedback)
-        is_news = self.status == Status.RUNNING and (feedback.hindrance or not self._scan_filter.has_moved)
-        return "; ".join([reason, *(self._scan_filter.notes() if is_news else ())])
+        is_news = self.status == Status.RUNNING and (feedback.hindrance or not self.sensing.has_moved)
+        return "; ".join([reason, *(self.sensing.notes() if is_news else ())])
 
     @property
     def failure(self) -> Failure | None:

@@ -89,7 +89,7 @@ def start(context):
     if is_on("rviz"):
         actions.append(node("rviz2", "rviz2", [], arguments=["-d", rviz_view(wiring)]))
     if is_on("slam"):
-        actions.append(node("ht_bringup", "scan_resampler", [], **again))
+        actions.append(node("ht_bringup", "scan_resampler", shared, **again))
         actions.append(slam(value("namespace"), value("use_sim_time"), wiring))
     return actions
 

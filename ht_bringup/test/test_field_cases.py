@@ -233,7 +233,7 @@ def test_a_deadband_that_nobody_declared_is_learned(heading):
 
 
 def test_a_base_that_does_not_move_ends_in_a_failure_that_says_so():
-    _, navigator = run(min_speed=5, min_turn_rate=10)
+    _, navigator = run(min_speed=5, min_turn_rate=10, time_limit=400)  # it may be a stop button, for a while
     assert navigator.failure == "stuck" and "does not move as it is told" in navigator.reason
 
 

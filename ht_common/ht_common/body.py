@@ -36,6 +36,11 @@ class Body(NamedTuple):
             1:
         ]
 
+    def reach_along(self, bearing: float) -> float:
+        """Metres from the axle to the outline, at that angle from straight ahead."""
+        ray = shapely.LineString([(0.0, 0.0), Pose(theta=bearing).compose(Pose(self.reach)).position])
+        return self.reach if self.is_round else float(ray.intersection(shapely.Polygon(self.corners)).length)
+
     def gaps(self, points: Floats) -> Floats:
         """Metres from the outline to points of shape (n, 2) in the robot's frame; negative inside."""
         return _gaps(self.corners, np.ascontiguousarray(points)) - self.rounding

@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 from ht_common.geometry import Point
 
-POINTS = ("obstruction", "nearest_mover", "position")  # the fields that a message holds as lists
+POINTS = (
+    "obstruction",
+    "nearest_mover",
+    "position",
+    "touched",
+    "correction",
+)  # the fields that a message holds as lists
 
 
 class Feedback(NamedTuple):
@@ -16,6 +22,10 @@ class Feedback(NamedTuple):
     among_movers: bool = False  # it may need room to step aside
     nearest_mover: Point | None = None  # of those that surely move
     position: Point | None = None  # where the robot is
+    touched: tuple[float, float, float] | None = None  # where the body last met something unseen, facing it
+    fault: str = ""  # of the pose, the base or the lidar
+    doubts_pose: bool = False  # so it is too early to say that a region is entered
+    correction: tuple[float, float, float] | None = None  # of the pose, after a fault of the odometry
     route_version: int = 0  # of the route that it follows
     progress: float = 0.0  # how far along that route the field's goal is, m
 

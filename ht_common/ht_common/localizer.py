@@ -2,24 +2,15 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 from ht_common.geometry import Pose
-from ht_common.lidar.timing import SweepTimes, deskew
 from ht_common.scan import Scan
+from ht_common.sensing.timing import PlacedScan, SweepTimes, deskew
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import NotYetError, Transform, TransformBuffer, TransformError
 
 _ROUNDING = 1e-4  # s; a sweep's length has single precision, and must not seem to outlast the latest pose
 _BASE = "the base"  # the one moving frame of the buffers that topics fill
-
-
-class PlacedScan(NamedTuple):
-    """A scan, with when it was taken and where the robot was then."""
-
-    t: float
-    pose: Pose
-    scan: Scan
 
 
 def place(scan: Scan, times: SweepTimes, pose_at: Callable[[float], Pose]) -> PlacedScan:

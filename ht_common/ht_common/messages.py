@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ht_common.lidar.timing import SweepClock, SweepTimes
 from ht_common.scan import Scan
+from ht_common.sensing.timing import SweepClock, SweepTimes
 from ht_common.transforms import Transform
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ht_common.compiled import kernel
 from ht_common.errors import InputError
 from ht_common.geometry import Floats, Pose
+from ht_common.sensing.faults import Fault
 
 MOST_BEAMS = 100_000
 _NO_MOTION = np.empty((0, 3))
@@ -38,6 +39,9 @@ class Beams(NamedTuple):
     def points(self) -> Floats:
         """The returns, of shape (n, 2)."""
         return self.ends[self.hit]
+
+    def moved(self, by: Pose) -> "Beams":
+        return self._replace(origins=by.to_world(self.origins), angles=self.angles + by.theta)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,12 +102,17 @@ class Scan:
 
 @dataclass(frozen=True, eq=False)
 class CorrectedScan(Scan):
-    """A scan with what ``ht_common.lidar`` has worked out of it. Internal."""
+    """A scan with what ``ht_common.sensing`` has worked out of it. Internal."""
 
     motion: Floats | None = None  # (n, 3): the robot's pose at each beam, relative to the scan's pose
     blind: float = 0.0  # m from the lidar within which it sees nothing
     masked: NDArray[np.bool_] | None = None  # beams that never say anything
     needs_turn: bool = False  # only a turn can tell whether something close by is part of the robot
+    on_floor: NDArray[np.bool_] | None = None  # beams that are free up to their range, with nothing there
+    on_glass: NDArray[np.bool_] | None = None  # returns that were put in, where a pane must be
+    sight: float = math.inf  # m within which it sees in every direction that it looks in
+    jump: Pose | None = None  # moves what was seen before to where it is, now that the pose has jumped
+    fault: Fault | None = None
 
     @classmethod
     def of(cls, scan: Scan, **changes: Any) -> "CorrectedScan":
@@ -113,6 +122,10 @@ class CorrectedScan(Scan):
             {"blind": scan.range_min if scan.range_min > 0.0 else 0.0}, **vars(scan) | changes
         )
         return copy
+
+    def beams(self, pose: Pose, body_radius: float = 0.0) -> Beams:
+        beams = super().beams(pose, body_radius)
+        return beams if self.on_floor is None else beams._replace(hit=beams.hit & ~self.on_floor)
 
     def _motion(self) -> Floats:
         return _NO_MOTION if self.motion is None else self.motion

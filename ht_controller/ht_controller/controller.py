@@ -11,9 +11,13 @@ from ht_common.feedback import Feedback
 from ht_common.geometry import Point, Pose
 from ht_common.route import Route, Waypoint
 from ht_common.scan import CorrectedScan, Scan
+from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
 from ht_controller import arrival, tracking
+from ht_controller.base_check import BaseCheck
 from ht_controller.estimator import Estimator
+from ht_controller.identification import LONGEST_DELAY
+from ht_controller.probing import Probing
 from ht_controller.safety.layer import Course, SafetyLayer
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.view import FirstLook
@@ -36,6 +40,7 @@ class State(StrEnum):
     YIELDING = "yielding"  # to something that moves, by the safety layer
     BLOCKED = "blocked"  # stopped by the safety layer
     UNREACHABLE = "unreachable"  # no field leads along the route
+    DOUBTING = "doubting"  # the commands, the pose and the scans disagree; it stands, or tries gently
     STALE = "stale"  # no fresh scan, or no pose
 
 
@@ -66,6 +71,7 @@ class Controller:
         self._route, self._progress, self._bearing_progress = Route(), 0.0, 0.0
         self._given: RouteField | None = None
         self._lined_up = False
+        self.is_obeyed = True  # False if its commands go nowhere, as in a replay
         self.field: RouteField | None = None  # the one that steered at the last step
         self.reset()
 
@@ -78,7 +84,16 @@ class Controller:
         self._obstruction: Point | None = None
         self._command, self._time = Command(), math.nan
         self._needs_turn, self._blank_at = False, -math.inf
+        self._base_check, self._probing = BaseCheck(self._robot), Probing(self._robot)
+        self._scans_fault: Fault | None = None
+        self._findings: list[Fault] = []
+        self._touched: Pose | None = None
         self.feedback = Feedback()
+
+    @property
+    def fault(self) -> Fault | None:
+        """Until the robot has driven well again."""
+        return self._probing.fault if self.is_obeyed else self._scans_fault
 
     def learned(self) -> dict[str, float]:
         """What is known of the base, in seconds, ratios, metres, m/s and rad/s."""
@@ -100,7 +115,13 @@ class Controller:
         """Take in a scan made at time ``t`` from ``pose``."""
         if self._surroundings.observe(t, pose, scan):
             self._first_look.observe(pose, self._surroundings.view)
-            self._needs_turn = isinstance(scan, CorrectedScan) and scan.needs_turn
+            scan = CorrectedScan.of(scan)
+            self._needs_turn = scan.needs_turn
+            if scan.fault and scan.fault is not self._scans_fault:
+                self._findings = [scan.fault]
+            elif self._scans_fault and scan.fault is None:
+                self._probing.end_rest()
+            self._scans_fault = scan.fault
         else:
             self._blank_at = t
 
@@ -110,19 +131,51 @@ class Controller:
         period = min(elapsed, 2 * CONTROL_PERIOD) if elapsed >= 0.0 else CONTROL_PERIOD
         self._time = t
         self.estimator.observe(t, pose)
-        if self.estimator.has_jumped:
-            self._surroundings.note_jump()
+        if self.is_obeyed:
+            self._check_base(t, pose)
         self.field = self._course = None
         if pose is None or not self._is_fresh(self._surroundings.seen_at):
             self._command = Command(state=State.STALE)  # at once: the base brakes as hard as it can
         else:
-            self._command = self._made_safe(self._wanted(self.estimator.predicted()), period)
+            self._command = self._made_safe(self._probed(self._wanted(self.estimator.predicted())), period)
         if self._command.v:
             self._surroundings.seen.backed_up = self._command.v < 0.0
         self.estimator.note_command(self._command.v, self._command.w)
         self.counts[self._command.state.value] += 1
         self.feedback = self._feedback(pose)
         return self._command
+
+    def _check_base(self, t: float, pose: Pose | None) -> None:
+        found, delay = (
+            self._base_check.observe(t, pose, self._command[:2]),
+            self.estimator.identification.model.delay,
+        )
+        if not (found or self.fault) and delay > LONGEST_DELAY and self.estimator.moves:
+            found = Fault(FaultKind.LATE, delay)
+        findings, self._findings = [*self._findings, *filter(None, [found])], []
+        if pose is None:  # as while it jumps back to the truth
+            self._probing.end_rest()
+        for fault in findings if pose else ():
+            self.estimator.unlearn()
+            if self._probing.note(t, self.estimator.pose, fault):
+                self._touch(0.0 if self._command.v >= 0.0 else math.pi)
+        if self.fault and self.estimator.at_rest:
+            self.estimator.unlearn()
+
+    def _touch(self, bearing: float) -> None:
+        """Something unseen is at the body's outline."""
+        self._touched = self.estimator.pose.compose(Pose(theta=bearing)).compose(
+            Pose(self._robot.body.reach_along(bearing))
+        )
+        self._surroundings.add_unseen(self._touched.position)
+
+    def _probed(self, wanted: Command) -> Command:
+        if self._probing.fault is None or not self._route.waypoints:
+            return wanted
+        allowed = self._probing.allowed(self._time, self.estimator.pose, wanted[:2], bool(self._scans_fault))
+        if allowed[0] * wanted.v <= 0.0:
+            self._course = None
+        return wanted if wanted.state == State.ARRIVED else Command(*allowed, State.DOUBTING)
 
     def _is_fresh(self, t: float) -> bool:
         return abs(self._time - t) <= self._settings.timeout
@@ -216,6 +269,8 @@ class Controller:
         waiting = state == State.STALE and not (pose and self._is_fresh(self._blank_at))
         if waiting:
             hindrance = "no recent scan" if pose else "no pose"
+        elif self._probing.fault:
+            hindrance, waiting = str(self._probing.fault), self._probing.is_waiting(self._time)
         else:
             hindrance = "" if self._command.v else _HINDRANCES.get(state, "")
         return Feedback(
@@ -227,6 +282,8 @@ class Controller:
             among_movers=among_movers,
             nearest_mover=self._surroundings.nearest_mover(pose.position) if pose else None,
             position=pose.position if pose else None,
+            fault=str(self.fault or ""),
+            touched=self._touched,
             route_version=self._route.version,
             progress=self._progress,
         )

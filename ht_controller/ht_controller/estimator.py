@@ -1,12 +1,13 @@
 """Where the robot is and how it moves, now and when a new command will take effect."""
 
+import copy
 import math
 from collections import deque
 
 import numpy as np
 
 from ht_common.geometry import Floats, Pose, wrap_angle
-from ht_common.jumps import is_impossible
+from ht_common.sensing.poses import is_impossible
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import Motion, play
 from ht_controller.deadband import Deadband
@@ -18,7 +19,7 @@ _SETTLED_LAGS = 3.0  # after which under 5% of a speed is left
 _LONGEST_STOP = 10.0  # s
 _RESTING = 0.001, 0.001  # m/s and rad/s
 _QUIET = 0.004, 0.006  # m and rad of noise a step, below which a pose is believed as it is
-_JUMP = np.array((0.08, 0.04))  # m and rad
+_SAVED_EVERY = 20  # steps of driving between two copies of what has been learned
 _CORRECTION = 4.0  # times the noise: a larger change of the pose is believed at once
 
 
@@ -28,6 +29,8 @@ class Estimator:
     def __init__(self, robot: Robot, latency: float) -> None:
         self._robot = robot
         self.identification, self.deadband = Identification(robot, latency), Deadband(robot)
+        self._saved = deque([self._copy()] * 2, 2)
+        self._steps_driven = self._moving_steps = 0
         self.reset()
 
     def reset(self) -> None:
@@ -37,11 +40,15 @@ class Estimator:
         self._measured: Pose | None = None
         self._surprises: deque[list[float]] = deque([[0.0, 0.0]] * 3, 3)  # measured less expected speeds
         self._driven_at = -math.inf
-        self.has_jumped = False  # whether the last pose was far from where the robot can have driven
 
     @property
     def pose(self) -> Pose:
         return Pose(*self.motion[:3])
+
+    @property
+    def moves(self) -> bool:
+        """Whether the last poses have shown it to."""
+        return self._moving_steps > _SAVED_EVERY / 2
 
     @property
     def at_rest(self) -> bool:
@@ -71,10 +78,8 @@ class Estimator:
         if elapsed > 0.0:
             duration = min(elapsed, _COMMAND_MEMORY)
             expected = self.identification.advance(self.commands, t - duration, duration, measured)
-        self.has_jumped = bool(pose and before and elapsed > 0.0 and measured is None)
         if pose and measured is not None:
-            errors = np.array((math.hypot(measured[0] - expected[0], aside), abs(measured[1] - expected[1])))
-            self.has_jumped = bool((errors > _JUMP + _CORRECTION * self.identification.noise).any())
+            self._save(bool((np.abs(measured) > 2 * self.identification.noise).any()))
             self._surprises.append(((measured - expected) / elapsed).tolist())
             self.deadband.observe(elapsed, self.commands, expected, measured, self.identification)
             pose = self._smoothed(pose, expected)
@@ -87,6 +92,24 @@ class Estimator:
                 for modelled, surprise, noise in zip(velocity, surprises, noises, strict=True)
             )
             self.motion = Motion(float(pose.x), float(pose.y), float(pose.theta), v, w)
+
+    def unlearn(self) -> None:
+        """Go back to what was known before a fault began. A base that is held is not a slow one."""
+        self._saved.append(self._saved[0])
+        self.identification, self.deadband = self._saved[0]
+        self.identification, self.deadband = self._copy()
+        self.identification.assume(self.motion.v, self.motion.w)
+
+    def _copy(self) -> tuple[Identification, Deadband]:
+        return copy.deepcopy((self.identification, self.deadband), {id(self._robot): self._robot})
+
+    def _save(self, has_moved: bool) -> None:
+        self._steps_driven, self._moving_steps = (
+            self._steps_driven + has_moved,
+            (self._moving_steps + 1) * has_moved,
+        )
+        if has_moved and self._steps_driven % _SAVED_EVERY == 0:
+            self._saved.append(self._copy())
 
     def note_command(self, v: float, w: float) -> None:
         recent = self.commands[max(self.commands[:, 0].searchsorted(self.t - _COMMAND_MEMORY) - 1, 0) :]

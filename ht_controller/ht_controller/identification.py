@@ -11,6 +11,7 @@ from ht_controller.base_model import SUBSTEP, BaseModel, Motion, command_at, spe
 from ht_controller.side_slip import SideSlip
 
 _DELAYS = np.concatenate((np.arange(0.0, 0.4, 0.025), np.arange(0.4, 1.01, 0.05)))  # s
+LONGEST_DELAY = 0.97  # s; a belief beyond this is at the end of the candidates
 _LAGS = np.array((0.0, 0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.55, 0.8))  # s
 _DELAY_DOUBT, _LAG_DOUBT = 0.12, 0.12  # s; the widths of the prior
 _CHANGE = 1e-4  # the chance, each step, that the base has become another, as when Wi-Fi slows
@@ -47,6 +48,10 @@ class Identification:
     def velocity(self) -> Floats:
         """The speed and turn rate that the commands so far should have given."""
         return np.asarray(self._belief @ self._velocities)
+
+    def assume(self, v: float, w: float) -> None:
+        """That the base moves so now."""
+        self._velocities[:] = v, w
 
     def advance(self, commands: Floats, start: float, duration: float, measured: Floats | None) -> Floats:
         """Learn from the length and turn ``measured`` over an interval. Returns the expected ones."""

@@ -29,7 +29,6 @@ from ht_potentials.route_field import RouteField
 
 _WATCHED = ("perception", "potentials", "planner")
 _ZEROS_FOR = 1.0  # s; after that cmd_vel is left to others, such as a joystick
-_SETTLING = 1.5  # s after a jump of the pose, for the map and the route to follow
 _DRAWING_PERIOD = 0.5  # s
 _COLOUR = (0.2, 0.5, 0.9, 0.8)
 
@@ -56,7 +55,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._controller = Controller(*_arguments(self._mission))
         self._command = Command()
         self._pose = PoseInput(self, self.settings)
-        self._scans = ScanInput(self, self._pose.localizer)
+        self._scans = ScanInput(self, self._pose)
         self._heartbeats = Heartbeats(self)
         self._routes, self._fields = Inbox(self, topics.ROUTE), Inbox(self, topics.FIELD)
         self._field: RouteField | None = None
@@ -74,21 +73,21 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._scans.clear()
         self._controller.reset()
         self._route, self._needed_at = Route(), now
-        self._drawn_at = self._jumped_at = -math.inf
+        self._drawn_at = -math.inf
 
     def tick(self, now: float) -> Report:
         self._follow_the_planner(now)
-        self._pose.update(now)
-        if placed := self._scans.take(now, self._mission):
+        self._pose.update(now, self._mission)
+        if placed := self._scans.take(now):
             self._controller.observe(*placed)
         self._heartbeats.update(now)
-        if self._pose.has_jumped(self._mission.robot):
-            self._jumped_at = self.since = now
+        sensing = self._pose.sensing
+        if self._pose.pose and sensing.poses.has_leapt:
+            self.since, self._route = now, Route()
         problem = (
             self._scans.problem(now, self._mission.settings.controller.timeout)
             or self._pose.problem
             or self._heartbeats.problem(_WATCHED, self.mission_id, now, self.settings.node_timeout)
-            or ("the pose has jumped" if now - self._jumped_at < _SETTLING else "")
         )
         self._controller.set_field(self._route, self._field)
         self._command = command = self._controller.step(now, None if problem else self._present_pose())
@@ -98,7 +97,9 @@ class ControllerNode(ManagedNode[ControllerParameters]):
             self._publish(command, now)
         if now - self._drawn_at >= _DRAWING_PERIOD and self._canvas.is_watched():
             self._draw(now)
-        feedback = self._controller.feedback
+        feedback = self._controller.feedback._replace(
+            doubts_pose=bool(self._pose.pose) and sensing.doubts_pose, correction=sensing.correction
+        )
         if command.state == State.STALE and not problem:
             problem = (
                 "the pose at the scans' time comes too late"
@@ -112,7 +113,8 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._velocity.wait_for_all_acked(Duration(seconds=0.5))
 
     def check(self) -> str:
-        return velocity_mismatch(self, self._velocity.topic_name, self.settings.enable_stamped_cmd_vel)
+        mismatch = velocity_mismatch(self, self._velocity.topic_name, self.settings.enable_stamped_cmd_vel)
+        return mismatch or self._controller.feedback.fault
 
     def figures(self) -> dict[str, object]:
         steps = {f"steps {state}": count for state, count in self._controller.counts.items()}
@@ -122,7 +124,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
             "w": round(self._command.w, 3),
             **steps,
             **learned,
-            "lidar": "; ".join(self._scans.notes()),
+            "lidar": "; ".join(self._pose.sensing.notes()),
         }
 
     def _follow_the_planner(self, now: float) -> None:

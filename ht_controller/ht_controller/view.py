@@ -29,7 +29,7 @@ class View(NamedTuple):
         looked = [True] * len(scan.angles) if scan.masked is None else (~scan.masked).tolist()
         return cls(
             (x, y),
-            scan.range_max,
+            min(scan.range_max, scan.sight),
             yaw + side * scan.angle_min,
             side * scan.angle_increment or 1.0,
             looked,

@@ -14,5 +14,9 @@ float64[] obstruction
 bool among_movers
 float64[] nearest_mover
 float64[] position
+float64[] touched
+string fault
+bool doubts_pose
+float64[] correction
 uint64 route_version
 float64 progress

@@ -40,6 +40,7 @@ class Step:
     signals: tuple[str, ...] = ()  # those that are true
     given_up: tuple[str, ...] = ()  # soft tasks
     movers: Sequence[Mover] = ()  # as tracked
+    fault: str = ""  # of the pose, the base or the lidar
     raw_scan: Scan | None = None  # ``scan`` as the lidar gave it, where that differs
     cpu: Mapping[str, float] = dataclass_field(default_factory=dict)  # seconds, by part
 
@@ -57,6 +58,7 @@ class Trace:
         self.snapshots: list[Step] = []  # spread evenly along the way
         self.findings: Mapping[str, object] = {}  # what navigation has learned of the robot
         self.mover_paths: defaultdict[int, array[float]] = defaultdict(lambda: array("d"))  # x, y, x, y, …
+        self.faults: dict[str, float] = {}  # each with when it was first found
         self.states: list[str] = []
         self.cpu: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._numbers = array("d")
@@ -75,6 +77,8 @@ class Trace:
         for mover in step.movers:
             self.mover_paths[mover.id].extend((mover.x, mover.y))
         self.states.append(step.state)
+        if step.fault:
+            self.faults.setdefault(step.fault, step.t)
         for part, seconds in step.cpu.items():
             self.cpu[part].append(seconds)
         self._since_snapshot += math.dist(step.pose.position, self.last.pose.position)
@@ -106,6 +110,7 @@ class Trace:
             "movers": len(self.mover_paths),
             "routes": len(self.routes),
             "controller_states": dict(Counter(filter(None, self.states))),
+            "faults": [{"t": round(t, 2), "fault": fault} for fault, t in self.faults.items()],
             **self.findings,
             "cpu_ms": {part: _spread(1000 * np.array(seconds)) for part, seconds in self.cpu.items()},
         }

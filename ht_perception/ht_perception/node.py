@@ -16,7 +16,7 @@ from ht_common.ros.conversions import movers_message, obstacles_message, to_obst
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
-from ht_common.ros.peers import MissionInput
+from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
 from ht_common.settings import LidarSettings, PerceptionSettings
 from ht_common.settings.nodes import PoseSettings
@@ -45,7 +45,8 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         self._mission = self._missions.current(self.settings)
         self._perception = _perception_for(self._mission)
         self._pose = PoseInput(self, self.settings)
-        self._scans = ScanInput(self, self._pose.localizer)
+        self._scans = ScanInput(self, self._pose)
+        self._heartbeats = Heartbeats(self)
         self._copy, self._recalled = Inbox(self, topics.OBSTACLES_COPY), False
         self._publisher = self.create_publisher(*topics.OBSTACLES)
         self._movers, self._drawn_movers = self.create_publisher(*topics.MOVERS), False
@@ -63,8 +64,10 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
             self._recall(copy)
         if (mission := self._missions.current(self.settings)) is not self._mission:
             self._take_up(mission)
-        self._pose.update(now)
-        if placed := self._scans.take(now, self._mission):
+        self._pose.update(now, self._mission)
+        self._heartbeats.update(now)
+        self._perception.note_touch(now, self._heartbeats.feedback(now, _SCAN_PATIENCE).touched)
+        if placed := self._scans.take(now):
             self._perception.update(*placed)
             self._movers.publish(movers_message(self._perception.movers, self.settings.global_frame))
         obstacles = self._perception.obstacles

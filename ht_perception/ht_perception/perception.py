@@ -4,18 +4,20 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
-from ht_common.jumps import JumpDetector
 from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
-from ht_common.scan import Scan
+from ht_common.scan import CorrectedScan, Scan
+from ht_common.sensing.poses import differ
 from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
 from ht_perception.mapper import Mapper
 from ht_perception.scales import PerceptionScales
-from ht_perception.sweep import Sweep, SweepMaker, beam_ages
+from ht_perception.sweep import Sweep, SweepMaker, beam_ages, on_glass
 from ht_perception.tracker import Tracker
+from ht_perception.unseen import UnseenObstacles
 
+_CLEARED_ANYWAY = 0.2, 0.1  # m and rad of a jump; ordinary clearing copes with less
 _LONGEST_OUTLINE = 50_000.0  # m, of all the shapes that are taken on at once
 
 
@@ -38,7 +40,7 @@ class Perception:
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
         self._sweeps = SweepMaker(robot.body.inradius, self._scales, self._fixed, workspace)
-        self._jumps, self._tracker = JumpDetector(), Tracker()
+        self._tracker, self._unseen = Tracker(), UnseenObstacles(robot)
         self._obstacles = ObstacleMap.of(known)
         self._mapper = self._mapper_of(self._obstacles.shapes if settings.forget_known else {}, len(known))
 
@@ -58,19 +60,31 @@ class Perception:
         sweep = self._sweeps.sweep(pose, scan)
         if sweep is None:
             return self._obstacles
-        if self._has_jumped(t, pose, scan, sweep):
-            self._mapper.pieces.doubt_all()
-            self._tracker.reset()
+        if isinstance(scan, CorrectedScan) and scan.jump:
+            self._tracker.move(scan.jump)
+            if self._has_left_the_map(scan.jump.inverse().compose(pose), pose, scan, sweep):
+                self._mapper.pieces.doubt_all()
         on_movers = self._tracker.update(
             t, sweep, beam_ages(scan), self._mapper.surfels.index, self._mapper.gate
         )
+        on_movers &= ~on_glass(scan)  # the end of a pane moves as more of it is found
         self._mapper.erase(self._tracker.vacated)
         self._mapper.add(sweep.without(on_movers))
         gone, changed = self._mapper.pieces.publish()
+        return self._change([*gone, *self._unseen.expired(t)], changed)
+
+    def note_touch(self, t: float, touched: tuple[float, float, float] | None) -> ObstacleMap:
+        """Take in ``Feedback.touched``, at every step."""
+        if (shape := self._unseen.mark(t, touched, self._mapper.pieces.next_id)) is None:
+            return self._obstacles
+        self._mapper.pieces.next_id += 1
+        return self._change([], {self._mapper.pieces.next_id - 1: shape})
+
+    def _change(self, gone: list[int], changed: dict[int, Squircle]) -> ObstacleMap:
         if gone or changed:
             shapes = {**self._obstacles.shapes, **changed}
             for key in gone:
-                del shapes[key]
+                shapes.pop(key, None)
             self._obstacles = ObstacleMap(self._obstacles.version + 1, shapes)
         return self._obstacles
 
@@ -89,10 +103,12 @@ class Perception:
         version = max(self._obstacles.version, obstacles.version) + 1
         self._obstacles = ObstacleMap(version, dict(enumerate(self._fixed)) | learned)
 
-    def _has_jumped(self, t: float, pose: Pose, scan: Scan, sweep: Sweep) -> bool:
+    def _has_left_the_map(self, expected: Pose, pose: Pose, scan: Scan, sweep: Sweep) -> bool:
         """Whether the frame moved under the map: the scan fits it at the expected pose, not at this one."""
-        expected = self._jumps.expected_instead(t, pose)
-        if expected is None or (unmoved := self._sweeps.sweep(expected, scan)) is None:
+        if (
+            not differ(pose, expected, *_CLEARED_ANYWAY)
+            or (unmoved := self._sweeps.sweep(expected, scan)) is None
+        ):
             return False
         return self._mapper.agreement(unmoved) > max(0.8, self._mapper.agreement(sweep) + 0.15)
 

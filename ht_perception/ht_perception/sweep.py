@@ -51,6 +51,16 @@ class Sweep(NamedTuple):
     body_x: float  # the robot's centre
     body_y: float
 
+    def moved(self, by: Pose) -> "Sweep":
+        x, y, _ = by.compose(Pose(self.x, self.y))
+        return self._replace(
+            x=x,
+            y=y,
+            origins=by.to_world(self.origins),
+            angles=self.angles + by.theta,
+            ends=by.to_world(self.ends),
+        )
+
     def without(self, beams: NDArray[np.bool_]) -> "Sweep":
         """With these beams clearing up to their ends, but marking nothing there."""
         return self._replace(
@@ -62,6 +72,12 @@ def beam_ages(scan: Scan) -> Floats:
     """Seconds from each beam to the end of the sweep, in a :class:`Sweep`'s order."""
     step = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
     return _ages(len(scan.angles), step)[_anticlockwise(scan)]
+
+
+def on_glass(scan: Scan) -> NDArray[np.bool_] | np.bool_:
+    """Likewise in that order."""
+    flags = scan.on_glass if isinstance(scan, CorrectedScan) else None
+    return np.False_ if flags is None else flags[_anticlockwise(scan)]
 
 
 @lru_cache(maxsize=16)

@@ -1,10 +1,11 @@
 """One thing that may be moving: a Kalman filter at constant velocity."""
 
+import cmath
 import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point
+from ht_common.geometry import Floats, Point, Pose
 from ht_common.movers import Mover
 
 _ACCELERATION = 0.3  # m²/s³, the spectral density of a walker's
@@ -64,6 +65,14 @@ class Track:
         self.cues += cued
         self._run_of_cues = self._run_of_cues + 1 if cued else 0
         self._clear_sightings = 0 if doubtful else self._clear_sightings + 1
+
+    def move(self, jump: Pose) -> None:
+        turn, shift = cmath.rect(1.0, jump.theta), complex(jump.x, jump.y)
+        self.position, self.first, self.velocity = (
+            turn * self.position + shift,
+            turn * self.first + shift,
+            turn * self.velocity,
+        )
 
     def predict(self, t: float) -> None:
         dt, self._t = t - self._t, t

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats, Ints, centroid
+from ht_common.geometry import Floats, Ints, Pose, centroid
 from ht_common.movers import Movers
 from ht_perception.bodies import LEG, bodies_among, stands_free, width_of
 from ht_perception.mapper import Vacated
@@ -62,6 +62,12 @@ class Tracker:
     def reset(self) -> None:
         self._sweeps.clear()
         self._tracks, self._crowded_at, self._walker_at = [], -math.inf, -math.inf
+
+    def move(self, jump: Pose) -> None:
+        """The pose has jumped, which must not make everything seem to move."""
+        self._sweeps = deque((t, sweep.moved(jump)) for t, sweep in self._sweeps)
+        for track in self._tracks:
+            track.move(jump)
 
     def update(self, t: float, sweep: Sweep, ages: Floats, index: SurfelIndex, noise: float) -> Flags:
         """Returns the beams that hit a mover. ``ages`` says how long before ``t`` each was measured.

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from ht_common import Pose, Scan, Squircle
+from ht_common.scan import CorrectedScan
 from ht_common.settings import PerceptionSettings, Robot
 from ht_perception.perception import Perception
 from ht_sim.surfaces import Surfaces
@@ -42,7 +43,7 @@ class Scene:
         self.shapes, self.noise, self.beams, self.reach = list(shapes), noise, beams, reach
         self.perception = Perception(Robot(), PerceptionSettings(**settings or {}), **arguments)
         self.random = np.random.default_rng(seed)
-        self.t = 0.0
+        self.t, self.error = 0.0, (0.0, 0.0, 0.0)
 
     def ranges(self, lidar, angles):
         ranges = surfaces_of(tuple(self.shapes)).cast(
@@ -62,7 +63,11 @@ class Scene:
     def drive(self, poses, error=(0.0, 0.0, 0.0)):
         """Scan at each pose, and report it off by ``error``."""
         for pose in poses:
-            self.feed(self.scan(pose), np.add(pose, error))
+            scan, reported = self.scan(pose), Pose(*np.add(pose, error))
+            if error != self.error:  # as the sensing pipeline tells of it
+                jump = reported.compose(Pose(*np.add(pose, self.error)).inverse())
+                scan, self.error = CorrectedScan.of(scan, jump=jump), error
+            self.feed(scan, reported)
         return self.perception.obstacles
 
     def stand(self, scans):

@@ -7,7 +7,7 @@ import pytest
 from scenes import ROOM, Scene, box, disc, line
 
 from ht_common import Pose
-from ht_common.lidar.scan_filter import ScanFilter
+from ht_common.sensing.scan_filter import ScanFilter
 from ht_common.settings import LidarSettings, PerceptionSettings, Robot
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices

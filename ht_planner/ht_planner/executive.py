@@ -192,7 +192,7 @@ class Executive:
         has_met = self._giving_way.has_met_someone  # there is no use in squeezing past them
         if not has_met and self._recovery.inspect_gap(elapsed, pose.position, stop.region, avoid):
             return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
-        route = self._recovery.wait(elapsed, pose.position, goal, avoid)
+        route = self._recovery.wait(elapsed, pose, goal, avoid)
         if self._recovery.waited_long if has_met else self._recovery.exhausted:
             waited = f"after waiting {self._mission.settings.planner.patience:g} s"
             return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")

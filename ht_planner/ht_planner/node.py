@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from ht_common.errors import InputError
+from ht_common.geometry import Pose
 from ht_common.messages import to_seconds, to_transform
 from ht_common.mission import Mission
 from ht_common.mission_file import load_mission
@@ -110,7 +111,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._routed_at = -math.inf
 
     def tick(self, now: float) -> Report:
-        self._pose.update(now)
+        self._pose.update(now, self.loaded.mission)
         self._heartbeats.update(now)
         if not self._recalled and not self._recall():
             self._report_status("waiting for the controller node")
@@ -133,7 +134,11 @@ class PlannerNode(ManagedNode[PlannerParameters]):
                 loaded.planner.replan()
                 self._sent.pop(topics.ROUTE.name, None)
             loaded.planner.set_movers(self._movers.current())
-            self._route = loaded.planner.step(now, self._pose.pose, obstacles, feedback)
+            pose = Pose(*feedback.correction or ()).compose(self._pose.pose)
+            doubts_pose = feedback.doubts_pose or self._pose.sensing.doubts_pose
+            self._route = loaded.planner.step(
+                now, pose, obstacles, feedback._replace(doubts_pose=doubts_pose)
+            )
             loaded.started = True
         self._publish_plan(now)
         self._report_status(self._pose.problem or hindrance or feedback.hindrance or self._actions.hindrance)

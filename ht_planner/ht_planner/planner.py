@@ -61,6 +61,7 @@ class Planner:
         self._stall = StallWatch(mission)
         self._route = Route()
         self._t: float | None = None
+        self._unread = 0.0  # s since the pose was last read for the regions entered
         if self._task_set.tasks:
             self._run()
 
@@ -122,7 +123,10 @@ class Planner:
         self._t = t
         at_rest = feedback is None or feedback.at_rest
         self._motion.update(t, pose, self._stall.with_barriers(obstacles), at_rest)
-        self._read(pose, elapsed)
+        self._unread += elapsed
+        if not (feedback and feedback.doubts_pose):
+            self._read(pose, self._unread)
+            self._unread = 0.0
         if self._changes:
             self._read_signals()
         runs = self.status is Status.RUNNING and not self.paused
@@ -329,6 +333,8 @@ class Planner:
         self.reason = decision.reason
         if decision.status is not Status.RUNNING:
             self._end(decision.status, decision.failure)
+        if decision.status is Status.FAILED and feedback.fault:
+            self.reason += f"; {feedback.fault}"
         if decision.status is Status.SUCCEEDED and self.given_up:
             self.reason += f"; gave up {', '.join(self.given_up)}"
         return decision.route

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Point, densified
+from ht_common.geometry import Point, Pose, densified
 from ht_common.mission import Mission
 from ht_common.region import Region
-from ht_common.route import Route
+from ht_common.route import Route, Waypoint
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.motion.travel_costs import Gap
 
@@ -37,7 +37,7 @@ class Recovery:
         self._waited = self._looked = 0.0
         self._gap: Gap | None = None
         self._inspected: list[Point] = []
-        self._may_find_gaps = True
+        self._may_find_gaps = self._may_step_aside = True
         self._last_way: tuple[Route, Point] | None = None  # and where the robot was on it
         self.to_gap: Route | None = None
 
@@ -87,13 +87,16 @@ class Recovery:
             self._gap = None
         return True
 
-    def wait(self, elapsed: float, position: Point, goal: Point, avoid: frozenset[str]) -> Route | None:
+    def wait(self, elapsed: float, pose: Pose, goal: Point, avoid: frozenset[str]) -> Route | None:
         """The same, but looking again: the route to a viewpoint, or None to stand still."""
         self.stand(elapsed)
+        position = pose.position
         if self._looking_from is None:
             is_early = self._waited < _STANDING_SHARE * self._patience
             self._looking_from = (
-                self._before_blockage(position, avoid) if is_early else self._next_viewpoint(position, goal)
+                self._before_blockage(position, goal, avoid)
+                if is_early
+                else self._next_viewpoint(position, goal) or self._step_aside(pose, avoid)
             )
             if self._looking_from is None:
                 return None
@@ -103,11 +106,10 @@ class Recovery:
             self._looking_from = None
         return route
 
-    def _before_blockage(self, position: Point, avoid: frozenset[str]) -> Point | None:
-        """None if the robot is near enough already."""
-        if self._last_way is None:
-            return None
-        (route, then), standoff = self._last_way, _STANDOFF * self._scale
+    def _before_blockage(self, position: Point, goal: Point, avoid: frozenset[str]) -> Point | None:
+        """None if the robot is near enough already. With no route so far, the straight line serves."""
+        route, then = self._last_way or (Route(0, position, (Waypoint(*goal),)), position)
+        standoff = _STANDOFF * self._scale
         way = densified(
             np.array([route.origin, *(each.position for each in route.waypoints)]), self._scale / 2
         )
@@ -123,3 +125,9 @@ class Recovery:
         points = self._viewpoints or sorted(self._track.values(), key=lambda point: -math.dist(point, goal))
         self._viewpoints = [point for point in points if math.dist(point, position) > _VIEW * self._scale]
         return self._viewpoints.pop() if self._viewpoints else None
+
+    def _step_aside(self, pose: Pose, avoid: frozenset[str]) -> Point | None:
+        """Once, where there is room all round. Only a turn and a drive show up a lidar that is mounted wrongly."""
+        step, may, self._may_step_aside = _STANDOFF * self._scale, self._may_step_aside, False
+        has_room = self._motion.spare_at(np.array([pose.position]), pose.position, avoid)[0] > step / 2
+        return pose.compose(Pose(0.0, step)).position if may and has_room else None

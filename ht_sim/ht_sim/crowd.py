@@ -26,10 +26,14 @@ class Crowd(ABC):
 
     def __init__(self, radius: float, legs: bool) -> None:
         self.radius, self.most_at_once = radius, 1
-        self.t, self._legs = 0.0, legs
+        self._t, self._legs = 0.0, legs
         self.ids: Ints = np.empty(0, np.int64)
         self.positions: Floats = np.empty((0, 2))
         self.velocities: Floats = np.empty((0, 2))
+
+    def move_on(self, t: float, dt: float, robot: Point) -> None:
+        self.advance(t, dt, robot)
+        self._t = t
 
     @abstractmethod
     def advance(self, t: float, dt: float, robot: Point) -> None:
@@ -55,7 +59,7 @@ class Crowd(ABC):
         offsets = (self.positions @ (1.0, 1.0j))[:, None] - velocities * ages - (x + 1.0j * y)
         if self._legs:
             radius, speeds = _LEG * self.radius, np.abs(velocities)
-            swing = np.sin(_STRIDE_RATE * (self.t - ages) + self.ids[:, None]) * np.minimum(speeds, 1.0)
+            swing = np.sin(_STRIDE_RATE * (self._t - ages) + self.ids[:, None]) * np.minimum(speeds, 1.0)
             leg = self.radius * (_STRIDE * swing + _STANCE * 1.0j) * np.exp(1.0j * np.angle(velocities))
             offsets = np.vstack((offsets + leg, offsets - leg))
         local = offsets * np.exp(-1.0j * angles)

@@ -18,6 +18,7 @@ class Drivers(NamedTuple):
     scan_topic: str = "scan"
     beam_counts: tuple[int, int] | None = None  # the range in which the count varies
     no_return: float = math.inf
+    limits: tuple[float, float] | None = None  # range_min and range_max as the driver gives them, if untrue
     footprint_frame: str = ""  # between odometry and the base
     shares_tf: bool = False  # TF is global, and a namespace goes before each frame
     timeout: float = math.inf  # s, after which the base stops by itself
@@ -36,8 +37,11 @@ class Drivers(NamedTuple):
             ranges = ranges[np.arange(0.0, len(ranges) - 0.5, stride).round().astype(np.int64)]
             step, between = step * stride, between * stride
         ranges = np.where(np.isposinf(ranges), self.no_return, ranges)
+        range_min, range_max = self.limits or (scan.range_min, scan.range_max)
         return replace(
             scan,
+            range_min=range_min,
+            range_max=range_max,
             ranges=ranges,
             angle_min=scan.angle_min + self._turn,
             angle_increment=step,
@@ -64,6 +68,7 @@ def _turtlebot3(lidar_x: float) -> Drivers:
         first_angle=0.0,
         beam_counts=(220, 260),
         no_return=math.nan,
+        limits=(0.0, 100.0),
         footprint_frame="base_footprint",
         shares_tf=True,
     )

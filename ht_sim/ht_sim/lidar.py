@@ -7,6 +7,7 @@ import numpy as np
 
 from ht_common.geometry import Floats, Pose
 from ht_common.scan import Scan
+from ht_sim.faults import add_false_returns
 from ht_sim.scenario import LidarEntry
 from ht_sim.world import World
 
@@ -41,7 +42,9 @@ class Lidar:
         moments = times[-1] - between * np.arange(entry.beams)[:: 1 if entry.clockwise else -1]
         between *= -1.0 if entry.clockwise else 1.0
         x, y, yaw = (np.interp(moments, times, values) for values in (xs, ys, np.unwrap(yaws)))
-        ranges = world.cast(x, y, yaw + self._angles, entry.range, times[-1] - moments)
+        angles = entry.yaw_error + (-self._angles if entry.mirrored else self._angles)
+        ranges = world.cast(x, y, yaw + angles, entry.range, times[-1] - moments)
+        add_false_returns(entry, angles, yaw + angles, ranges, self._random)
         return self.measured(ranges, float(moments[0]) if between else None, between)
 
     def measured(self, ranges: Floats, stamp: float | None = None, between: float = 0.0) -> Scan:

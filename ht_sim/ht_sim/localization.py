@@ -19,9 +19,9 @@ class Localization:
 
     def __init__(self, scenario: Scenario, noise: np.random.Generator, drift: np.random.Generator) -> None:
         self._scenario, self._noise, self._random = scenario, noise, drift
-        self._spread = (
-            scenario.pose_correction * np.array((1.0, 1.0, _TURN_PER_METRE * math.sqrt(2))) / math.sqrt(6)
-        )
+        shift, turn = scenario.pose_correction, scenario.heading_correction
+        turn = _TURN_PER_METRE * shift if turn is None else turn
+        self._spread = np.array((shift, shift, turn * math.sqrt(2))) / math.sqrt(6)
         self._error, self._drift = np.zeros(3), drift.normal(0.0, self._spread)
         self._corrected_at = 0.0
 

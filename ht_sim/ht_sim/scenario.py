@@ -10,7 +10,7 @@ from typing_extensions import Self
 from ht_common.errors import InputError
 from ht_common.mission import Mission
 from ht_common.settings import Section
-from ht_common.shape_entries import Length, NoneIsEmpty, Placement, Position, ShapeEntry
+from ht_common.shape_entries import Angle, Length, NoneIsEmpty, Placement, Position, ShapeEntry
 from ht_common.validation import unknown_name, validate
 
 Seconds = Annotated[float, Field(ge=0.0, le=86_400.0)]
@@ -19,6 +19,7 @@ Share = Annotated[float, Field(ge=0.0, le=1.0)]
 
 # What ``realistic: true`` makes of the keys that a file leaves out.
 REALISTIC_BASE = {"command_delay": 0.1, "command_lag": 0.15, "pose_correction": 0.02}
+SLAM_JUMPS = {"pose_correction": 0.08, "heading_correction": 0.085}
 REALISTIC_LIDAR = {"rate": 5.0, "sweep": True, "noise": 0.015, "dropouts": 0.05}
 
 
@@ -37,6 +38,38 @@ class LidarEntry(Section):
     too_close: Literal["-inf", "inf", "nan"] = "-inf"  # what a nearer thing reads
     dropouts: Share = 0.0  # of the beams, which read NaN
     mixed_pixels: Share = 0.0  # of the depth edges, at which a beam lands between the two surfaces
+    floor: Length | None = None  # it is tilted, and meets the floor this far ahead
+    sunlight: Annotated[int, Field(ge=0, le=100)] = 0  # up to so many lone false returns in a scan
+    mirrored: bool = False  # it is upside down, and its scans do not say so
+    yaw_error: Angle = 0.0  # nor that it is turned by this much more than ``mount``
+
+
+class FaultEntry(Section):
+    """``false_pose`` reports the robot at ``position``."""
+
+    kind: Literal["false_pose", "dead_encoders", "stop_button"]
+    at: Seconds = 0.0
+    duration: Seconds = math.inf
+    position: Position | None = None
+
+    @model_validator(mode="after")
+    def _has_its_position(self) -> Self:
+        if (self.kind == "false_pose") != (self.position is not None):
+            raise ValueError("false_pose needs a position, and no other kind takes one")
+        return self
+
+
+class GlassEntry(Section):
+    """A pane that returns only the beams within ``angle_deg`` of its normal."""
+
+    ends: tuple[Position, Position]
+    angle_deg: Annotated[float, Field(ge=0.0, le=90.0)] = 10.0
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        if math.dist(*self.ends) < 0.01:
+            raise ValueError("its ends must be at least 1 cm apart")
+        return self
 
 
 class Event(Section):
@@ -145,7 +178,13 @@ class Scenario(Section):
     pose_noise: Deviation = 0.0
     heading_noise: Deviation = 0.0
     pose_correction: Deviation = 0.0
+    heading_correction: Deviation | None = None
+    faults: Annotated[tuple[FaultEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
+    glass: Annotated[tuple[GlassEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
+    low_obstacles: Annotated[tuple[ShapeEntry, ...], NoneIsEmpty] = ()  # they hold the body, under the lidar
+    wheels_spin: bool = False  # against those, and the odometry counts it
     realistic: bool = False
+    slam_jumps: bool = False  # the pose jumps as much as slam_toolbox's was measured to
 
 
 def read_scenario(mission: Mission) -> Scenario:
@@ -164,6 +203,8 @@ def read_scenario(mission: Mission) -> Scenario:
     actions = {region.action for region in mission.regions.values() if region.action}
     for name in scenario.actions.keys() - actions:
         raise InputError(unknown_name("action", name, sorted(actions)), source, "simulation.actions")
+    if scenario.slam_jumps:
+        scenario = scenario.model_copy(update=_left_out(scenario, SLAM_JUMPS))
     if not scenario.realistic:
         return scenario
     lidar = scenario.lidar.model_copy(update=_left_out(scenario.lidar, REALISTIC_LIDAR))

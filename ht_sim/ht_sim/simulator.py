@@ -10,6 +10,7 @@ from ht_common.mission import Mission
 from ht_common.scan import Scan
 from ht_sim.actions import Actions
 from ht_sim.drive import Drive
+from ht_sim.faults import Faults
 from ht_sim.lidar import Lidar
 from ht_sim.localization import Localization
 from ht_sim.ltl_syntax import parse
@@ -43,6 +44,7 @@ class Simulator:
         # A stream each, so that switching one disturbance on leaves the others as they were.
         lidar_random, drive_random, *pose_random = np.random.default_rng(self.scenario.seed).spawn(4)
         self._localization = Localization(self.scenario, *pose_random)
+        self._faults = Faults(self.scenario)
         self._lidar = Lidar(self.scenario.lidar, lidar_random)
         self._drive = Drive(mission.robot, self.scenario, drive_random)
         # In a tenth of its radius the robot can graze a corner by no more than radius / 800 unseen.
@@ -58,7 +60,7 @@ class Simulator:
 
     def command(self, v: float, w: float) -> None:
         """Ask for a velocity. It holds until the next one."""
-        self._drive.command(self.t, v, w)
+        self._drive.command(self.t, *((0.0, 0.0) if self._faults.active("stop_button", self.t) else (v, w)))
 
     def advance(self, dt: float) -> None:
         """Let ``dt`` seconds pass."""
@@ -101,8 +103,7 @@ class Simulator:
         for mover in self.world.movers:
             mover.advance(self.t + dt, dt, self.pose, self._body)
         for crowd in self.world.crowds:
-            crowd.advance(self.t + dt, dt, self.pose.position)
-            crowd.t = self.t + dt
+            crowd.move_on(self.t + dt, dt, self.pose.position)
         pose, clearance = self._travel(dt)
         self.t, self.pose = self.t + dt, pose
         for number, crowd in enumerate(self.world.crowds):
@@ -112,7 +113,14 @@ class Simulator:
 
     def _travel(self, dt: float) -> tuple[Pose, float]:
         """The robot's pose after ``dt`` seconds, and the metres round its body."""
-        pose = self._drive.move(self.pose, self.t, dt)
+        pose = wheels = self._drive.move(self.pose, self.t, dt)
+        if self.world.holds(self._body, pose):
+            turned = self.pose._replace(theta=pose.theta)
+            pose = self.pose if self.world.holds(self._body, turned) else turned
+            if not self.scenario.wheels_spin:
+                wheels = pose
+                self._drive.bump()
+        self._faults.count(self.t, self.pose, pose, wheels)
         if (clearance := self._clearance(pose)) <= 0.0:
             pose = self.pose._replace(theta=pose.theta) if self._body.is_round else self.pose
             self._drive.bump()
@@ -126,7 +134,7 @@ class Simulator:
         return self._lidar.scan(self.world)
 
     def _measure(self) -> Pose:
-        return self._localization.measure(self.pose, self.referee.distance)
+        return self._faults.reported(self.t, self._localization.measure(self.pose, self.referee.distance))
 
     def _check_start(self, mission: Mission) -> None:
         x, y = self.pose.position

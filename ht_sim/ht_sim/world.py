@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from ht_common.body import Body
 from ht_common.errors import InputError
@@ -12,6 +13,7 @@ from ht_common.mission import Mission
 from ht_common.occupancy_map import Cells, OccupancyMap, load_map
 from ht_common.squircle import Squircle
 from ht_sim.crowd import Crowd, PathBox, PathWalker, RecordedCrowd
+from ht_sim.faults import through_glass
 from ht_sim.movers import OUTLINE_TOLERANCE, Door, Mover, Person
 from ht_sim.scenario import Scenario
 from ht_sim.surfaces import Surfaces
@@ -34,6 +36,9 @@ class World:
             (shape.outline(0.0, OUTLINE_TOLERANCE) for shape in outlined),
             *([_edges_of_free_space(self.map)] if self.map else []),
         )
+        self._glass = scenario.glass
+        self._panes = Surfaces(np.array([each.ends for each in scenario.glass]).reshape(-1, 4))
+        self._low = [shapely.Polygon(each.squircle().outline()) for each in scenario.low_obstacles]
         self.crowds: list[Crowd] = [
             (PathBox if each.size else PathWalker)(each) for each in scenario.people if not each.gives_way
         ]
@@ -69,6 +74,8 @@ class World:
         ranges = self._fixed.cast(x, y, angles, reach)
         for mover in self.movers:
             ranges = np.minimum(ranges, mover.cast(x, y, angles, reach))
+        for pane in self._glass:
+            ranges = np.minimum(ranges, through_glass(pane, x, y, angles))
         for crowd in self.crowds:
             ranges = np.minimum(ranges, crowd.cast(x, y, angles, reach, ages))
         return ranges
@@ -76,6 +83,7 @@ class World:
     def distance(self, x: float, y: float, reach: float = math.inf) -> float:
         """Metres from (x, y) to the nearest surface, or ``reach`` if that is less. Crowds do not count."""
         reach = self._fixed.distance(x, y, reach)
+        reach = self._panes.distance(x, y, reach) if self._glass else reach
         for mover in self.movers:
             reach = mover.distance(x, y, reach)
         return reach
@@ -86,9 +94,17 @@ class World:
             return self.distance(pose.x, pose.y, body.rounding + most) - body.rounding
         polygon = body.outline(pose)
         most = self._fixed.distance_from(polygon, most)
+        most = self._panes.distance_from(polygon, most) if self._glass else most
         for mover in self.movers:
             most = mover.distance_from(polygon, most)
         return most
+
+    def holds(self, body: Body, pose: Pose) -> bool:
+        """Whether a low obstacle is where the body would be."""
+        if not self._low:
+            return False
+        core = shapely.Point(pose.position) if body.is_round else shapely.Polygon(body.outline(pose))
+        return bool(shapely.dwithin(self._low, core, body.rounding).any())
 
     def is_solid(self, x: float, y: float) -> bool:
         """Whether (x, y) is inside something that never moves."""

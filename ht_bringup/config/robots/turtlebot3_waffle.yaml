@@ -16,5 +16,7 @@
     lidar:  # the LDS-01, LDS-02 and LDS-03 alike
       stamp: end
       reversed_sweep: true
+      range_min: 0.16  # of an LDS-02, whose driver says 0 to 100; an LDS-01 has 0.12 to 3.5, an LDS-03 0.05 to 12
+      range_max: 8.0
     controller:
       timeout: 0.5  # the lidar turns five times a second

@@ -55,6 +55,12 @@ def on_beam_counts(node: Any, topic: str, counts: Collection[int]) -> Iterator[F
             yield Finding("lidar", not starved, f"{text}; {cure}", True)
 
 
+def on_fault(fault: str) -> Iterator[Finding]:
+    """Only motion shows one, so its absence is no finding."""
+    if fault:
+        yield Finding("motion", False, fault)
+
+
 def on_lidar(notes: Iterable[str]) -> Iterator[Finding]:
     """The running controller's notes come last, and know more."""
     by_kind = {"".join(filter(str.isalpha, note)): note for note in notes if note}

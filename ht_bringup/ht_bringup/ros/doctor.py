@@ -13,7 +13,6 @@ from ht_bringup.ros.visit import add_as_controller, visit
 from ht_common.errors import HarmonicTreeError
 from ht_common.geometry import Pose
 from ht_common.kernels.loading import listed, missing
-from ht_common.localizer import PlacedScan
 from ht_common.ros import topics
 from ht_common.ros.conversions import velocity_type
 from ht_common.ros.inbox import Inbox
@@ -23,6 +22,7 @@ from ht_common.ros.missions import open_mission, under_parameters
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.peers import Heartbeats
 from ht_common.ros.velocity import bases_on, velocity_mismatch
+from ht_common.sensing.timing import PlacedScan
 from ht_common.settings import CONTROL_PERIOD
 from ht_controller.node import ControllerParameters
 
@@ -37,7 +37,7 @@ class Doctor(Node):
         super().__init__(name, start_parameter_services=False, **options)
         self._settings = Parameters(self, ControllerParameters, lambda: False).values
         self._pose = PoseInput(self, self._settings)
-        self._scans = ScanInput(self, self._pose.localizer)
+        self._scans = ScanInput(self, self._pose)
         self._heartbeats = Heartbeats(self)
         self._mission = under_parameters(open_mission(), self._settings)
         self._compiling, self._reports = Inbox(self, topics.COMPILING), Inbox(self, topics.DIAGNOSTICS)
@@ -61,6 +61,7 @@ class Doctor(Node):
     def findings(self) -> list[Finding]:
         if not self._problems:
             return [Finding("clock", False, "use_sim_time is true, but /clock stands still")]
+        now = self.get_clock().now().nanoseconds / 1e9
         clock = "simulated time" if self.get_parameter("use_sim_time").value else "the wall clock"
         return [
             Finding("clock", True, clock),
@@ -68,16 +69,19 @@ class Doctor(Node):
             self._where(),
             self._base(),
             self._nodes(),
+            *advice.on_fault(
+                self._heartbeats.feedback(now, _LONGEST_LOOK).fault or str(self._pose.sensing.fault or "")
+            ),
             *advice.on_watchdog(self, self.resolve_topic_name("cmd_vel")),
             *advice.on_beam_counts(self, self.resolve_topic_name("scan"), self._scans.beam_counts),
-            *advice.on_lidar([*self._scans.notes(), *self._learned.get("lidar", "").split("; ")]),
+            *advice.on_lidar([*self._pose.sensing.notes(), *self._learned.get("lidar", "").split("; ")]),
             *advice.on_base(self._learned, self._settings),
         ]
 
     def _look(self) -> None:
         now, settings = self.get_clock().now().nanoseconds / 1e9, self._settings
-        self._pose.update(now)
-        self._placed = self._scans.take(now, self._mission) or self._placed
+        self._pose.update(now, self._mission)
+        self._placed = self._scans.take(now) or self._placed
         self._compilers += [each.data for each in self._compiling.take_all() if each.data]
         for status in (status for report in self._reports.take_all() for status in report.status):
             values = {pair.key: pair.value for pair in status.values}

@@ -1,18 +1,32 @@
-"""Republishes ``scan`` with the same beams every time, since slam_toolbox drops one with another count."""
+"""Republishes ``scan`` as slam_toolbox needs it: taken at one moment, and with the same beams every time."""
 
-import contextlib
 import copy
 import math
+import sys
 from array import array
+from collections import deque
 from typing import Any, NamedTuple
 
 import numpy as np
-import rclpy
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 
+from ht_common.geometry import Floats, Pose
+from ht_common.localizer import place
+from ht_common.messages import sweep_times, to_scan
+from ht_common.ros import topics
+from ht_common.ros.conversions import header
+from ht_common.ros.inbox import Inbox
+from ht_common.ros.inputs import PoseInput
+from ht_common.ros.parameters import Parameters
+from ht_common.ros.process import run_nodes
+from ht_common.scan import CorrectedScan, Scan
+from ht_common.sensing.timing import SweepClock, SweepTimes
+from ht_common.settings import LidarSettings
+from ht_common.settings.nodes import PoseSettings
+from ht_common.transforms import TransformError
+
+_PERIOD, _LONGEST_WAIT = 0.02, 0.3  # s; after that a scan goes out as it is, with no odometry
 _FIRST_SCANS = 3
 _FULL_TURN = math.radians(340.0)  # a wider sweep is a whole turn that begins and ends where it happens to
 
@@ -33,45 +47,89 @@ class Fan(NamedTuple):
         return cls(scan.angle_min, step, count)
 
 
-def resampled(scan: Any, fan: Fan) -> Any:
+def at_one_moment(scan: Scan) -> tuple[Floats, Floats]:
+    """The angles and ranges of a deskewed scan, as the lidar would have had them at the scan's pose."""
+    ranges = np.asarray(scan.ranges)
+    beams = CorrectedScan.of(scan).beams(Pose(*scan.mount).inverse())
+    x, y = beams.ends.T
+    hit = beams.hit & np.isfinite(ranges)
+    angles = np.where(hit, np.arctan2(y, x), beams.angles)
+    return -angles if scan.upside_down else angles, np.where(hit, np.hypot(x, y), ranges)
+
+
+def resampled(message: Any, fan: Fan, deskewed: Scan | None = None) -> Any:
     """Each direction takes the nearest beam's range, since a mean of two may lie in thin air; or NaN."""
-    step, ranges = scan.angle_increment, np.append(np.asarray(scan.ranges, np.float32), np.float32("nan"))
-    turns = (fan.first + fan.step * np.arange(fan.beams) - scan.angle_min + step / 2) % math.copysign(
-        math.tau, step
+    step, ranges = message.angle_increment, np.asarray(message.ranges, np.float64)
+    angles, ranges = (
+        at_one_moment(deskewed) if deskewed else (message.angle_min + step * np.arange(len(ranges)), ranges)
     )
-    result = copy.copy(scan)
-    result.ranges = array("f", ranges[np.minimum((turns / step).astype(np.int64), len(ranges) - 1)].tobytes())
+    order = np.argsort(angles % math.tau)
+    wanted = (fan.first + fan.step * np.arange(fan.beams)) % math.tau
+    after = np.searchsorted(angles[order] % math.tau, wanted)
+    neighbours = order[np.array((after - 1, after)) % len(order)]
+    misses = np.abs((angles[neighbours] - wanted + math.pi) % math.tau - math.pi)
+    nearest = np.where(misses[0] < misses[1], *neighbours)
+    result = copy.copy(message)
+    result.ranges = array("f", np.where(misses.min(axis=0) < 0.75 * abs(step), ranges[nearest], np.nan))
     result.intensities = array("f")
     result.angle_min, result.angle_increment = fan.first, fan.step
     result.angle_max = fan.first + fan.step * (fan.beams - 1)
-    result.time_increment = scan.time_increment * fan.step / step
+    result.time_increment = 0.0 if deskewed else message.time_increment * fan.step / step
     return result
 
 
+class ResamplerParameters(PoseSettings):
+    lidar: LidarSettings = LidarSettings()
+
+
 class ScanResampler(Node):
+    """slam_toolbox takes a sweep to be instantaneous, and so would bend the walls at every turn."""
+
     def __init__(self, **options: Any) -> None:
-        super().__init__("scan_resampler", start_parameter_services=False, **options)
-        self._fan: Fan | None = None
-        self._publisher = self.create_publisher(LaserScan, "scan_for_slam", 5)
-        self.create_subscription(LaserScan, "scan", self._pass_on, qos_profile_sensor_data)
+        super().__init__("scan_resampler", **options)
+        settings = Parameters(self, ResamplerParameters, lambda: False).values
+        odometry = {"global_frame": settings.odom_frame, "pose_source": "tf"}  # as SLAM itself reads it
+        self._poses, self._clock_of_sweeps = (
+            PoseInput(self, settings.model_copy(update=odometry)),
+            SweepClock(settings.lidar),
+        )
+        self._scans, self._publisher = (
+            Inbox(self, topics.SCAN),
+            self.create_publisher(LaserScan, "scan_for_slam", 5),
+        )
+        self._waiting: deque[tuple[float, Any, SweepTimes]] = deque(maxlen=20)
         self._first: list[Fan] = []
+        self.create_timer(_PERIOD, self._tick)
 
-    def _pass_on(self, scan: Any) -> None:
-        if (
-            len(scan.ranges) < 2
-            or not math.isfinite(scan.angle_min)
-            or not 1e-5 < abs(scan.angle_increment) < 1.0
-        ):
-            return
-        if self._fan is None:  # a lidar that is spinning up gives a part of a turn
-            self._first.append(Fan.like(scan))
-            if len(self._first) < _FIRST_SCANS:
-                return
-            self._fan = max(reversed(self._first), key=lambda fan: round(abs(fan.step) * fan.beams, 2))
-        self._publisher.publish(resampled(scan, self._fan))
+    def _tick(self) -> None:
+        now, localizer = self.get_clock().now().nanoseconds / 1e9, self._poses.localizer
+        self._poses.update(now)
+        for message in filter(_is_usable, self._scans.take_all()):
+            self._first += [Fan.like(message)] * (len(self._first) < _FIRST_SCANS)
+            if len(self._first) == _FIRST_SCANS:  # a lidar that is spinning up gives a part of a turn
+                self._waiting.append((now, message, sweep_times(message, self._clock_of_sweeps, now)))
+        while self._waiting:
+            (came, message, times), scan = self._waiting[0], None
+            try:
+                t, _, scan = place(
+                    to_scan(message, localizer.mount(message.header.frame_id)), times, localizer.pose
+                )
+                message.header = header(t, message.header.frame_id)
+            except TransformError:
+                if 0.0 <= now - came < _LONGEST_WAIT:
+                    return
+            self._waiting.popleft()
+            fan = max(reversed(self._first), key=lambda fan: round(abs(fan.step) * fan.beams, 2))
+            self._publisher.publish(resampled(message, fan, scan))
 
 
-def main() -> None:
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(ScanResampler())
+def _is_usable(scan: Any) -> bool:
+    return len(scan.ranges) >= 2 and math.isfinite(scan.angle_min) and 1e-5 < abs(scan.angle_increment) < 1.0
+
+
+def main() -> int:
+    return run_nodes(ScanResampler)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -10,9 +10,10 @@ from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import take_step
 from ht_common.geometry import Floats, Pose
 from ht_common.kernels.loading import listed, load_kernels
-from ht_common.lidar.scan_filter import ScanFilter
 from ht_common.mission import Mission
 from ht_common.scan import Scan
+from ht_common.sensing.pipeline import Sensing
+from ht_common.sensing.timing import PlacedScan
 from ht_common.settings import Robot, Settings
 from ht_io.recordings.recording import Recording
 from ht_io.trace import Step, Trace
@@ -22,8 +23,8 @@ _RETURN_CELL = 0.025  # m; the picture shows one return for each such square
 _SCANS_A_BATCH = 200
 
 # Returns within the robot's radius are dropped as its body. A recording does not say how large that
-# is, so assume a small one and lose nothing real.
-UNKNOWN_ROBOT = Robot(radius=0.1)
+# is, so assume a small one and lose nothing real; and a quick one, so that no motion seems a jump.
+UNKNOWN_ROBOT = Robot(radius=0.1, max_speed=5.0, max_turn_rate=10.0, max_accel=10.0, max_turn_accel=40.0)
 
 
 class Replay:
@@ -36,7 +37,9 @@ class Replay:
         self._navigator = Navigator(mission) if mission else None
         load_kernels(listed(("ht_common", "ht_perception"), ["always"]))
         self._perception = None if mission else Perception(self._robot, settings.perception)
-        self._filter = ScanFilter(self._robot, settings.lidar)
+        self._sensing = self._navigator.sensing if self._navigator else Sensing(self._robot, settings.lidar)
+        if self._navigator:
+            self._navigator.controller.is_obeyed = False
         self._started_at = 0.0
         self._cells = [np.empty(0, dtype=np.complex128)]  # as x + iy, which np.unique sorts quickly
 
@@ -47,7 +50,7 @@ class Replay:
                 zero = self._started_at = stamp
             elif stamp < previous:
                 zero -= previous - stamp
-            previous = stamp
+            previous, self._scan = stamp, scan
             step = self._step(round(stamp - zero, 6), pose, scan)
             self.trace.add(step)
             self._keep_returns(pose, step.scan or scan)
@@ -62,6 +65,7 @@ class Replay:
     @property
     def warnings(self) -> list[str]:
         warnings = self.recording.warnings
+        warnings += [f"at {t:.1f} s, {fault}" for fault, t in self.trace.faults.items()]
         positions = self.trace.table[:, 1:3]
         if self.mission and (outside := int((self.mission.workspace.gauge(positions) > 1.0).sum())):
             warnings.append(
@@ -73,14 +77,13 @@ class Replay:
     def summary(self) -> dict[str, Any]:
         """What summary.json says. It leaves out CPU times, which differ from one replay to the next."""
         recording, last, statistics = self.recording, self.trace.last, self.trace.statistics()
-        assert last.scan is not None
         summary = {
             "format": recording.format,
             "scan_topic": recording.scan_topic,
             "pose_source": recording.pose_source,
             "frame": recording.frame or None,
-            "mount": [round(number, 4) for number in last.scan.mount],
-            "upside_down": last.scan.upside_down,
+            "mount": [round(number, 4) for number in self._scan.mount],
+            "upside_down": self._scan.upside_down,
             "warnings": self.warnings,
             "scans": recording.scan_count,
             "steps": statistics["steps"],
@@ -106,13 +109,16 @@ class Replay:
             return take_step(self._navigator, t, pose, scan, pose)
         assert self._perception is not None
         before = time.thread_time()
-        scan = self._filter.apply(pose, scan)
-        obstacles = self._perception.update(t, pose, scan)
+        self._sensing.take_pose(t, pose)
+        if placed := self._sensing.take_scan(PlacedScan(t, pose, scan)):
+            _, pose, scan = placed
+            self._perception.update(*placed)
         return Step(
             t,
             pose,
             scan=scan,
-            obstacles=obstacles,
+            obstacles=self._perception.obstacles,
+            fault=str(self._sensing.fault or ""),
             movers=self._perception.movers.moving,
             cpu={"perception": time.thread_time() - before},
         )

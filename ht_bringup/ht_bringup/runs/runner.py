@@ -96,6 +96,7 @@ def take_step(navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_p
         plan=str(getattr(planner, "plan", None) or ""),
         signals=tuple(sorted(getattr(planner, "signals", ()))),
         given_up=getattr(navigator, "given_up", ()),
+        fault=str(getattr(getattr(navigator, "controller", None), "fault", None) or ""),
         cpu=cpu,
     )
 

@@ -9,17 +9,16 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from ht_common.geometry import Pose
-from ht_common.jumps import is_impossible
-from ht_common.lidar.scan_filter import ScanFilter
-from ht_common.lidar.timing import SweepClock, SweepTimes
-from ht_common.localizer import Localizer, PlacedScan, place
+from ht_common.localizer import Localizer, place
 from ht_common.messages import sweep_times, to_scan, to_seconds, to_transform
 from ht_common.mission import Mission
 from ht_common.ros import topics
 from ht_common.ros.freshness import OTHER_CLOCK, Freshness
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.topics import Topic
-from ht_common.settings import LidarSettings, Robot
+from ht_common.sensing.pipeline import JUMPED, Sensing
+from ht_common.sensing.timing import PlacedScan, SweepTimes
+from ht_common.settings import LidarSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import TransformError
 
@@ -41,27 +40,22 @@ class PoseInput:
         self.localizer = Localizer(settings)
         self.pose: Pose | None = None
         self.age = 0.0  # of the pose, s
-        self._last_two: deque[tuple[float, Pose]] = deque(maxlen=2)
+        self.sensing = Sensing(settings.robot, LidarSettings())
         self.problem = ""
 
-    def update(self, now: float) -> None:
+    def update(self, now: float, mission: Mission | None = None) -> None:
+        if mission and (mission.robot, mission.settings.lidar) != (self.sensing.robot, self.sensing.settings):
+            self.sensing = Sensing(mission.robot, mission.settings.lidar)
         self._receive()
         self.pose = None
         try:
             self.problem = self._staleness(now)
             if not self.problem:
                 stamp = min(self.localizer.latest(), now)
-                self.pose, self.age = self.localizer.pose(stamp), now - stamp
-                self._last_two.append((stamp, self.pose))
+                self.pose, self.age = self.sensing.take_pose(stamp, self.localizer.pose(stamp)), now - stamp
+                self.problem = "" if self.pose else JUMPED
         except TransformError as error:
             self.problem = str(error)
-
-    def has_jumped(self, robot: Robot) -> bool:
-        """Whether the last update moved the pose by far more than the robot can drive, as SLAM may."""
-        if self.pose is None or len(self._last_two) < 2:
-            return False
-        (then, before), (now, after) = self._last_two
-        return is_impossible(robot, before, after, abs(now - then))
 
     def _staleness(self, now: float) -> str:
         settings, localizer = self._settings, self.localizer
@@ -100,23 +94,17 @@ class PoseInput:
 class ScanInput:
     """Holds each scan until the poses during its sweep are known, and then corrects it."""
 
-    def __init__(self, node: Any, localizer: Localizer) -> None:
-        self._inbox, self._localizer = Inbox(node, topics.SCAN), localizer
+    def __init__(self, node: Any, poses: PoseInput) -> None:
+        self._inbox, self._poses = Inbox(node, topics.SCAN), poses
         self._stamps = Freshness(f"scan on {self._inbox.name}")
         self._waiting: deque[tuple[Any, SweepTimes]] = deque(maxlen=50)
-        self._clock, self._filter = SweepClock(LidarSettings()), ScanFilter(Robot(), LidarSettings())
         self._unplaced = ""
         self.beam_counts: set[int] = set()
 
-    def take(self, now: float, mission: Mission | None = None) -> PlacedScan | None:
+    def take(self, now: float) -> PlacedScan | None:
         """The newest scan that can be placed, if it is new. Older ones are dropped."""
-        if mission and (mission.robot, mission.settings.lidar) != (self._filter.robot, self._filter.settings):
-            self._clock, self._filter = (
-                SweepClock(mission.settings.lidar),
-                ScanFilter(mission.robot, mission.settings.lidar),
-            )
         for message in self._inbox.take_all():
-            times = sweep_times(message, self._clock, now)
+            times = sweep_times(message, self._poses.sensing.clock, now)
             self._stamps.note(times.end, now)
             self.beam_counts.add(len(message.ranges))
             self._waiting.append((message, times))
@@ -124,12 +112,8 @@ class ScanInput:
             if placed := self._place(message, times, now):
                 while len(self._waiting) > newer:
                     self._waiting.popleft()
-                return placed
+                return self._poses.sensing.take_scan(placed)
         return None
-
-    def notes(self) -> list[str]:
-        """What has been found out about the lidar."""
-        return [*self._clock.notes(), *self._filter.notes()]
 
     def clear(self) -> None:
         self._waiting.clear()
@@ -141,13 +125,12 @@ class ScanInput:
         if abs(now - times.end) > OTHER_CLOCK:
             return None
         try:
-            mount = self._localizer.mount(message.header.frame_id)
+            mount = self._poses.localizer.mount(message.header.frame_id)
         except TransformError as error:
             self._unplaced = f"the lidar's place on the robot is unknown: {error}"
             return None
         self._unplaced = ""
         try:
-            t, pose, scan = place(to_scan(message, mount), times, self._localizer.pose)
+            return place(to_scan(message, mount), times, self._poses.localizer.pose)
         except TransformError:
             return None
-        return PlacedScan(t, pose, self._filter.apply(pose, scan))

@@ -2,7 +2,8 @@
 
 from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
+from typing_extensions import Self
 
 from ht_common.settings.base import Section
 
@@ -22,6 +23,17 @@ class LidarSettings(Section):
         max_length=64,
         description="Pairs of angles, anticlockwise in the scan's frame, between which it is blind, rad",
     )
+
+    range_min: float | None = Field(default=None, ge=0.0, le=10.0, description="In place of the driver's, m")
+    range_max: float | None = Field(
+        default=None, gt=0.0, le=1000.0, description="In place of the driver's, m"
+    )
+
+    @model_validator(mode="after")
+    def _leaves_a_range(self) -> Self:
+        if self.range_max is not None and self.range_max <= (self.range_min or 0.0):
+            raise ValueError("range_max must be more than range_min")
+        return self
 
     @field_validator("masked_sectors", mode="before")
     @classmethod

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats
+from ht_common.geometry import Floats, Pose
 from ht_common.scan import Beams
 from ht_controller.safety.pieces import MOST_POINTS
 
@@ -40,6 +40,17 @@ class Hazards(NamedTuple):
 
     def joined(self, other: "Hazards") -> "Hazards":
         return Hazards(self.t, *map(np.concatenate, zip(self[1:], other[1:], strict=True)))
+
+    def moved(self, by: Pose) -> "Hazards":
+        """In another frame."""
+        turn, cos, sin = Pose(theta=by.theta), math.cos(by.theta), math.sin(by.theta)
+        cc, cs, ss = cos * cos, cos * sin, sin * sin
+        return self._replace(
+            centres=by.to_world(self.centres),
+            outlines=turn.to_world(self.outlines),
+            velocities=turn.to_world(self.velocities),
+            doubts=self.doubts @ np.array(((cc, cs, ss), (-2 * cs, cc - ss, 2 * cs), (ss, -cs, cc))),
+        )
 
     def coasted(self, t: float) -> "Hazards":
         """Where the likely movers would be at ``t``, unseen."""

@@ -66,8 +66,11 @@ def _surfaces(beams: Beams, ends: Floats) -> Ints:
     pitch = abs(beams.angles[-1] - beams.angles[0]) / len(ends)
     for k in range(len(hits)):
         i, j, start = hits[k], hits[min(k + 1, len(hits) - 1)], hits[first]
-        gap = math.hypot(ends[i, 0] - ends[j, 0], ends[i, 1] - ends[j, 1])
-        if i == j or gap > _UNBROKEN + (j - i + 1) * pitch * beams.free[i]:
-            is_wide = math.hypot(ends[i, 0] - ends[start, 0], ends[i, 1] - ends[start, 1]) > _LEG
-            numbers[start : i + 1], first = 0 if k - first < 4 else k if is_wide else -1, k + 1
+        dx, dy = ends[j, 0] - ends[i, 0], ends[j, 1] - ends[i, 1]
+        ux, uy = ends[i, 0] - ends[start, 0], ends[i, 1] - ends[start, 1]
+        gap, width = math.hypot(dx, dy), math.hypot(ux, uy)
+        # On a wall that is seen aslant, the returns lie far apart but in line.
+        goes_on = width > _LEG and gap < _LINK and abs(dx * uy - dy * ux) < _UNBROKEN * width
+        if i == j or (gap > _UNBROKEN + (j - i + 1) * pitch * beams.free[i] and not goes_on):
+            numbers[start : i + 1], first = 0 if k - first < 4 else k if width > _LEG else -1, k + 1
     return numbers

@@ -58,16 +58,12 @@ class SceneFlow:
         )
         self._layer, self.moved_at, self.hazards = 0, -math.inf, Hazards.blank()
         self._walks, self.busy_until = False, -math.inf
-        self.forget()
-
-    def forget(self) -> None:
-        """Earlier scans no longer fit, as after a jump of the pose."""
         self._grid.times[:] = -math.inf
 
     def observe(self, t: float, beams: Beams, time_increment: float, noise: float) -> None:
         grid, ends = self._grid, beams.ends
         if t < grid.times[self._layer]:
-            self.forget()
+            grid.times[:] = -math.inf
         elif grid.times[self._layer] >= grid.times[self._layer - 1] + _APART:
             self._layer = (self._layer + 1) % _LAYERS
         grid.corners[self._layer] = left, bottom = beams.origin - grid.cells.shape[1] * CELL / 2
@@ -145,8 +141,9 @@ def _estimate(
             apart = evidence.apart if parents[i] >= 0 else 1.0
             pass_down(beliefs[i], beliefs[max(parents[i], 0)], velocities, priors[i], apart)
             _summarise(hazards, i, beliefs[i], velocities)
-            speed = math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1])
-            walks |= hazards.moving[i] > 0.99 and speed > 0.3 and pieces.counts[i] > 2
+            walks |= hazards.moving[i] > 0.99 and _surely_moves(
+                pieces, i, hazards.velocities[i], sizes[things[i]]
+            )
         hazards.standing[i], hazards.lengths[i] = 1.0 - hazards.moving[i], lengths[things[i]]
         if hazards.moving[i] < evidence.unlikely:
             hazards.moving[i] = evidence.setting_off * (priors[i] == evidence.moving_when_busy)
@@ -154,6 +151,20 @@ def _estimate(
             hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
         _outline(hazards, pieces, i)
     return walks
+
+
+@borrows
+@kernel
+def _surely_moves(pieces: ScanPieces, i: int, velocity: Floats, size: float) -> bool:
+    """A wall that is seen aslant can seem to slide along itself, so a long thing must move across itself."""
+    last = pieces.counts[i] - 1
+    dx, dy = (
+        pieces.points[i, last, 0] - pieces.points[i, 0, 0],
+        pieces.points[i, last, 1] - pieces.points[i, 0, 1],
+    )
+    across = abs(velocity[0] * dy - velocity[1] * dx) / max(math.hypot(dx, dy), 1e-9)
+    speed = math.hypot(velocity[0], velocity[1])
+    return bool(last > 1 and speed > 0.3 and (size == 1.0 or across > speed / 2))
 
 
 @borrows

@@ -18,7 +18,7 @@ _SAME_SURFACE = 0.05  # m between neighbouring ranges that are averaged, to quie
 _AVERAGED_WIDTH, _MOST_PAIRS = 0.012, 5  # m to each side; more would round off a corner
 _NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
 _FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
-_MOST_REMEMBERED = 1500
+_MOST_REMEMBERED, _MOST_UNSEEN = 1500, 1
 _LEFT_TO_OTHERS = 0.75  # of the sight: half to stop in, and half of the rest for both to notice
 _FARTHEST_MOVER = 7.0  # m
 _SLOWEST_REACTION = 1.0  # s; returns beyond the stopping distance with this do not matter
@@ -33,12 +33,10 @@ class Surroundings:
         self.view = View()
         self.seen_at = -math.inf
         self.seen = SeenSpace(robot)
+        self.hazards = Hazards.blank()  # everything in the last scan, with its velocity
+        self._frame = Pose()  # of the scene flow; a jump of the pose must not make everything seem to move
+        self._unseen: Floats = np.empty((0, 2))
         self._flow = SceneFlow(min(robot.body.reach + HORIZON * (robot.max_speed + 1.0), _FARTHEST_MOVER))
-
-    @property
-    def hazards(self) -> Hazards:
-        """Everything in the last scan, with its velocity."""
-        return self._flow.hazards
 
     @property
     def among_movers(self) -> bool:
@@ -54,9 +52,10 @@ class Surroundings:
         centres = self.hazards.centres[self.hazards.moving > 0.99]
         return tuple(centres[np.argmin(np.hypot(*(centres - position).T))].tolist()) if len(centres) else None
 
-    def note_jump(self) -> None:
-        """The pose has jumped, which must not make everything seem to move."""
-        self._flow.forget()
+    def add_unseen(self, point: Point) -> None:
+        """Something that the body has met."""
+        self._unseen = np.vstack((self._unseen[-_MOST_UNSEEN:], point))
+        self.points = np.vstack((self.points, point))
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
@@ -73,12 +72,13 @@ class Surroundings:
         reach = self._reach + scan.blind
         remembered = _out_of_view(beams, self.points, scan.blind, inradius / 2, reach)
         returns, change = _averaged(beams, reach + math.hypot(*scan.mount[:2]))
-        self.points = np.concatenate((returns, remembered[:_MOST_REMEMBERED]))
+        self.points = np.concatenate((returns, remembered[:_MOST_REMEMBERED], self._unseen))
         if not math.isnan(change):
             self.noise += (_NOISE_PER_CHANGE * change - self.noise) / _NOISE_SCANS
-        self._flow.observe(
-            t, beams, scan.time_increment if math.isfinite(scan.time_increment) else 0.0, self.noise
-        )
+        self._frame = scan.jump.compose(self._frame) if scan.jump else self._frame
+        between = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
+        self._flow.observe(t, beams.moved(self._frame.inverse()), between, self.noise)
+        self.hazards = self._flow.hazards.moved(self._frame)
         return True
 
 

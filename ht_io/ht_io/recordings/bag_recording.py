@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ht_common.errors import InputError
-from ht_common.lidar.timing import SweepClock, SweepTimes
 from ht_common.localizer import place
 from ht_common.messages import sweep_times, to_scan
+from ht_common.sensing.timing import SweepClock, SweepTimes
 from ht_common.transforms import Transform, TransformError
 from ht_io.recordings.bag import Bag
 from ht_io.recordings.formats.streams import DamageError

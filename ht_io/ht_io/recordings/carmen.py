@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from ht_io.recordings.recording import FARTHEST, Choices, PlacedScan, Recording
 _LONGEST_LINE = 2**21  # characters
 _NO_RETURN = 80.0  # m; a SICK scanner reports 81.8 or 81.9 where it hears nothing
 _KINDS = ("FLASER", "ROBOTLASER1")
+_POSES, _ASSUMED_RATE = 6, 5.0  # words after a FLASER line's ranges; and Hz
 _TRAILER = 3  # words that end every line: the message's time, its host, and the logger's time
 
 
@@ -36,15 +38,19 @@ class CarmenLog(Recording):
                 "and CARMEN logs with FLASER or ROBOTLASER1 lines",
                 str(path),
             )
+        # Some logs end each line with the odometry's pose.
+        first = next((line.split() for _, line in self._lines() if line.startswith("FLASER")), [])
+        self._unstamped = len(first) > 1 and first[1] == str(len(first) - 2 - _POSES)
         self._choose_scans(choices.scan, [kind for kind in _KINDS if counts[kind]])
         self.scan_count, self.pose_source = counts[self.scan_topic], choices.pose or "log"
         if self.pose_source not in ("log", "none") or choices.global_frame or choices.base_frame:
             raise InputError("a CARMEN log has one pose for each scan, and no frames to choose", str(path))
 
     def __iter__(self) -> Iterator[PlacedScan]:
-        self._bad_lines = []
+        self._bad_lines, moments = [], itertools.count(0.0, 1 / _ASSUMED_RATE)
         for number, line in self._lines():
             if line.startswith(self.scan_topic) and (words := line.split())[0] == self.scan_topic:
+                words += [t := str(next(moments)), "host", t] if self._unstamped else []
                 try:
                     yield self._placed(words)
                 except (ValueError, IndexError):
@@ -53,6 +59,9 @@ class CarmenLog(Recording):
     @property
     def warnings(self) -> list[str]:
         warnings = [f"{self.path.name}: {self._damage}; replaying what can be read"] if self._damage else []
+        warnings += [
+            f"the log has no timestamps; replaying at {_ASSUMED_RATE:g} scans a second"
+        ] * self._unstamped
         if bad := self._bad_lines:
             warnings.append(
                 f"skipped {len(bad):,} truncated or malformed scans, the first on line {bad[0]:,}"

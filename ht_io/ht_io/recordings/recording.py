@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
-from ht_common.localizer import PlacedScan as PlacedScan
+from ht_common.sensing.timing import PlacedScan as PlacedScan
 from ht_common.settings import LidarSettings
 from ht_common.validation import unknown_name
 

@@ -47,7 +47,13 @@ class ReportRecorder:
             self._note_obstacles(index, step.obstacles)
         if step.route is not None and step.route is not self._route:
             self._note_route(index, step.route)
-        texts = {"state": step.state, "status": step.status, "reason": step.reason, "plan": step.plan}
+        texts = {
+            "state": step.state,
+            "status": step.status,
+            "reason": step.reason,
+            "plan": step.plan,
+            "fault": step.fault,
+        }
         lists = {"tasks": step.tasks, "signals": step.signals, "given_up": step.given_up}
         for kind, text in (texts | {kind: "\n".join(each) for kind, each in lists.items()}).items():
             if text != self._said.get(kind, ""):

@@ -16,9 +16,10 @@ const STATES = {
   yielding: "giving way to something that moves",
   blocked: "stopped: the safety layer sees no room ahead",
   unreachable: "stopped: the waypoint is shut off, so a new route is needed",
+  doubting: "standing, or trying gently: the commands, the pose and the scans disagree",
   stale: "stopped: no fresh scan or pose",
 };
-const HELD_BACK = ["slowed", "blocked", "unreachable", "stale"];
+const HELD_BACK = ["slowed", "blocked", "unreachable", "doubting", "stale"];
 
 /** The index of the last item whose key is at most `value`, or -1. */
 function lastUpTo(items, value, key = (item) => item.step) {
@@ -63,6 +64,7 @@ function listEvents() {
       .filter(({ waypoints }) => waypoints.length)
       .map(({ step, reason }) => event("replan", step, `new route: ${reason}`)),
     ...endings.map(({ step, text }) => event("task", step, `${text}: ${said("reason", step)}`)),
+    ...(notes.fault ?? []).map(({ step, text }) => event("stop", step, text ? `fault: ${text}` : "the fault has gone")),
     ...stops.map(({ step, text }) => event("stop", step, STATES[text] ?? text)),
   ].sort((a, b) => a.step - b.step);
 }

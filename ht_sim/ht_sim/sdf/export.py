@@ -16,7 +16,18 @@ WORLD = "mission"
 PHYSICS_STEP = 0.01  # s
 MOST_MAP_BOXES = 50_000
 
-_PLAYED = ("people", "crowd", "walkers", "doors", "events", "command_delay", "command_lag", "wheel_slip")
+_PLAYED = (
+    "people",
+    "crowd",
+    "walkers",
+    "doors",
+    "events",
+    "faults",
+    "command_delay",
+    "command_lag",
+    "wheel_slip",
+)
+_LIDAR_FAULTS = ("floor", "sunlight", "mirrored", "yaw_error")
 _LEAST_WALL_HEIGHT = 0.5
 _PAINT_THICKNESS = 0.002
 _GREY, _GREEN = (0.45, 0.47, 0.5, 1), (0.3, 0.7, 0.4, 1)
@@ -29,6 +40,13 @@ def world_sdf(mission: Mission) -> str:
 
 def world_element(mission: Mission) -> Element:
     simulator = Simulator(mission)
+    scenario = simulator.scenario
+    built_in = {"glass": scenario.glass, "low_obstacles": scenario.low_obstacles}
+    built_in |= {f"lidar.{key}": getattr(scenario.lidar, key) for key in _LIDAR_FAULTS}
+    for key in filter(built_in.get, built_in):
+        raise InputError(
+            "only the built-in simulator has this", str(mission.source or ""), f"simulation.{key}"
+        )
     left, bottom, right, top = mission.workspace.bounds
     reach = 2 * simulator.scenario.lidar.range
     root = from_template(

@@ -6,7 +6,7 @@ from ht_common.body import Body, gap_to
 from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats
 from ht_controller.safety.hazards import Hazards
-from ht_controller.safety.rollout import SWEEP, THETA, T, X, Y
+from ht_controller.safety.rollout import SWEEP, THETA, T, V, X, Y
 from ht_controller.safety.weights import Weights
 
 # The error of a prediction, m: the model's, and a correction of the pose.
@@ -42,7 +42,14 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
     """
     worst = 0.0
     for i in range(len(hazards.moving)):
-        straying = weights.straying if hazards.lengths[i] < _PERSON else weights.surprise
+        dx, dy = hazards.centres[i, 0] - path[0, X], hazards.centres[i, 1] - path[0, Y]
+        is_behind = (dx * math.cos(path[0, THETA]) + dy * math.sin(path[0, THETA])) * path[
+            len(path) // 2, V
+        ] < 0.0
+        doubt = math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2]))
+        # To brake for someone who overtakes would keep the robot in their way.
+        straying = weights.straying + min(doubt, weights.straying)
+        straying = weights.surprise if is_behind or hazards.lengths[i] > _PERSON else straying
         for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
             ahead = t - hazards.t + path[step, T]
             needed = hazards.moving[i] * (_MOVER_GAP + straying * ahead)

@@ -8,13 +8,16 @@ import numpy as np
 from ht_common.body import polygon_distance
 from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Ints, Point, Pose
-from ht_common.lidar.edges import with_blind_ring, without_artefacts
-from ht_common.lidar.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of, sectors_of
 from ht_common.scan import CorrectedScan, Scan
+from ht_common.sensing.edges import with_blind_ring, without_artefacts
+from ht_common.sensing.floor import Floor
+from ht_common.sensing.glare import Glare
+from ht_common.sensing.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of, sectors_of
 from ht_common.settings import LidarSettings, Robot
 
 _PART_REACH = 0.03  # m beyond the body at which a cable or a post may stand, noise included
 _DEEP_INSIDE = 0.05  # m; noise puts no wall this far inside the body
+_ABOVE_FLOOR = 0.95  # of the range at which a beam meets the floor, to which it is surely free
 _SURELY_IN_RANGE = 0.85  # of the lidar's range
 
 
@@ -24,13 +27,26 @@ class ScanFilter:
     def __init__(self, robot: Robot, settings: LidarSettings) -> None:
         self.robot, self.settings = robot, settings
         self._masks, self._parts = MaskedSectors(), OwnParts()
+        self._floor, self._glare = Floor(), Glare()
+        self._limits = settings.model_dump(include={"range_min", "range_max"}, exclude_none=True)
         self._last_returns = np.empty((0, 2))
         self._start: Point | None = None
         self.has_moved = False
         self._blind_zone = 0.0
 
+    @property
+    def sees_floor(self) -> bool:
+        return self._floor.line is not None
+
     def apply(self, pose: Pose, scan: Scan) -> CorrectedScan:
-        """The scan with NaN wherever it says nothing to be trusted, and +inf for no return."""
+        """The scan with NaN wherever it says nothing to be trusted, and +inf for no return.
+
+        ``pose`` may be in any frame in which it does not jump.
+        """
+        if limits := self._limits:
+            scan = CorrectedScan.of(
+                scan, **limits, blind=limits.get("range_min", CorrectedScan.of(scan).blind)
+            )
         angles, raw, result = scan.angles, np.asarray(scan.ranges), CorrectedScan.of(scan)
         step = abs(scan.angle_increment)
         if len(raw) < 2 or not math.isfinite(angles[-1] + sum(scan.mount)):
@@ -54,6 +70,12 @@ class ScanFilter:
         ranges[masked] = np.nan
 
         ranges = without_artefacts(ranges, step, (len(raw) + 1.5) * step > math.tau)
+        ranges[self._glare.false_returns(ranges, result.beams(pose).ends)] = np.nan
+        lidar, turned = pose.compose(Pose(*scan.mount)), -angles if scan.upside_down else angles
+        on_floor = self._floor.beams_on(lidar, turned, ranges.copy(), scan.range_max) if step else None
+        if on_floor is not None:
+            ranges[on_floor] *= _ABOVE_FLOOR
+            result = CorrectedScan.of(result, on_floor=on_floor, sight=_ABOVE_FLOOR * self._floor.distance)
         self._start = self._start or pose.position
         self.has_moved |= math.dist(self._start, pose.position) > self.robot.scale / 2
         overhang = result.blind + polygon_distance(body.corners, *scan.mount[:2]) - body.rounding
@@ -78,6 +100,7 @@ class ScanFilter:
             f"(lidar.masked_sectors: {sectors_of(masked)})": masked.any(),
             f"parts of the robot hide {_degrees(parts)}° of the scan "
             f"(lidar.masked_sectors: {sectors_of(parts)})": parts.any() and not self._parts.needs_turn,
+            f"the lidar is tilted: it sees the floor {self._floor.distance:.1f} m away, which is ignored": self.sees_floor,
         }
         return [note for note, holds in found.items() if holds]
 

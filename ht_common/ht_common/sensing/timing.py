@@ -1,22 +1,19 @@
 """When each beam of a sweep was measured, and where the robot was then."""
 
 import math
-from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose, wrap_angle
-from ht_common.jumps import is_impossible
+from ht_common.geometry import Floats, Pose
 from ht_common.scan import CorrectedScan, Scan
-from ht_common.settings import LidarSettings, Robot
+from ht_common.settings import LidarSettings
 
 _LONGEST_SWEEP = 1.0  # s; a longer one is a driver's mistake, and is taken as instantaneous
 _OVERHANG = 0.25  # of a sweep; ending this long after it came is more than two clocks' disagreement
 _LOOKUPS = 5  # poses a sweep; between them the motion is taken as even
-_HISTORY = 3.0  # s
 
 
 class SweepTimes(NamedTuple):
@@ -28,6 +25,14 @@ class SweepTimes(NamedTuple):
     @property
     def end(self) -> float:
         return max(self)
+
+
+class PlacedScan(NamedTuple):
+    """A scan, with when it was taken and where the robot was then."""
+
+    t: float
+    pose: Pose
+    scan: Scan
 
 
 class SweepClock:
@@ -82,39 +87,3 @@ def _spread(poses: Floats, count: int) -> Floats:
             change = poses[min(before + 1, last), column] - poses[before, column]
             spread[i, column] = poses[before, column] + (place - before) * change
     return spread
-
-
-class PoseHistory:
-    """The poses of the last few seconds, for a caller that has no transform buffer."""
-
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._poses: deque[tuple[float, Pose]] = deque()
-
-    def add(self, t: float, pose: Pose) -> None:
-        if self._poses:
-            then, before = self._poses[-1]
-            if t < then:
-                self._poses.clear()
-            elif t == then:
-                self._poses.pop()
-            elif is_impossible(self._robot, before, pose, t - then):  # the frame moved, not the robot
-                shift = pose.compose(before.inverse())
-                self._poses = deque((when, shift.compose(old)) for when, old in self._poses)
-        self._poses.append((t, pose))
-        while self._poses[0][0] < t - _HISTORY:
-            self._poses.popleft()
-
-    def at(self, t: float) -> Pose:
-        """Interpolated; before the first pose and after the last, the robot is taken to have stood."""
-        until, after = math.inf, self._poses[-1][1]
-        for since, before in reversed(self._poses):
-            if since <= t:
-                share = (t - since) / (until - since)
-                return Pose(
-                    before.x + share * (after.x - before.x),
-                    before.y + share * (after.y - before.y),
-                    before.theta + share * wrap_angle(after.theta - before.theta),
-                )
-            until, after = since, before
-        return after

@@ -1,0 +1,1 @@
+"""Benchmarks in which the pose, the base or the lidar lies."""

@@ -1,0 +1,148 @@
+"""Compares the motion that the pose claims with the motion that the scans show."""
+
+import math
+from typing import NamedTuple
+
+from ht_common.geometry import Floats, Pose, wrap_angle
+from ht_common.scan import CorrectedScan
+from ht_common.sensing.faults import Fault, FaultKind
+from ht_common.sensing.poses import differ
+from ht_common.sensing.scan_matching import Match, match, surfaces_of
+
+_STRETCH = 0.08, 0.15  # m and rad after which the two are compared
+_JUMP = 0.035, 0.02  # m and rad by which they differ in a jump
+_OLDEST = 2.0  # s for which a scan serves as the reference
+_FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
+_LEAST_INFORMATION = 8.0  # surface points; someone who walks ahead in a corridor gives fewer
+_STANDING = 0.3  # of the other's motion
+_IN_A_ROW = 3  # stretches, for a fault
+
+
+class _Reference(NamedTuple):
+    t: float
+    pose: Pose
+    smooth: Pose  # without the jumps that showed in the pose itself
+    scan: CorrectedScan
+    surfaces: Floats
+
+
+class Comparison(NamedTuple):
+    jump: Pose | None = None  # moves what was seen from earlier poses to where this one sees it
+    lost: Pose | None = None  # moves the pose to where it would be without the fault
+
+
+class CrossCheck:
+    """Where the scans cannot tell, as along a bare corridor or in an empty hall, the pose is believed."""
+
+    def __init__(self) -> None:
+        self.fault: Fault | None = None  # until the two agree again
+        self._reference: _Reference | None = None
+        self._runs: dict[bool, list[Fault]] = {
+            True: [],
+            False: [],
+        }  # of like findings in turning, and in driving
+        self._lost = Pose()
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether the pose has begun to disagree with the scans, and is not yet put right."""
+        return self.fault is None and any(self._runs.values())
+
+    def compare(self, t: float, pose: Pose, jumps: Pose, scan: CorrectedScan) -> Comparison:
+        """``jumps`` is ``PoseHistory.jumps``."""
+        surfaces = _surfaces(scan)
+        old, new = self._reference, _Reference(t, pose, jumps.inverse().compose(pose), scan, surfaces)
+        if old is None or t < old.t:
+            self._reference = new
+            return Comparison()
+        claimed = old.smooth.inverse().compose(new.smooth)
+        found = _best_match(old.surfaces, surfaces, claimed) if t - old.t < 2 * _OLDEST else None
+        seen = Pose(*found[:3]) if found else claimed
+        unjumped = old.pose.compose(seen)
+        jump = pose.compose(unjumped.inverse()) if differ(pose, unjumped, *_JUMP) else None
+        is_due = differ(Pose(), claimed, *_STRETCH) or differ(Pose(), seen, *_STRETCH) or t - old.t > _OLDEST
+        if found and not is_due:
+            if jump:  # the reference is moved along, and the stretch goes on
+                self._reference = old._replace(pose=jump.compose(old.pose))
+            return Comparison(jump)
+        self._reference = new
+        findings = {True: _in_turning(claimed, found), False: _in_driving(claimed, found)} if found else {}
+        if findings.get(True) is not True and _fits_mirrored(old.scan, scan, claimed):
+            findings = {True: Fault(FaultKind.MIRRORED, in_turning=True)}
+        self._judge(findings)
+        if found and (self.fault or self.has_doubts):
+            self._lost = self._lost.compose(
+                pose.compose(claimed.inverse()).compose(seen).compose(pose.inverse())
+            )
+        is_lost = self.fault is not None and self.fault.kind in (FaultKind.SLIPPING, FaultKind.DEAD_ODOMETRY)
+        lost = self._lost if is_lost else None
+        self._lost = self._lost if self.has_doubts else Pose()
+        return Comparison(jump, lost)
+
+    def _judge(self, findings: dict[bool, Fault | bool]) -> None:
+        for in_turning, run in self._runs.items():
+            finding, is_ours = findings.get(in_turning), self.fault and self.fault.in_turning == in_turning
+            if isinstance(finding, Fault):
+                run[:] = [*(each for each in run[-_IN_A_ROW:] if each.kind is finding.kind), finding]
+                self.fault = finding if len(run) >= _IN_A_ROW else self.fault
+            elif finding or not is_ours:
+                run.clear()
+                self.fault = None if is_ours else self.fault
+
+
+def _surfaces(scan: CorrectedScan) -> Floats:
+    return surfaces_of(scan.beams(Pose()).points, abs(scan.angle_increment))
+
+
+def _fits_mirrored(old: CorrectedScan, new: CorrectedScan, claimed: Pose) -> bool:
+    """Whether a turn is as claimed with the lidar the other way up. The wrong way also bends each sweep."""
+    if abs(claimed.theta) < _STRETCH[1]:
+        return False
+    before, after = (
+        _surfaces(CorrectedScan.of(each, upside_down=not each.upside_down)) for each in (old, new)
+    )
+    found = _best_match(before, after, claimed)
+    return found is not None and abs(found.theta - claimed.theta) < _STANDING * abs(claimed.theta)
+
+
+def _best_match(old: Floats, new: Floats, claimed: Pose) -> Match | None:
+    """The claimed motion is tried first, so that a scene that repeats itself is no fault."""
+    if min(len(old), len(new)) < _FEWEST_POINTS:
+        return None
+    x, y, turn = map(float, claimed)
+    for guess in [(x, y, turn), *([(0.0, 0.0, 0.0)] if abs(turn) > _JUMP[1] else ())]:
+        found = match(old, new, guess, (x, y, turn))
+        if found.inliers >= _LEAST_INLIERS and found.dissent <= _MOST_DISSENT:
+            return found
+    return None
+
+
+def _in_turning(claimed: Pose, found: Match) -> Fault | bool:
+    """A fault; or whether the two agree on a turn."""
+    if max(abs(claimed.theta), abs(found.theta)) < _STRETCH[1]:
+        return False
+    kind = _which_stands(abs(claimed.theta), abs(found.theta))
+    return Fault(kind, in_turning=True) if kind else found.theta * claimed.theta > 0.0
+
+
+def _in_driving(claimed: Pose, found: Match) -> Fault | bool:
+    """Likewise. A lidar a little off its declared place seems to drive when the robot turns."""
+    ours, theirs = complex(claimed.x, claimed.y), complex(found.x, found.y)
+    longer = max(ours, theirs, key=abs)
+    if abs(longer) < max(_STRETCH[0], abs(found.theta) / 2):
+        return False
+    if abs(theirs - ours) < _STANDING * abs(longer):
+        return True
+    if found.information_along(longer.real, longer.imag) < _LEAST_INFORMATION:
+        return False
+    if kind := _which_stands(abs(ours), abs(theirs)):
+        return Fault(kind)
+    angle = math.degrees(wrap_angle(math.atan2(ours.imag, ours.real) - math.atan2(found.y, found.x)))
+    is_turned = abs(angle) > 35 and abs(abs(theirs) - abs(ours)) < _STANDING * abs(longer)
+    return Fault(FaultKind.TURNED, 45 * round(angle / 45) % 360) if is_turned else False
+
+
+def _which_stands(claimed: float, seen: float) -> FaultKind | None:
+    if seen < _STANDING * claimed:
+        return FaultKind.SLIPPING
+    return FaultKind.DEAD_ODOMETRY if claimed < _STANDING * seen else None

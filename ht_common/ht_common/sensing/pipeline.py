@@ -1,0 +1,95 @@
+"""The one way from a pose and a scan to what navigation may believe, for Navigator, the nodes and replay."""
+
+import math
+
+from ht_common.geometry import Pose
+from ht_common.scan import CorrectedScan, Scan
+from ht_common.sensing.cross_check import CrossCheck
+from ht_common.sensing.faults import Fault
+from ht_common.sensing.glass import GlassPanes
+from ht_common.sensing.poses import PoseHistory, differ
+from ht_common.sensing.scan_filter import ScanFilter
+from ht_common.sensing.timing import PlacedScan, SweepClock, deskew
+from ht_common.settings import LidarSettings, Robot
+
+JUMPED = "the pose has jumped"
+
+
+class Sensing:
+    """Give it every pose, and then any scan that has come. It is no localiser.
+
+    It changes the pose only by what a fault of the odometry was seen to add or lose, and only until the
+    pose's own source jumps by as much.
+    """
+
+    def __init__(self, robot: Robot, settings: LidarSettings) -> None:
+        self.robot, self.settings = robot, settings
+        self.clock, self.poses = SweepClock(settings), PoseHistory(robot)
+        self.correction = Pose()  # of the poses that are given
+        self._filter, self._check, self._glass = ScanFilter(robot, settings), CrossCheck(), GlassPanes(robot)
+        self._mount: object = None
+
+    @property
+    def doubts_pose(self) -> bool:
+        """Whether it is too early to say that the robot has entered a region."""
+        return not self.poses.has_held or self._check.has_doubts
+
+    @property
+    def fault(self) -> Fault | None:
+        return self._check.fault
+
+    @property
+    def has_moved(self) -> bool:
+        return self._filter.has_moved
+
+    def notes(self) -> list[str]:
+        """What has been found out about the lidar, in sentences."""
+        return [*self.clock.notes(), *self._filter.notes()]
+
+    def take_pose(self, t: float, pose: Pose) -> Pose | None:
+        """The pose to drive by; None while it has yet to hold after an impossible jump."""
+        self.poses.add(t, pose)
+        if self.poses.has_leapt:
+            self.correction = Pose()
+        return self.corrected(pose) if self.poses.is_usable else None
+
+    def corrected(self, pose: Pose) -> Pose:
+        return self.correction.compose(pose) if any(self.correction) else pose
+
+    def place(self, t: float, scan: Scan) -> PlacedScan:
+        """By the poses given so far, for a caller that has no transform buffer. ``t`` is the last one's time."""
+        pose = self.poses.at(t)
+        if scan.stamp is None or not math.isfinite(scan.stamp):
+            return PlacedScan(t, pose, scan)
+        times = self.clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
+        return PlacedScan(min(times.end, t), pose, deskew(scan, times, pose, self.poses.at))
+
+    def take_scan(self, placed: PlacedScan) -> PlacedScan | None:
+        """Filtered, and with any jump or fault that it shows; None while the pose is not usable."""
+        if not self.poses.is_usable:
+            return None
+        t, given, scan = placed
+        scan = self._filter.apply(self.poses.jumps.inverse().compose(given), scan)
+        if (mount := (scan.mount, scan.upside_down, self._filter.sees_floor)) != self._mount:
+            # What the scans seemed to show before was not the robot's motion.
+            self._check, self._mount, self.correction = CrossCheck(), mount, Pose()
+        jump, lost = self._check.compare(t, given, self.poses.jumps, scan)
+        before = self.correction
+        if lost:
+            self.correction = before.compose(lost)
+        elif jump and any(before):
+            self.correction = min(before, before.compose(jump.inverse()), key=lambda each: _size(each, given))
+            self.correction = (
+                self.correction if _size(self.correction, given) > self.robot.scale / 2 else Pose()
+            )
+        pose = self.corrected(given)
+        jump = self.correction.compose(jump or Pose()).compose(before.inverse())
+        scan = CorrectedScan.of(
+            scan, jump=jump if differ(jump.compose(pose), pose, 0.01, 0.005) else None, fault=self.fault
+        )
+        return PlacedScan(t, pose, self._glass.apply(t, pose, scan))
+
+
+def _size(correction: Pose, pose: Pose) -> float:
+    """Metres by which it moves the robot, and what is a metre from it."""
+    return math.dist(correction.compose(pose).position, pose.position) + abs(correction.theta)

@@ -1,0 +1,88 @@
+"""The checks of the pose against the scans, on scans that are made here."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ht_common import Pose, Scan, Squircle
+from ht_common.sensing.faults import FaultKind
+from ht_common.sensing.pipeline import Sensing
+from ht_common.sensing.poses import PoseHistory
+from ht_common.sensing.scan_matching import match, surfaces_of
+from ht_common.settings import LidarSettings, Robot
+from ht_sim.surfaces import Surfaces
+
+ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
+ROOM, CORRIDOR, HALL = (
+    Surfaces.of_polygons([Squircle((0, 0), size, kappa=1.0).outline()])
+    for size in ((7, 5), (80, 2), (80, 80))
+)
+
+
+def scan_in(world, pose, seed=0):
+    ranges = world.cast(pose.x, pose.y, pose.theta + ANGLES, 8.0) + np.random.default_rng(seed).normal(
+        0, 0.01, 360
+    )
+    return Scan(ranges, -math.pi, math.tau / 360, 0.05, 8.0)
+
+
+def surfaces(world, pose, seed):
+    return surfaces_of(scan_in(world, pose, seed).beams(Pose()).points, math.tau / 360)
+
+
+def sensed(world, poses, claimed=lambda i, pose: pose):
+    sensing, results = Sensing(Robot(), LidarSettings()), []
+    for i, pose in enumerate(poses):
+        sensing.take_pose(i / 10, claimed(i, pose))
+        results.append(sensing.take_scan(sensing.place(i / 10, scan_in(world, pose, i))))
+    return sensing, results
+
+
+AHEAD = [Pose(0.05 * i - 1, 0.2, 0.0) for i in range(30)]
+
+
+@given(st.floats(-0.15, 0.15), st.floats(-0.15, 0.15), st.floats(-0.08, 0.08))
+def test_a_motion_in_a_room_is_found_from_no_guess(x, y, theta):
+    start = Pose(0.5, -0.4, 0.3)
+    found = match(
+        surfaces(ROOM, start, 0), surfaces(ROOM, start.compose(Pose(x, y, theta)), 1), (0.0,) * 3, (0.0,) * 3
+    )
+    assert found[:3] == pytest.approx((x, y, theta), abs=0.01) and found.inliers > 0.9
+
+
+@pytest.mark.parametrize("world", [CORRIDOR, HALL])
+def test_where_the_scans_cannot_tell_nothing_is_found(world):
+    for claimed in (lambda i, pose: pose, lambda i, pose: AHEAD[0]):
+        sensing, results = sensed(world, AHEAD, claimed)
+        assert sensing.fault is None and not any(each.scan.jump for each in results)
+
+
+def test_what_dead_odometry_loses_is_made_up_until_the_pose_itself_is_put_right():
+    sensing, results = sensed(ROOM, AHEAD, lambda i, pose: AHEAD[min(i, 10)])
+    assert sensing.fault.kind is FaultKind.DEAD_ODOMETRY
+    assert results[-1].pose.x == pytest.approx(AHEAD[-1].x, abs=0.1)
+    poses = [sensing.take_pose(3.0 + i / 10, AHEAD[-1]) for i in range(20)]
+    assert poses[0] is None and poses[-1] == AHEAD[-1]
+
+
+@pytest.mark.parametrize("jump", [Pose(0.04, 0.02, 0.0), Pose(0.0, 0.0, 0.04), Pose(0.1, -0.1, 0.15)])
+def test_a_jump_is_measured_and_is_no_fault(jump):
+    sensing, results = sensed(ROOM, AHEAD, lambda i, pose: jump.compose(pose) if i >= 15 else pose)
+    assert [i for i, each in enumerate(results) if each.scan.jump] == [15] and sensing.fault is None
+    assert results[15].scan.jump == pytest.approx(jump, abs=0.01)
+
+
+def test_one_wild_pose_costs_one_step_and_one_that_stays_must_hold():
+    def usable(wild):
+        history = PoseHistory(Robot())
+        return [history.add(i / 10, Pose(5.0 * (i in wild))) or history.is_usable for i in range(30)]
+
+    assert np.flatnonzero(np.logical_not(usable([5]))).tolist() == [5]
+    assert np.flatnonzero(np.logical_not(usable(range(5, 30)))).tolist() == list(range(5, 20))
+
+
+def test_a_wall_that_is_driven_along_is_not_the_floor():
+    assert not sensed(CORRIDOR, AHEAD)[0].notes()

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from ht_common import Pose
+from ht_common.sensing.faults import Fault, FaultKind
+from ht_common.settings import Robot
+from ht_controller.base_check import BaseCheck
+from ht_controller.probing import Probing
+
+
+def findings(commands, speeds, jump_at=None):
+    check, xs = BaseCheck(Robot()), np.cumsum(speeds) / 10
+    xs[jump_at or len(xs) :] -= 0.1
+    return [each for i, v in enumerate(commands) if (each := check.observe(i / 10, Pose(xs[i]), (v, 0.0)))]
+
+
+def delayed(commands, steps):
+    return np.concatenate((np.zeros(steps), commands))[: len(commands)]
+
+
+STOP_AND_GO = np.tile(np.repeat((0.5, 0.0, 0.2, 0.0), (20, 25, 30, 15)), 2)
+
+
+@pytest.mark.parametrize("steps", [0, 3, 9])
+def test_a_base_that_obeys_within_a_second_is_in_order_whatever_the_pose_jumps(steps):
+    assert findings(STOP_AND_GO, delayed(STOP_AND_GO, steps), jump_at=68) == []
+
+
+def test_a_base_that_stands_is_held_unless_it_is_only_asked_to_creep():
+    assert {each.kind for each in findings(STOP_AND_GO, 0 * STOP_AND_GO)} == {FaultKind.HELD}
+    assert findings(np.full(50, 0.1), np.zeros(50)) == []
+
+
+@pytest.mark.parametrize("steps", [20, 50])
+def test_the_delay_of_a_late_base_is_found(steps):
+    late = [
+        each for each in findings(STOP_AND_GO, delayed(STOP_AND_GO, steps)) if each.kind is FaultKind.LATE
+    ]
+    assert late[0].amount == pytest.approx(steps / 10, abs=0.11)
+
+
+@pytest.mark.parametrize("turns", [True, False])
+def test_only_a_base_that_turns_but_does_not_drive_has_met_something(turns):
+    probing, pose, speeds = Probing(Robot()), Pose(), []
+    assert not probing.note(0.0, pose, Fault(FaultKind.HELD))
+    for i in range(40):
+        v, w = probing.allowed(i / 10, pose, (0.5, 0.0), False)
+        pose, speeds = Pose(theta=pose.theta + turns * w / 10), [*speeds, v]
+    assert max(speeds) == pytest.approx(0.18 * turns, abs=0.01)
+    assert probing.is_waiting(4.0) != turns == probing.note(4.0, pose, Fault(FaultKind.HELD))
