@@ -83,7 +83,7 @@ def main() -> None:
         bay(1, 270),
         long_tour(),
         realistic(encounter("head-on", 1)),
-        faulty_room("glass", 1),
+        in_world(faulty_room("glass", 1), camera={}),
         with_settings(demo, controller={"field": "none"}),
         replace(demo, known_obstacles=[demo.regions["sofa"].shape]),
         *(in_world(soak_mission(seed), time_limit=20) for seed in range(6)),

@@ -26,7 +26,7 @@ PEERS = tuple(TUNINGS)
 METHODS = (OURS, *ABLATIONS, *PEERS, LIMIT)
 
 # The states in which the field does not rule.
-OVERRIDES = ("slowed", "blocked", "yielding", "unreachable", "doubting", "stale")
+OVERRIDES = ("slowed", "blocked", "yielding", "unreachable", "doubting", "bumped", "stale")
 _SQUARE = 0.5  # metres
 _LEAST_PATIENCE = 45.0  # seconds
 _STARTED = 0.1  # metres, after which the BARN challenge starts its clock

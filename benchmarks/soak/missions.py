@@ -106,8 +106,8 @@ def with_fault(mission: Mission, fault: str) -> Mission:
         "sunlight": {"lidar": lidar | {"sunlight": 3}},
         "upside down": {"lidar": lidar | {"mirrored": True}},
         "turned": {"lidar": lidar | {"yaw_error": math.pi}},
-    }[fault]
-    return replace(mission, simulation=world | changes)
+    }
+    return replace(mission, simulation=world | changes[fault])
 
 
 def _robot(random: np.random.Generator) -> dict[str, Any]:

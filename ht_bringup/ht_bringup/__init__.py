@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ht_bringup.navigator import Navigator
-    from ht_common import HarmonicTreeError, InputError, Scan
+    from ht_common import Cloud, HarmonicTreeError, InputError, Scan
 
-__all__ = ["HarmonicTreeError", "InputError", "Navigator", "Scan"]
+__all__ = ["Cloud", "HarmonicTreeError", "InputError", "Navigator", "Scan"]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,12 +3,13 @@
 import gc
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
+from ht_common.cloud import Cloud
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.kernels.loading import NAVIGATION, listed, load_kernels, needs_of
@@ -25,6 +26,7 @@ from ht_planner.planner import Planner, tasks_of
 from ht_potentials.keeper import FieldKeeper
 
 _PARTS = ("perception", "planner", "potentials", "controller")
+Readings = Scan | Cloud | Sequence[Scan | Cloud] | None
 
 
 class Navigator:
@@ -46,7 +48,8 @@ class Navigator:
         )
         self.keeper = FieldKeeper(mission.workspace, robot)
         self.controller = Controller(robot, settings.controller)
-        self.sensing = Sensing(robot, settings.lidar)
+        self.sensing = Sensing(robot, settings)
+        self.controller.take_up(mission)
         self.scan: Scan | None = None  # the last step's, corrected
         self.obstacles = self.perception.obstacles
         self.movers = self.perception.movers
@@ -67,10 +70,11 @@ class Navigator:
         """Raises :class:`InputError` if the file or its task cannot be used."""
         return cls(load_mission(path))
 
-    def step(self, t: float, pose: Sequence[float] | None, scan: Scan | None = None) -> tuple[float, float]:
+    def step(self, t: float, pose: Sequence[float] | None, scan: Readings = None) -> tuple[float, float]:
         """The forward speed (m/s) and turn rate (rad/s) to hold until the next step.
 
-        ``t`` is in seconds and ``pose`` is (x, y, θ). ``scan`` is None when no new one has come. One
+        ``t`` is in seconds and ``pose`` is (x, y, θ). ``scan`` is None when no new one has come, or a
+        list of the new scans and clouds of several sensors. One
         with no ``stamp`` was taken at that pose. Without a finite pose or a recent usable scan, both are
         zero.
         """
@@ -99,17 +103,20 @@ class Navigator:
         self.timings = {part: end - start for part, (start, end) in zip(_PARTS, pairwise(marks), strict=True)}
         return self.command.v, self.command.w
 
-    def _perceive(self, t: float, given: Pose | None, scan: Scan | None) -> Pose | None:
+    def _perceive(self, t: float, given: Pose | None, scan: Readings) -> Pose | None:
         """Returns the pose to drive by."""
         self.scan, sensing = None, self.sensing
         if given is None or sensing.take_pose(t, given) is None:
             return None
         self.obstacles = self.perception.note_touch(t, self.controller.feedback.touched)
-        if scan is not None and (placed := sensing.take_scan(sensing.place(t, scan))):
-            self.obstacles, self.scan = self.perception.update(*placed), placed.scan
-            self.movers = self.perception.movers
-            self.controller.observe(*placed)
-            self.planner.set_movers(self.movers)
+        for reading in _listed(scan):
+            flat = sensing.flattened(reading) if isinstance(reading, Cloud) else reading
+            if placed := sensing.take_scan(sensing.place(t, flat)):
+                self.obstacles = self.perception.update(*placed)
+                self.controller.observe(*placed)
+                self.scan = self.scan if flat.sensor else placed.scan
+        self.movers = self.perception.movers
+        self.planner.set_movers(self.movers)
         return sensing.corrected(given)
 
     @property
@@ -125,7 +132,11 @@ class Navigator:
             feedback = feedback._replace(hindrance=JUMPED)
         reason = self.planner.reason_given(feedback)
         is_news = self.status == Status.RUNNING and (feedback.hindrance or not self.sensing.has_moved)
-        return "; ".join([reason, *(self.sensing.notes() if is_news else ())])
+        silent = (
+            self.controller.silent_sensors if self.status == Status.RUNNING and not feedback.hindrance else []
+        )
+        slowed = (f"slowed, since the sensor {name} says nothing" for name in silent[:1])
+        return "; ".join([reason, *slowed, *(self.sensing.notes() if is_news else ())])
 
     @property
     def failure(self) -> Failure | None:
@@ -154,6 +165,16 @@ class Navigator:
     def set_signal(self, name: str, value: bool) -> None:
         """May be called at every step. No change is missed, however soon it is undone."""
         self.planner.set_signal(name, value)
+
+    def set_reading(self, name: str, number: float) -> None:
+        """Give a signal with thresholds its number, such as the battery's level."""
+        self.planner.set_reading(name, number)
+
+    def bump(self, bearing: float = 0.0) -> None:
+        """The body touches something, at that angle from straight ahead. It may be called at every step."""
+        if not math.isfinite(bearing):
+            raise InputError(f"must be finite, not {bearing}", "bump", "bearing")
+        self.controller.bump(float(bearing))
 
     def go_to(self, pose: Sequence[float]) -> int:
         """Drive to (x, y, θ) before anything else, and return that task's id."""
@@ -195,6 +216,14 @@ class Navigator:
 def _collect_start_up_garbage() -> None:
     """Loading the kernels leaves Python a full collection to do, which would stall an early step by 0.2 s."""
     gc.collect()
+
+
+def _listed(readings: Readings) -> list[Scan | Cloud]:
+    """The main lidar's first, since it tells the others of a jump."""
+    listed = [] if readings is None else list(readings) if isinstance(readings, Iterable) else [readings]
+    if not all(isinstance(each, Scan | Cloud) for each in listed):
+        raise InputError("must be a Scan, a Cloud, a list of those, or None", "step", "scan")
+    return sorted(listed, key=lambda each: each.sensor != "")
 
 
 def _usable(pose: Sequence[float] | None) -> Pose | None:

@@ -28,6 +28,10 @@ def generate_launch_description():
             argument("mission", "", "A mission file to start at once; empty to wait for one"),
             argument("robot", "generic", "Ready settings for a kind of robot", ROBOTS),
             argument("params_file", "", "Your own parameters, which override the robot's"),
+            argument(
+                "state_file", "", "Where to keep the mission, its progress and the map against a power cut"
+            ),
+            argument("resume", "false", "Carry on from state_file, if it is there", SWITCH),
             argument("namespace", "", "The robot's namespace"),
             *(argument(*each) for each in ARGUMENTS),
             argument("use_sim_time", "false", "Follow /clock", SWITCH),
@@ -74,6 +78,10 @@ def start(context):
     given = [CONFIG / "robots" / f"{value('robot')}.yaml", *files("params_file")]
     wiring = Wiring.of(value, given)
     shared = [*map(str, given), wiring.frames]
+    if value("state_file"):
+        shared.append(
+            {"state_file": str(Path(value("state_file")).expanduser().resolve()), "resume": is_on("resume")}
+        )
     planner = [*shared, *({"mission": str(path)} for path in files("mission"))]
     # A restarted node gets its state back from the others. One that refuses its input gives up.
     again = respawning(5)

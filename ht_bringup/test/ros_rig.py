@@ -9,6 +9,7 @@ from collections import deque
 from contextlib import contextmanager
 
 from ht_interfaces.msg import MissionStatus
+from rclpy.lifecycle import TransitionCallbackReturn
 
 from ht_bringup.ros.client import MissionClient
 from ht_bringup.ros.stack import running_stack
@@ -93,7 +94,7 @@ class Rig:
     def host(self, name, **parameters):
         """Run a node in this process, which is quicker to start than another."""
         node = self.nodes[name] = self.stack.add(CLASSES[name], **parameters)
-        node.trigger_configure()
+        assert node.trigger_configure() == TransitionCallbackReturn.SUCCESS
         node.trigger_activate()
 
     def until(self, condition, within=60.0):

@@ -100,7 +100,8 @@ def test_a_replay_marks_dead_odometry_in_a_log_with_no_timestamps(tmp_path):
 
 
 def test_the_nodes_go_round_a_box_on_which_the_wheels_spin():
-    box = "  low_obstacles: [{center: [1.7, 1.4], size: [0.1, 1.6]}]\n  wheels_spin: true\n  lidar: {range: 8}\n"
+    box = "  low_obstacles: [{center: [1.7, 1.4], size: [0.1, 1.6]}]\n  wheels_spin: true\n"
+    box += "  lidar: {range: 8}\n"
     with hosted(room("F b", box)) as rig:
         doctor = rig.stack.add(Doctor, "doctor")
         rig.start()

@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ht_common.cloud import Cloud
     from ht_common.errors import HarmonicTreeError, InputError
     from ht_common.geometry import Pose
     from ht_common.scan import Scan
     from ht_common.squircle import Squircle
 
-__all__ = ["HarmonicTreeError", "InputError", "Pose", "Scan", "Squircle"]
-_MODULES = {"Pose": "geometry", "Scan": "scan", "Squircle": "squircle"}
+__all__ = ["Cloud", "HarmonicTreeError", "InputError", "Pose", "Scan", "Squircle"]
+_MODULES = {"Cloud": "cloud", "Pose": "geometry", "Scan": "scan", "Squircle": "squircle"}
 
 
 def __getattr__(name: str) -> Any:

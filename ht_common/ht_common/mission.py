@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ht_common.region import Region
 from ht_common.settings import Robot, Settings
+from ht_common.signal_sources import SignalSource
 from ht_common.squircle import Squircle
 
 
@@ -31,3 +32,4 @@ class Mission:
     source: Path | None = None  # the file, for messages and relative paths
     signals: tuple[str, ...] = ()  # outside facts that formulas may name
     soft_tasks: tuple[SoftTask, ...] = ()
+    signal_sources: Mapping[str, SignalSource] = field(default_factory=dict)  # of those that set themselves

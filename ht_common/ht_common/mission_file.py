@@ -11,8 +11,9 @@ from ht_common.errors import InputError
 from ht_common.mission import Mission, SoftTask
 from ht_common.settings import Robot, Section, Settings
 from ht_common.shape_entries import MAX_NAME_LENGTH, NoneIsEmpty, RegionEntry, ShapeEntry, check_name
+from ht_common.signal_sources import SignalSource
 from ht_common.squircle import Squircle
-from ht_common.validation import validate
+from ht_common.validation import unknown_name, validate
 from ht_common.yaml_file import parse_yaml, read_text, read_yaml
 
 FORMAT_VERSION = 1
@@ -99,7 +100,18 @@ def parse_mission(text: str, source: str | os.PathLike[str] = "mission") -> Miss
             saved = load_shapes(path.parent / data.pop("known_obstacles"))
         except InputError as error:
             raise InputError(str(error), name, "known_obstacles") from None
+    sources = {}
+    if isinstance(signals := data.get("signals"), dict):
+        data["signals"] = list(signals)
+        sources = {
+            key: validate(SignalSource, each, name, f"signals.{key}") for key, each in signals.items() if each
+        }
     entry = validate(_MissionEntry, data, name)
+    for label, region in entry.regions.items():
+        if region.wait_while is not None and region.wait_while not in entry.signals:
+            raise InputError(
+                unknown_name("signal", region.wait_while, entry.signals), name, f"regions.{label}.wait_while"
+            )
     workspace = entry.workspace.squircle()
     if entry.robot.footprint and "radius" in entry.robot.model_fields_set:
         raise InputError("takes the place of robot.radius; give only one of them", name, "robot.footprint")
@@ -117,6 +129,7 @@ def parse_mission(text: str, source: str | os.PathLike[str] = "mission") -> Miss
         source=path,
         signals=entry.signals,
         soft_tasks=tuple(SoftTask(each.task.strip(), each.cost) for each in entry.soft_tasks),
+        signal_sources=sources,
     )
 
 

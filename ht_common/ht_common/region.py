@@ -18,11 +18,13 @@ class Region:
     heading: float | None = None  # to arrive with; None leaves the choice to the planner
     wait: float | None = None  # seconds to stand there
     action: str | None = None  # the name of something to be done there
+    wait_while: str | None = None  # a signal, for as long as which the robot stays there
+    max_speed: float | None = None  # m/s, while the robot's centre is in it
 
     @property
     def has_work(self) -> bool:
         """Whether a visit counts only once the robot has stopped there, and waited or acted."""
-        return self.wait is not None or self.action is not None
+        return self.wait is not None or self.action is not None or self.wait_while is not None
 
     @classmethod
     def disc(cls, name: str, center: Point, radius: float, heading: float | None = None) -> "Region":

@@ -57,6 +57,7 @@ class Scan:
     upside_down: bool = False
     stamp: float | None = None  # when the first beam was measured; None for a scan taken at one moment, now
     time_increment: float = 0.0  # seconds from one beam to the next
+    sensor: str = ""  # a name; "" is the main lidar
 
     def __post_init__(self) -> None:
         try:
@@ -78,6 +79,8 @@ class Scan:
         except (TypeError, ValueError):
             raise InputError("must be three numbers: x, y and yaw", "scan", "mount") from None
         self.__dict__["mount"] = Pose(x, y, yaw)
+        if not isinstance(self.sensor, str):
+            raise InputError(f"must be a name, not {self.sensor!r}", "scan", "sensor")
 
     def beams(self, pose: Pose, body_radius: float = 0.0) -> Beams:
         """The scan as seen from the robot at ``pose``.

@@ -12,6 +12,7 @@ from ht_common.squircle import Squircle
 
 MAX_POLYGON_CORNERS = 1000
 MAX_NAME_LENGTH = 100
+BESIDES_SHAPE = ("heading", "wait", "action", "wait_while", "max_speed")  # the other keys of a region
 
 
 def check_name(name: str) -> str:
@@ -68,14 +69,12 @@ class RegionEntry(Section):
     heading: Angle | None = None
     wait: Annotated[float, Field(ge=0.0, le=86_400.0)] | None = None
     action: Annotated[str, AfterValidator(check_name)] | None = None
+    wait_while: str | None = None
+    max_speed: Annotated[float, Field(ge=0.01, le=100.0)] | None = None
 
     @model_validator(mode="after")
     def _is_one_shape(self) -> Self:
-        given = {key for key in self.model_fields_set if getattr(self, key) is not None} - {
-            "heading",
-            "wait",
-            "action",
-        }
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None} - set(BESIDES_SHAPE)
         is_squircle = given - {"theta", "kappa"} == {"center", "size"}
         if not is_squircle and given not in ({"center", "radius"}, {"polygon"}):
             raise ValueError(
@@ -92,4 +91,4 @@ class RegionEntry(Section):
             shape = Region.disc(name, self.center, self.radius).shape
         elif self.center and self.size:
             shape = Squircle(self.center, self.size, self.theta, self.kappa)
-        return Region(name, shape, self.heading, self.wait, self.action)
+        return Region(name, shape, **self.model_dump(include=set(BESIDES_SHAPE)))

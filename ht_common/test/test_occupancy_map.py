@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from ht_common import InputError
-from ht_common.occupancy_map import load_map
+from ht_common.maps.occupancy_map import load_map
 
 # As seen: the top row first. 0 is a wall, 205 unknown and 254 free.
 GREY = np.array([[0, 205, 254], [254, 254, 0]], dtype=np.uint8)

@@ -12,7 +12,7 @@ from ht_common.sensing.faults import FaultKind
 from ht_common.sensing.pipeline import Sensing
 from ht_common.sensing.poses import PoseHistory
 from ht_common.sensing.scan_matching import match, surfaces_of
-from ht_common.settings import LidarSettings, Robot
+from ht_common.settings import Robot, Settings
 from ht_sim.surfaces import Surfaces
 
 ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
@@ -34,7 +34,7 @@ def surfaces(world, pose, seed):
 
 
 def sensed(world, poses, claimed=lambda i, pose: pose):
-    sensing, results = Sensing(Robot(), LidarSettings()), []
+    sensing, results = Sensing(Robot(), Settings()), []
     for i, pose in enumerate(poses):
         sensing.take_pose(i / 10, claimed(i, pose))
         results.append(sensing.take_scan(sensing.place(i / 10, scan_in(world, pose, i))))

@@ -1,7 +1,8 @@
 """Turns the field that steers into velocity commands."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +10,19 @@ import numpy as np
 from ht_common.compat import StrEnum
 from ht_common.feedback import Feedback
 from ht_common.geometry import Point, Pose
+from ht_common.mission import Mission
 from ht_common.route import Route, Waypoint
 from ht_common.scan import CorrectedScan, Scan
-from ht_common.sensing.faults import Fault, FaultKind
-from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
+from ht_common.sensing.faults import Fault
+from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot, SensorSettings
 from ht_controller import arrival, tracking
-from ht_controller.base_check import BaseCheck
+from ht_controller.contacts import Contacts
 from ht_controller.estimator import Estimator
-from ht_controller.identification import LONGEST_DELAY
-from ht_controller.probing import Probing
 from ht_controller.safety.layer import Course, SafetyLayer
 from ht_controller.safety.surroundings import Surroundings
-from ht_controller.view import FirstLook
+from ht_controller.speed_limits import SpeedLimits
+from ht_controller.supervisor import Supervisor
+from ht_controller.view import FirstLook, View
 from ht_potentials.manoeuvres import beyond
 from ht_potentials.route_field import RouteField
 
@@ -41,6 +43,7 @@ class State(StrEnum):
     BLOCKED = "blocked"  # stopped by the safety layer
     UNREACHABLE = "unreachable"  # no field leads along the route
     DOUBTING = "doubting"  # the commands, the pose and the scans disagree; it stands, or tries gently
+    BUMPED = "bumped"  # it stands, and then backs off if it may
     STALE = "stale"  # no fresh scan, or no pose
 
 
@@ -49,6 +52,7 @@ _HINDRANCES = {
     "if that means no return, set lidar.invalid_is_empty",
     State.BLOCKED: "something is in the way, or the lidar has not shown that it is free",
     State.YIELDING: "giving way to something that moves",
+    State.BUMPED: "it has touched something",
     State.UNREACHABLE: "the route is shut",
     State.LOOKING: "turning to see what is beside the robot",
 }
@@ -71,6 +75,7 @@ class Controller:
         self._route, self._progress, self._bearing_progress = Route(), 0.0, 0.0
         self._given: RouteField | None = None
         self._lined_up = False
+        self.sensors, self._limits = SensorSettings(), SpeedLimits(robot, ())
         self.is_obeyed = True  # False if its commands go nowhere, as in a replay
         self.field: RouteField | None = None  # the one that steered at the last step
         self.reset()
@@ -84,16 +89,21 @@ class Controller:
         self._obstruction: Point | None = None
         self._command, self._time = Command(), math.nan
         self._needs_turn, self._blank_at = False, -math.inf
-        self._base_check, self._probing = BaseCheck(self._robot), Probing(self._robot)
-        self._scans_fault: Fault | None = None
-        self._findings: list[Fault] = []
-        self._touched: Pose | None = None
+        self._supervisor, self._contacts = Supervisor(self._robot, self.estimator), Contacts(self._robot)
+        self._bumps: deque[float] = deque(maxlen=1)
         self.feedback = Feedback()
 
     @property
     def fault(self) -> Fault | None:
         """Until the robot has driven well again."""
-        return self._probing.fault if self.is_obeyed else self._scans_fault
+        return self._supervisor.fault if self.is_obeyed else self._supervisor.of_scans
+
+    def take_up(self, mission: Mission) -> None:
+        """What a mission may change without the base having to be learned again."""
+        self.sensors, self._limits = (
+            mission.settings.sensors,
+            SpeedLimits(self._robot, mission.regions.values()),
+        )
 
     def learned(self) -> dict[str, float]:
         """What is known of the base, in seconds, ratios, metres, m/s and rad/s."""
@@ -113,17 +123,20 @@ class Controller:
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> None:
         """Take in a scan made at time ``t`` from ``pose``."""
-        if self._surroundings.observe(t, pose, scan):
-            self._first_look.observe(pose, self._surroundings.view)
-            scan = CorrectedScan.of(scan)
-            self._needs_turn = scan.needs_turn
-            if scan.fault and scan.fault is not self._scans_fault:
-                self._findings = [scan.fault]
-            elif self._scans_fault and scan.fault is None:
-                self._probing.end_rest()
-            self._scans_fault = scan.fault
-        else:
+        is_usable = self._surroundings.observe(t, pose, scan)
+        if is_usable:
+            self._first_look.observe(pose, View.of(pose, scan := CorrectedScan.of(scan)))
+        if scan.sensor:
+            return
+        if not is_usable:
             self._blank_at = t
+        elif isinstance(scan, CorrectedScan):
+            self._needs_turn = scan.needs_turn
+            self._supervisor.note_scans(scan.fault)
+
+    def bump(self, bearing: float) -> None:
+        """The body has touched something, at that angle from straight ahead."""
+        self._bumps.append(bearing)
 
     def step(self, t: float, pose: Pose | None) -> Command:
         """The command for the coming period. ``pose`` is None when there is no fresh one."""
@@ -131,13 +144,18 @@ class Controller:
         period = min(elapsed, 2 * CONTROL_PERIOD) if elapsed >= 0.0 else CONTROL_PERIOD
         self._time = t
         self.estimator.observe(t, pose)
-        if self.is_obeyed:
-            self._check_base(t, pose)
+        self._note_contacts(t, pose)
         self.field = self._course = None
-        if pose is None or not self._is_fresh(self._surroundings.seen_at):
+        if (
+            pose is None
+            or not self._is_fresh(self._surroundings.seen_at())
+            or self._silent(self.sensors.required)
+        ):
             self._command = Command(state=State.STALE)  # at once: the base brakes as hard as it can
         else:
-            self._command = self._made_safe(self._probed(self._wanted(self.estimator.predicted())), period)
+            self._command = self._made_safe(
+                self._after_faults(self._wanted(self.estimator.predicted())), period
+            )
         if self._command.v:
             self._surroundings.seen.backed_up = self._command.v < 0.0
         self.estimator.note_command(self._command.v, self._command.w)
@@ -145,37 +163,34 @@ class Controller:
         self.feedback = self._feedback(pose)
         return self._command
 
-    def _check_base(self, t: float, pose: Pose | None) -> None:
-        found, delay = (
-            self._base_check.observe(t, pose, self._command[:2]),
-            self.estimator.identification.model.delay,
-        )
-        if not (found or self.fault) and delay > LONGEST_DELAY and self.estimator.moves:
-            found = Fault(FaultKind.LATE, delay)
-        findings, self._findings = [*self._findings, *filter(None, [found])], []
-        if pose is None:  # as while it jumps back to the truth
-            self._probing.end_rest()
-        for fault in findings if pose else ():
-            self.estimator.unlearn()
-            if self._probing.note(t, self.estimator.pose, fault):
-                self._touch(0.0 if self._command.v >= 0.0 else math.pi)
-        if self.fault and self.estimator.at_rest:
-            self.estimator.unlearn()
+    @property
+    def silent_sensors(self) -> list[str]:
+        """Of those that are expected, or have ever been heard."""
+        return self._silent(dict.fromkeys((*self.sensors.expected, *self._surroundings.sensors)))
 
-    def _touch(self, bearing: float) -> None:
-        """Something unseen is at the body's outline."""
-        self._touched = self.estimator.pose.compose(Pose(theta=bearing)).compose(
-            Pose(self._robot.body.reach_along(bearing))
-        )
-        self._surroundings.add_unseen(self._touched.position)
+    def _silent(self, names: Iterable[str] | None) -> list[str]:
+        seen_at = self._surroundings.seen_at
+        return [name for name in names or () if not abs(self._time - seen_at(name)) <= self.sensors.timeout]
 
-    def _probed(self, wanted: Command) -> Command:
-        if self._probing.fault is None or not self._route.waypoints:
+    def _note_contacts(self, t: float, pose: Pose | None) -> None:
+        if self.is_obeyed and self._supervisor.has_met_something(t, pose, self._command[:2]):
+            self._contacts.touch(self.estimator.pose, 0.0 if self._command.v >= 0.0 else math.pi)
+        while self._bumps and pose:
+            self._contacts.bump(t, pose, self._bumps.pop())
+        self._surroundings.touched = self._contacts.touched and self._contacts.touched.position
+
+    def _after_faults(self, wanted: Command) -> Command:
+        if not self._route.waypoints:
             return wanted
-        allowed = self._probing.allowed(self._time, self.estimator.pose, wanted[:2], bool(self._scans_fault))
+        if reaction := self._contacts.reaction(self._time):
+            self._course = None
+            return Command(*reaction, State.BUMPED)
+        if self._supervisor.fault is None or wanted.state == State.ARRIVED:
+            return wanted
+        allowed = self._supervisor.allowed(self._time, wanted[:2])
         if allowed[0] * wanted.v <= 0.0:
             self._course = None
-        return wanted if wanted.state == State.ARRIVED else Command(*allowed, State.DOUBTING)
+        return Command(*allowed, State.DOUBTING)
 
     def _is_fresh(self, t: float) -> bool:
         return abs(self._time - t) <= self._settings.timeout
@@ -237,11 +252,32 @@ class Controller:
         if turn is not None:
             return self._turn(turn, State.LOOKING)
         reaction = model.delay + model.lag
+        limit = self._limits.along(
+            self.estimator.pose.position, curve.points, curve.arcs, self.estimator.identification.model
+        )
+        fastest = min(fastest, limit, self._top_speed)
         facing = pose if gear > 0.0 else pose.compose(Pose(theta=math.pi))
         v, w = tracking.track(robot, curve, facing, fastest, reaction, goal.stop and curve.ends)
         self._course = Course(field, curve, pose, gear)
         v *= self._first_look.has_seen_ahead(pose) if gear > 0.0 else -1.0
         return Command(v, w / model.turn_gain, State.DRIVING)
+
+    @property
+    def _top_speed(self) -> float:
+        return self._robot.max_speed * (self.sensors.slowdown if self.silent_sensors else 1.0)
+
+    def _may_edge(self, wanted: Command) -> bool:
+        """A little way from where a manoeuvre begins, and not into a keep-out."""
+        pose, most = self.estimator.pose, self._robot.scale / 2
+        if (
+            wanted.state != State.LINING_UP
+            or not self.field
+            or math.dist(pose.position, self._route.origin) > most
+        ):
+            return False
+        return bool(
+            self.field.sample([pose.compose(Pose(most)).position]).free[0] or not self._route.keep_out
+        )
 
     def _advanced(self, field: RouteField, pose: Pose) -> RouteField:
         field = field.advanced(self._progress, pose.position)
@@ -256,8 +292,12 @@ class Controller:
         return Command(0.0, arrival.spot_turn_rate(self._robot, self.estimator, angle), state)
 
     def _made_safe(self, wanted: Command, period: float) -> Command:
+        top = min(
+            self._top_speed,
+            self._limits.around(self.estimator.pose.position, self.estimator.identification.model),
+        )
         safe, command, yields, self._obstruction = self._safety.check(
-            self._command[:2], wanted[:2], period, self._course
+            self._command[:2], wanted[:2], period, self._course, top, self._may_edge(wanted)
         )
         if yields:
             return Command(*safe, State.YIELDING)
@@ -266,11 +306,15 @@ class Controller:
 
     def _feedback(self, pose: Pose | None) -> Feedback:
         state, among_movers = self._command.state, self._surroundings.among_movers
-        waiting = state == State.STALE and not (pose and self._is_fresh(self._blank_at))
+        waiting = not (
+            pose and (self._is_fresh(self._blank_at) or self._is_fresh(self._surroundings.seen_at()))
+        )
         if waiting:
             hindrance = "no recent scan" if pose else "no pose"
-        elif self._probing.fault:
-            hindrance, waiting = str(self._probing.fault), self._probing.is_waiting(self._time)
+        elif silent := self._silent(self.sensors.required):
+            hindrance, waiting = f"the sensor {silent[0]} says nothing", True
+        elif self._supervisor.fault:
+            hindrance, waiting = str(self._supervisor.fault), self._supervisor.is_waiting(self._time)
         else:
             hindrance = "" if self._command.v else _HINDRANCES.get(state, "")
         return Feedback(
@@ -283,7 +327,7 @@ class Controller:
             nearest_mover=self._surroundings.nearest_mover(pose.position) if pose else None,
             position=pose.position if pose else None,
             fault=str(self.fault or ""),
-            touched=self._touched,
+            touched=self._contacts.touched,
             route_version=self._route.version,
             progress=self._progress,
         )

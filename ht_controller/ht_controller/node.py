@@ -19,9 +19,10 @@ from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
+from ht_common.ros.sensors import SensorInput
 from ht_common.ros.velocity import velocity_mismatch
 from ht_common.route import Route
-from ht_common.settings import ControllerSettings, LidarSettings
+from ht_common.settings import ControllerSettings, LidarSettings, SensorSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_controller.controller import Command, Controller, State
 from ht_potentials.ros.conversions import to_field
@@ -39,6 +40,7 @@ class ControllerParameters(PoseSettings):
         default=0.35, ge=0.2, le=10.0, description="Stop when another node has been silent this long, s"
     )
     lidar: LidarSettings = LidarSettings()
+    sensors: SensorSettings = SensorSettings()
     controller: ControllerSettings = ControllerSettings()
 
 
@@ -53,10 +55,11 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         self._missions = MissionInput(self)
         self._mission = self._missions.current(self.settings)
         self._controller = Controller(*_arguments(self._mission))
+        self._controller.take_up(self._mission)
         self._command = Command()
         self._pose = PoseInput(self, self.settings)
         self._scans = ScanInput(self, self._pose)
-        self._heartbeats = Heartbeats(self)
+        self._sensors, self._heartbeats = SensorInput(self, self._pose), Heartbeats(self)
         self._routes, self._fields = Inbox(self, topics.ROUTE), Inbox(self, topics.FIELD)
         self._field: RouteField | None = None
         self._route_stamp: object = None
@@ -78,8 +81,10 @@ class ControllerNode(ManagedNode[ControllerParameters]):
     def tick(self, now: float) -> Report:
         self._follow_the_planner(now)
         self._pose.update(now, self._mission)
-        if placed := self._scans.take(now):
+        for placed in filter(None, (self._scans.take(now), *self._sensors.take(now))):
             self._controller.observe(*placed)
+        for bearing in self._sensors.bumps():
+            self._controller.bump(bearing)
         self._heartbeats.update(now)
         sensing = self._pose.sensing
         if self._pose.pose and sensing.poses.has_leapt:
@@ -100,7 +105,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         feedback = self._controller.feedback._replace(
             doubts_pose=bool(self._pose.pose) and sensing.doubts_pose, correction=sensing.correction
         )
-        if command.state == State.STALE and not problem:
+        if command.state == State.STALE and not problem and not self._controller.silent_sensors:
             problem = (
                 "the pose at the scans' time comes too late"
                 if feedback.waiting_for_input
@@ -114,7 +119,9 @@ class ControllerNode(ManagedNode[ControllerParameters]):
 
     def check(self) -> str:
         mismatch = velocity_mismatch(self, self._velocity.topic_name, self.settings.enable_stamped_cmd_vel)
-        return mismatch or self._controller.feedback.fault
+        problems = self._sensors.problems(self.now())
+        silent = (problems.get(name) or f"{name} says nothing" for name in self._controller.silent_sensors)
+        return mismatch or self._controller.feedback.fault or next(silent, "")
 
     def figures(self) -> dict[str, object]:
         steps = {f"steps {state}": count for state, count in self._controller.counts.items()}
@@ -131,6 +138,8 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         mission = self._missions.current(self.settings)
         if mission is not self._mission and _arguments(mission) != _arguments(self._mission):
             self._controller, self._route, self.since = Controller(*_arguments(mission)), Route(), now
+        if mission is not self._mission:
+            self._controller.take_up(mission)
         self._mission, message = mission, self._missions.message
         if message is not self._copied:
             self._copy.publish(message)

@@ -60,7 +60,7 @@ class Probing:
             self._began = -math.inf
 
     def allowed(self, t: float, pose: Pose, wanted: Velocity, scans_object: bool) -> Velocity:
-        """In place of the command that the field wants. ``scans_object`` while they disagree with the pose."""
+        """In place of the command that the field wants. ``scans_object`` while they still disagree."""
         if self.fault is None:
             return wanted
         robot, moved, kind = self._robot, self._from.inverse().compose(pose), self.fault.kind

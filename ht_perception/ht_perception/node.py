@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission import Mission
@@ -18,17 +19,23 @@ from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
-from ht_common.settings import LidarSettings, PerceptionSettings
-from ht_common.settings.nodes import PoseSettings
+from ht_common.ros.sensors import SensorInput
+from ht_common.settings import LidarSettings, PerceptionSettings, SensorSettings
+from ht_common.settings.nodes import PoseSettings, StateSettings
 from ht_common.squircle import Squircle
 from ht_perception.perception import Perception
+from ht_perception.ros.map_store import MapStore
 
 _SCAN_PATIENCE = 1.0  # s; only for the diagnostics, since it is the controller that stops the robot
 _DRAWN_PER_TICK = 50
 _COLOUR, _MOVER_COLOUR = (0.9, 0.45, 0.1, 1.0), (0.75, 0.2, 0.7, 1.0)
 
 
-class PerceptionParameters(PoseSettings):
+class PerceptionParameters(PoseSettings, StateSettings):
+    use_map: bool = Field(
+        default=True, description="Start from the walls on the topic map, if a map server sends it"
+    )
+    sensors: SensorSettings = SensorSettings()
     lidar: LidarSettings = LidarSettings()
     perception: PerceptionSettings = PerceptionSettings()
 
@@ -46,7 +53,8 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         self._perception = _perception_for(self._mission)
         self._pose = PoseInput(self, self.settings)
         self._scans = ScanInput(self, self._pose)
-        self._heartbeats = Heartbeats(self)
+        self._sensors, self._heartbeats = SensorInput(self, self._pose), Heartbeats(self)
+        self._store = MapStore(self, self.settings, self.settings.use_map)
         self._copy, self._recalled = Inbox(self, topics.OBSTACLES_COPY), False
         self._publisher = self.create_publisher(*topics.OBSTACLES)
         self._movers, self._drawn_movers = self.create_publisher(*topics.MOVERS), False
@@ -70,6 +78,10 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         if placed := self._scans.take(now):
             self._perception.update(*placed)
             self._movers.publish(movers_message(self._perception.movers, self.settings.global_frame))
+        for placed in self._sensors.take(now):
+            self._perception.update(*placed)
+        if self._recalled:
+            self._store.update(now, self._perception)
         obstacles = self._perception.obstacles
         if obstacles is not self._published:
             self._publisher.publish(obstacles_message(obstacles, self.stamp(now)))
@@ -79,6 +91,9 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         if self._canvas.is_watched():
             self._draw(obstacles, now)
         return Report("mapping", self._scans.problem(now, _SCAN_PATIENCE) or self._pose.problem)
+
+    def check(self) -> str:
+        return self._store.problem
 
     def figures(self) -> dict[str, object]:
         obstacles = self._perception.obstacles
@@ -92,6 +107,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         self._recalled = True
         if copy.version > self._perception.obstacles.version:
             self._perception.restore(to_obstacles(copy))
+            self._store.has_a_map |= len(copy.id) > 0 and self._published is None
             self.get_logger().info(f"recovered {len(copy.id)} obstacles from before a restart")
 
     def _take_up(self, mission: Mission) -> None:

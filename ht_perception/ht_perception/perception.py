@@ -7,17 +7,15 @@ from ht_common.geometry import Pose
 from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.region import Region
-from ht_common.scan import CorrectedScan, Scan
-from ht_common.sensing.poses import differ
+from ht_common.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
 from ht_common.squircle import Squircle
+from ht_perception.layer import MapLayer
 from ht_perception.mapper import Mapper
 from ht_perception.scales import PerceptionScales
-from ht_perception.sweep import Sweep, SweepMaker, beam_ages, on_glass
-from ht_perception.tracker import Tracker
+from ht_perception.sweep import SweepMaker
 from ht_perception.unseen import UnseenObstacles
 
-_CLEARED_ANYWAY = 0.2, 0.1  # m and rad of a jump; ordinary clearing copes with less
 _LONGEST_OUTLINE = 50_000.0  # m, of all the shapes that are taken on at once
 
 
@@ -40,9 +38,9 @@ class Perception:
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
         self._sweeps = SweepMaker(robot.body.inradius, self._scales, self._fixed, workspace)
-        self._tracker, self._unseen = Tracker(), UnseenObstacles(robot)
+        self._unseen, self._next_id = UnseenObstacles(robot), len(known)
         self._obstacles = ObstacleMap.of(known)
-        self._mapper = self._mapper_of(self._obstacles.shapes if settings.forget_known else {}, len(known))
+        self._start_from(self._obstacles.shapes if settings.forget_known else {}, len(known))
 
     @property
     def obstacles(self) -> ObstacleMap:
@@ -51,34 +49,27 @@ class Perception:
 
     @property
     def movers(self) -> Movers:
-        """What moved in the last scan. Movers are not in the map, unless they have stopped."""
-        return self._tracker.movers
+        """What moved in the main lidar's last scan. Movers are not in the map, unless they have stopped."""
+        return self._layers[""].tracker.movers
 
     def update(self, t: float, pose: Sequence[float], scan: Scan) -> ObstacleMap:
         """Take in a scan made at ``pose`` (x, y, θ). Returns the same map unless something changed."""
-        pose = Pose(*map(float, pose))
-        sweep = self._sweeps.sweep(pose, scan)
-        if sweep is None:
-            return self._obstacles
-        if isinstance(scan, CorrectedScan) and scan.jump:
-            self._tracker.move(scan.jump)
-            if self._has_left_the_map(scan.jump.inverse().compose(pose), pose, scan, sweep):
-                self._mapper.pieces.doubt_all()
-        on_movers = self._tracker.update(
-            t, sweep, beam_ages(scan), self._mapper.surfels.index, self._mapper.gate
-        )
-        on_movers &= ~on_glass(scan)  # the end of a pane moves as more of it is found
-        self._mapper.erase(self._tracker.vacated)
-        self._mapper.add(sweep.without(on_movers))
-        gone, changed = self._mapper.pieces.publish()
+        if scan.sensor not in self._layers:
+            self._layers[scan.sensor] = MapLayer(self._sweeps, self._mapper_of({}, self._next_id))
+        layer = self._layers[scan.sensor]
+        layer.add(t, Pose(*map(float, pose)), scan)
+        pieces = layer.mapper.pieces
+        pieces.next_id = max(pieces.next_id, self._next_id)
+        gone, changed = pieces.publish()
+        self._next_id = pieces.next_id
         return self._change([*gone, *self._unseen.expired(t)], changed)
 
     def note_touch(self, t: float, touched: tuple[float, float, float] | None) -> ObstacleMap:
         """Take in ``Feedback.touched``, at every step."""
-        if (shape := self._unseen.mark(t, touched, self._mapper.pieces.next_id)) is None:
+        if (shape := self._unseen.mark(t, touched, self._next_id)) is None:
             return self._obstacles
-        self._mapper.pieces.next_id += 1
-        return self._change([], {self._mapper.pieces.next_id - 1: shape})
+        self._next_id += 1
+        return self._change([], {self._next_id - 1: shape})
 
     def _change(self, gone: list[int], changed: dict[int, Squircle]) -> ObstacleMap:
         if gone or changed:
@@ -94,23 +85,18 @@ class Perception:
         Its shapes keep their ids, unless a known obstacle has that id. The version goes on rising.
         """
         fixed = set(self._fixed)
-        next_id = max(self._mapper.pieces.next_id, max(obstacles.shapes, default=0) + 1)
+        next_id = max(self._next_id, max(obstacles.shapes, default=0) + 1)
         learned = {}
         for key, shape in obstacles.shapes.items():
             if shape not in fixed:
                 learned[key if key >= len(self._fixed) else next_id + key] = shape
-        self._mapper = self._mapper_of(learned, next_id)
+        self._start_from(learned, next_id)
         version = max(self._obstacles.version, obstacles.version) + 1
         self._obstacles = ObstacleMap(version, dict(enumerate(self._fixed)) | learned)
 
-    def _has_left_the_map(self, expected: Pose, pose: Pose, scan: Scan, sweep: Sweep) -> bool:
-        """Whether the frame moved under the map: the scan fits it at the expected pose, not at this one."""
-        if (
-            not differ(pose, expected, *_CLEARED_ANYWAY)
-            or (unmoved := self._sweeps.sweep(expected, scan)) is None
-        ):
-            return False
-        return self._mapper.agreement(unmoved) > max(0.8, self._mapper.agreement(sweep) + 0.15)
+    def _start_from(self, shapes: Mapping[int, Squircle], next_id: int) -> None:
+        mapper = self._mapper_of(shapes, next_id)
+        self._layers, self._next_id = {"": MapLayer(self._sweeps, mapper)}, mapper.pieces.next_id
 
     def _mapper_of(self, shapes: Mapping[int, Squircle], next_id: int) -> Mapper:
         if (length := sum(2 * sum(shape.size) for shape in shapes.values())) > _LONGEST_OUTLINE:

@@ -64,9 +64,9 @@ class Scene:
         """Scan at each pose, and report it off by ``error``."""
         for pose in poses:
             scan, reported = self.scan(pose), Pose(*np.add(pose, error))
-            if error != self.error:  # as the sensing pipeline tells of it
+            if tuple(error) != self.error:  # as the sensing pipeline tells of it
                 jump = reported.compose(Pose(*np.add(pose, self.error)).inverse())
-                scan, self.error = CorrectedScan.of(scan, jump=jump), error
+                scan, self.error = CorrectedScan.of(scan, jump=jump), tuple(error)
             self.feed(scan, reported)
         return self.perception.obstacles
 

@@ -33,11 +33,13 @@ class Executive:
         self.poses = PoseGoals(mission, task_set, motion, self._recovery)
         self.work = Work(mission, task_set, reader, self.task_planner)
         self.arrival: Stop | None = None  # entered, but not yet deeply, with its heading, or at rest for work
+        self._meanwhile: list[str] = []  # regions to visit while the next stop is out of reach
         self._blame: tuple[Failure, str] | None = None  # to blame if no plan is left
 
     def reconsider(self) -> None:
         """The tasks have changed."""
         self.task_planner.invalidate()
+        self._meanwhile = []
         self._recovery.reset()
         self._giving_way.reset()
         if (region := self._task_set.unfinished) and not self.work.job:
@@ -53,12 +55,14 @@ class Executive:
         """Read an entry. True if it was progress: a planned stop, or a change of what is left to do."""
         region, coming = self._mission.regions[name], self.task_planner.itinerary.prefix[:1]
         avoid, is_next = (coming[0].avoid, coming[0].region == name) if coming else (frozenset(), False)
-        counts = not region.has_work or (running and self._will_work(name, is_next))
+        is_wanted = self._meanwhile[:1] == [name]
+        counts = not region.has_work or (running and self._will_work(name, is_next or is_wanted))
         changed = self._task_set.enter(name, counts)
         self._reader.passed = None if counts else name
         if not running:
             return changed
         planned = counts and self.task_planner.entered(name, changed)
+        del self._meanwhile[:is_wanted]
         if not counts and (changed or is_next or name in avoid):
             self.task_planner.invalidate()
         if planned:
@@ -68,7 +72,7 @@ class Executive:
             self._blame = (Failure.UNSATISFIABLE, f"the robot starts in {name}")
         elif changed:
             self._blame = (Failure.VIOLATED, f"the robot entered {name}")
-        welcome = counts and not self.work.job and (planned or (changed and name not in avoid))
+        welcome = counts and not self.work.job and (planned or is_wanted or (changed and name not in avoid))
         if region.has_work and counts:
             self.work.job, self.arrival = Job(name), Stop(name, avoid - {name})
         elif welcome and (region.heading is not None or not (starting or self.poses.goal)):
@@ -173,10 +177,11 @@ class Executive:
                 break
             if route := self._route(stop, stops[1:]):
                 self._recovery.drive(elapsed, pose.position, route)
+                self._meanwhile = []
                 return Decision(f"going to {stop.region}", route)
             if not retry:
                 task_planner.no_way(standing)
-        return self._wait(stop, pose, elapsed)._replace(held_up=True)
+        return self._wait(stop, pose, elapsed)._replace(held_up=not self._meanwhile)
 
     def _waiting_for_signal(self) -> str:
         names = sorted({name for task in self._task_set.tasks for name in task.open_signals})
@@ -192,11 +197,29 @@ class Executive:
         has_met = self._giving_way.has_met_someone  # there is no use in squeezing past them
         if not has_met and self._recovery.inspect_gap(elapsed, pose.position, stop.region, avoid):
             return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
+        if not self._recovery.waited_long and (decision := self._serve_others(stop, avoid, elapsed)):
+            return decision._replace(reason=f"{decision.reason} meanwhile: {cause}")
         route = self._recovery.wait(elapsed, pose, goal, avoid)
         if self._recovery.waited_long if has_met else self._recovery.exhausted:
             waited = f"after waiting {self._mission.settings.planner.patience:g} s"
             return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
         return Decision(f"{'looking again' if route else 'waiting'}: {cause}", route)
+
+    def _serve_others(self, barred: Stop, avoid: frozenset[str], elapsed: float) -> Decision | None:
+        """A lap of a patrol's other stops, as far as they do no harm, after each look at the blockage."""
+        if self._recovery.has_looked:
+            cycle = dict.fromkeys(each.region for each in self.task_planner.itinerary.cycle)
+            self._meanwhile = [name for name in cycle if name != barred.region and name not in avoid]
+            if self._meanwhile:
+                self._recovery.start_lap()
+        while self._meanwhile:
+            name = self._meanwhile[0]
+            is_open = name not in avoid and name not in self._reader.inside
+            if route := is_open and self._motion.route([Stop(name, avoid)]):
+                self._recovery.stand(elapsed)
+                return Decision(f"going to {name}", route)
+            self._meanwhile.pop(0)
+        return None
 
     def _route(self, stop: Stop, onward: Sequence[Stop]) -> Route | None:
         """Into ``stop`` and on towards the next, unless a new keep-out would be too near to brake for."""

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from random import Random
 
 import numpy as np
@@ -24,6 +25,18 @@ _MOST_TRIES = 6  # for one stop; after that the planner's patience runs
 Avoid = Callable[[], frozenset[str]]  # gives the regions to keep out of
 
 
+@dataclass
+class _Meeting:
+    """Where the robot and the other stand, and what the robot does about it."""
+
+    here: Point
+    other: Point
+    waited: float = 0.0  # s
+    due: float | None = None  # s to wait before backing off, and then at the passing place
+    place: Point | None = None  # once it backs off
+    is_followed: bool = False  # the other has come as far as the passing place
+
+
 class GivingWay:
     """Two robots that run this need no messages, since they seldom wait equally long before backing off.
 
@@ -35,79 +48,65 @@ class GivingWay:
         self._robot, self._motion = mission.robot, motion
         self._near = _STAYS * mission.robot.scale
         self._track: deque[Point] = deque(maxlen=_LONGEST_RETREAT)
-        self.reset()
+        self._meeting: _Meeting | None = None
+        self._tries = 0
 
     @property
     def has_met_someone(self) -> bool:
-        return self._other is not None
+        return self._meeting is not None
 
     def reset(self) -> None:
-        self._tries = 0
-        self._end()
+        self._meeting, self._tries = None, 0
 
     def watch(self, elapsed: float, pose: Pose, feedback: Feedback, held_up: bool, avoid: Avoid) -> None:
         """A step on the way to a stop."""
-        here, mover, robot = pose.position, feedback.nearest_mover, self._robot
+        here, robot = pose.position, self._robot
         if not self._track or math.dist(here, self._track[-1]) > robot.scale:
             self._track.append(here)
-        if self._other and math.dist(here, self._met_at) > self._near:
-            self._end()
-        if mover and math.dist(here, mover) < 1.0 + 2 * self._near and self._is_elsewhere(mover):
-            self._end()
-            self._met_at, self._other = here, mover
-        self._waited += elapsed * (held_up and self._other is not None)
-        if self._other is None or self._waited < self._due or self._tries >= _MOST_TRIES:
+        if (meeting := self._follow(here, feedback.nearest_mover)) is None:
             return
-        place, metres = self._passing_place(here, self._other, avoid())
+        meeting.waited += elapsed * held_up
+        if meeting.waited < (meeting.due or _LEAST_WAIT) or self._tries >= _MOST_TRIES:
+            return
+        place, metres = self._passing_place(here, meeting.other, avoid())
         random, driving = Random(hash(pose)), metres / robot.max_speed
-        if self._due == _LEAST_WAIT or place is None:
-            precedence = _RIGHT_OF_WAY * (self._other[0] > here[0]) + random.uniform(
-                0.1, 1.0 + 2 * self._tries
-            )
-            self._due = self._waited + min(driving / 2, _RIGHT_OF_WAY) + precedence
+        if meeting.due is None or place is None:
+            precedence = _RIGHT_OF_WAY * (meeting.other[0] > here[0]) + min(driving / 2, _RIGHT_OF_WAY)
+            meeting.due = meeting.waited + precedence + random.uniform(0.1, 1.0 + 2 * self._tries)
         else:
             self._motion.set_region(Region.disc(_PASSING_PLACE, place, robot.scale / 2))
-            self._place, self._tries, self._waited = place, self._tries + 1, 0.0
-            self._due = (driving + _RIGHT_OF_WAY) * random.uniform(1.0, 1.5)
+            meeting.place, meeting.waited, self._tries = place, 0.0, self._tries + 1
+            meeting.due = (driving + _RIGHT_OF_WAY) * random.uniform(1.0, 1.5)
 
     def decide(self, elapsed: float, pose: Pose, feedback: Feedback, avoid: Avoid) -> Decision | None:
         """None unless it is giving way."""
-        if self._place is None or self._other is None:
+        meeting, here, mover, near = self._meeting, pose.position, feedback.nearest_mover, self._near
+        if not (meeting and meeting.place and meeting.due):
             return None
-        here, mover = pose.position, feedback.nearest_mover
-        behind = math.dist(here, self._met_at)
-        there = math.dist(here, self._place) < self._robot.scale
+        backed, gone = math.dist(here, meeting.here), math.dist(mover, meeting.here) if mover else math.nan
+        if mover and backed < near < gone - math.dist(meeting.other, meeting.here) < 2 * near:
+            self._meeting = _Meeting(here, mover)  # the other leaves first
+            return None
+        there = math.dist(here, meeting.place) < self._robot.scale
         route = None if there and feedback.at_rest else self._motion.route([Stop(_PASSING_PLACE, avoid())])
-        self._waited += elapsed * (route is None or bool(feedback.hindrance))
-        # How much farther than the robot the other now is from where they met.
-        beyond = math.dist(mover, self._met_at) - behind if mover else math.nan
-        if (
-            mover
-            and behind < self._near < beyond + behind - math.dist(self._other, self._met_at) < 2 * self._near
-        ):
-            self._other, self._place, self._waited, self._due = (
-                mover,
-                None,
-                0.0,
-                _LEAST_WAIT,
-            )  # it leaves first
-            return None
-        self._is_followed |= there and abs(beyond) < self._near
-        if (self._is_followed and beyond > self._near) or self._waited > self._due * (1 + (beyond < 0)):
-            self._end()
+        meeting.waited += elapsed * (route is None or bool(feedback.hindrance))
+        meeting.is_followed |= there and abs(gone - backed) < near
+        has_passed, is_coming = meeting.is_followed and gone > backed + near, gone < backed
+        if has_passed or meeting.waited > meeting.due * (1 + is_coming):
+            self._meeting = None
             return None
         return Decision(
             "waiting for the other to pass" if there else "backing off to let the other pass", route
         )
 
-    def _end(self) -> None:
-        self._met_at: Point = (0.0, 0.0)
-        self._other: Point | None = None
-        self._place: Point | None = None
-        self._waited, self._due, self._is_followed = 0.0, _LEAST_WAIT, False
-
-    def _is_elsewhere(self, mover: Point) -> bool:
-        return self._other is None or math.dist(mover, self._other) > self._near
+    def _follow(self, here: Point, mover: Point | None) -> _Meeting | None:
+        """A meeting lasts for as long as both stay put."""
+        if self._meeting and math.dist(here, self._meeting.here) > self._near:
+            self._meeting = None
+        if mover and math.dist(here, mover) < 1.0 + 2 * self._near:
+            is_same = self._meeting and math.dist(mover, self._meeting.other) <= self._near
+            self._meeting = self._meeting if is_same else _Meeting(here, mover)
+        return self._meeting
 
     def _passing_place(self, here: Point, other: Point, avoid: frozenset[str]) -> tuple[Point | None, float]:
         """The nearest place in sight of the way back that leaves that way free, and the metres to it."""

@@ -25,11 +25,12 @@ from ht_common.ros.peers import Heartbeats, MoverInput, ObstacleInput
 from ht_common.ros.process import run_nodes
 from ht_common.route import Route
 from ht_common.settings import PlannerSettings
-from ht_common.settings.nodes import PoseSettings
+from ht_common.settings.nodes import PoseSettings, StateSettings
 from ht_common.transforms import TransformError
 from ht_planner.ros.action_caller import ActionCaller
 from ht_planner.ros.drawing import Drawing
 from ht_planner.ros.loaded_mission import LoadedMission
+from ht_planner.ros.mission_store import MissionStore
 from ht_planner.ros.requests import Requests
 from ht_planner.ros.signals import Signals
 
@@ -42,7 +43,7 @@ _STANDING = Route()
 _SILENCE = 1.0  # s; only for the status, since it is the controller that stops the robot
 
 
-class PlannerParameters(PoseSettings):
+class PlannerParameters(PoseSettings, StateSettings):
     mission: str = Field(default="", description="A mission file to start at once; empty to wait for one")
     action_timeout: float = Field(
         default=120.0, ge=0.1, le=86_400.0, description="An action that takes longer has failed, s"
@@ -64,6 +65,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
             mission = load_mission(Path(self.settings.mission).expanduser())
             digest = hashlib.sha256(to_text(mission).encode()).hexdigest()
             self.loaded = LoadedMission(_FROM_FILE + digest[:16], mission, self.settings)
+        self._store = MissionStore(self.settings)
+        self._resumed = self._store.read()
         self._copy, self._recalled = Inbox(self, topics.MISSION_COPY), False
         self._pose = PoseInput(self, self.settings)
         self._obstacles, self._heartbeats = ObstacleInput(self), Heartbeats(self)
@@ -150,6 +153,9 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         if self._nav2:
             self._nav2.abort("the planner node is not active")
 
+    def check(self) -> str:
+        return self._signals.problem or self._store.problem
+
     def figures(self) -> dict[str, object]:
         planner = self.loaded.planner
         return {"status": planner.status.value, "plan": planner.plan, "routes": self._route.version}
@@ -160,6 +166,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
             return False
         self._recalled, own = True, self.loaded.id
         restarted_with_another_file = own and copy.id.startswith(_FROM_FILE) and copy.id != own
+        if not copy.id and self._resumed:
+            copy, restarted_with_another_file = self._resumed, False
         if copy.id and not restarted_with_another_file:
             self.loaded = LoadedMission(copy.id, from_text(copy.text), self.settings, copy.progress)
             job, self._saved = self.loaded.planner.job, copy.progress
@@ -193,11 +201,13 @@ class PlannerNode(ManagedNode[PlannerParameters]):
     def _publish_plan(self, now: float) -> None:
         loaded, publishers = self.loaded, self._publishers_by_name
         if self._is_news(topics.MISSION, (loaded, loaded.planner.progress_version)):
-            publishers[topics.MISSION.name].publish(loaded.message(self.retuned))
+            self._store.write(message := loaded.message(self.retuned))  # before anyone acts on it
+            publishers[topics.MISSION.name].publish(message)
         route = self._route if loaded.running else _STANDING
-        if self._is_news(topics.ROUTE, (loaded, route)):
+        needs_base = loaded.running and not loaded.planner.action  # an action's server may drive, as to dock
+        if self._is_news(topics.ROUTE, (loaded, route, needs_base)):
             message = route_message(route, self.stamp(now))
-            message.mission_id, message.running = loaded.id, loaded.running
+            message.mission_id, message.running = loaded.id, needs_base
             publishers[topics.ROUTE.name].publish(message)
             publishers[topics.PLAN.name].publish(path_message(route, self.stamp(now)))
             self._routed_at = to_seconds(message.header.stamp)

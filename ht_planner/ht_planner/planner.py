@@ -14,6 +14,7 @@ from ht_common.movers import Movers
 from ht_common.obstacles import ObstacleMap
 from ht_common.route import Route
 from ht_common.settings import CONTROL_PERIOD
+from ht_common.signal_sources import SignalClock
 from ht_common.validation import unknown_name
 from ht_planner.executive import Executive
 from ht_planner.logic.plan import Itinerary, Plan
@@ -59,6 +60,7 @@ class Planner:
         self._motion = motion_planner_for(mission)
         self._executive = Executive(mission, self._task_set, self._reader, self._motion)
         self._stall = StallWatch(mission)
+        self._clock = SignalClock(mission.signal_sources)
         self._route = Route()
         self._t: float | None = None
         self._unread = 0.0  # s since the pose was last read for the regions entered
@@ -123,6 +125,8 @@ class Planner:
         self._t = t
         at_rest = feedback is None or feedback.at_rest
         self._motion.update(t, pose, self._stall.with_barriers(obstacles), at_rest)
+        for name, value in self._clock.values(t):
+            self.set_signal(name, value)
         self._unread += elapsed
         if not (feedback and feedback.doubts_pose):
             self._read(pose, self._unread)
@@ -156,6 +160,16 @@ class Planner:
             self._changes.append(name)
         if self.status is not Status.RUNNING or len(self._changes) > _MOST_CHANGES:
             self._read_signals()
+
+    def set_reading(self, name: str, number: float) -> None:
+        """For a signal with thresholds."""
+        sources = {key: each for key, each in self._mission.signal_sources.items() if each.reads_a_number}
+        if not isinstance(name, str) or name not in sources:
+            raise InputError(
+                unknown_name("signal with thresholds", str(name), sources), "set_reading", "name"
+            )
+        if (value := sources[name].after(float(number))) is not None:
+            self.set_signal(name, value)
 
     def finish_action(self, success: bool = True) -> None:
         """Answer :attr:`action`. With none, as when it has just been cancelled, this does nothing."""

@@ -13,9 +13,11 @@ from ht_planner.motion.travel_costs import Gap
 
 _VIEWPOINT = '"viewpoint"'  # no region of a mission has a quote in its name
 _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes by itself
+_LONGEST_STAND = 7.5  # s
 _GAP_DELAY = 0.5  # s with no way, before gaps are sought
 _LOOK = 2.0  # s in front of a gap
 _MOST_GAPS = 8  # for one stop
+_MOST_DOORS = 200  # points of the track
 _STANDOFF = 4  # robot radii before what blocks the way
 _VIEW = 8  # robot radii within which one look is taken to serve
 
@@ -39,6 +41,7 @@ class Recovery:
         self._inspected: list[Point] = []
         self._may_find_gaps = self._may_step_aside = True
         self._last_way: tuple[Route, Point] | None = None  # and where the robot was on it
+        self.has_looked = False  # whether it has just been to a viewpoint, or has none left
         self.to_gap: Route | None = None
 
     @property
@@ -58,9 +61,14 @@ class Recovery:
         self._waited = max(0.0, self._waited - elapsed / 2)
         self._viewpoints, self._looking_from = [], None
         self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
-        self._last_way = (route, position)
+        self._last_way, self.has_looked = (route, position), False
         cell = 2 * self._scale
         self._track[round(position[0] / cell), round(position[1] / cell)] = position
+
+    def start_lap(self) -> None:
+        """Begin again with the likeliest viewpoint."""
+        self._viewpoints, self._looking_from, self.has_looked = [], None, False
+        self._waited = max(self._waited, min(_STANDING_SHARE * self._patience, _LONGEST_STAND))
 
     def stand(self, elapsed: float) -> None:
         """A step with none."""
@@ -92,18 +100,19 @@ class Recovery:
         self.stand(elapsed)
         position = pose.position
         if self._looking_from is None:
-            is_early = self._waited < _STANDING_SHARE * self._patience
+            is_early = self._waited < min(_STANDING_SHARE * self._patience, _LONGEST_STAND)
             self._looking_from = (
                 self._before_blockage(position, goal, avoid)
                 if is_early
-                else self._next_viewpoint(position, goal) or self._step_aside(pose, avoid)
+                else self._next_viewpoint(position, goal, avoid) or self._step_aside(pose, avoid)
             )
             if self._looking_from is None:
+                self.has_looked = not is_early
                 return None
             self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
-        if route is None or math.dist(position, self._looking_from or position) < self._scale:
-            self._looking_from = None
+        if route is None or self._motion.arrived or math.dist(position, self._looking_from) < self._scale:
+            self._looking_from, self.has_looked = None, route is not None
         return route
 
     def _before_blockage(self, position: Point, goal: Point, avoid: frozenset[str]) -> Point | None:
@@ -121,13 +130,22 @@ class Recovery:
             return None
         return (float(before[-1, 0]), float(before[-1, 1])) if len(before) else then
 
-    def _next_viewpoint(self, position: Point, goal: Point) -> Point | None:
-        points = self._viewpoints or sorted(self._track.values(), key=lambda point: -math.dist(point, goal))
-        self._viewpoints = [point for point in points if math.dist(point, position) > _VIEW * self._scale]
+    def _next_viewpoint(self, position: Point, goal: Point, avoid: frozenset[str]) -> Point | None:
+        if not self._viewpoints and self._track:
+            track, standoff = np.array(list(self._track.values())), _STANDOFF * self._scale
+            is_clear = self._motion.spare_at(track, position, avoid) >= 0.0
+            doors, track = track[~is_clear][-_MOST_DOORS:], track[is_clear]
+            to_door = np.linalg.norm(track[:, None] - doors, axis=2).min(axis=1, initial=math.inf)
+            # Where it has driven and now cannot, a door has been shut.
+            order = np.lexsort((np.hypot(*(track - goal).T), np.abs(to_door - 1.5 * standoff) > standoff / 2))
+            self._viewpoints = [(x, y) for x, y in track[order[::-1]].tolist()]
+        self._viewpoints = [
+            each for each in self._viewpoints if math.dist(each, position) > _VIEW * self._scale
+        ]
         return self._viewpoints.pop() if self._viewpoints else None
 
     def _step_aside(self, pose: Pose, avoid: frozenset[str]) -> Point | None:
-        """Once, where there is room all round. Only a turn and a drive show up a lidar that is mounted wrongly."""
+        """Once, where there is room all round. Only motion shows up a lidar that is mounted wrongly."""
         step, may, self._may_step_aside = _STANDOFF * self._scale, self._may_step_aside, False
         has_room = self._motion.spare_at(np.array([pose.position]), pose.position, avoid)[0] > step / 2
         return pose.compose(Pose(0.0, step)).position if may and has_room else None

@@ -23,7 +23,13 @@ class StallWatch:
     def __init__(self, mission: Mission) -> None:
         robot = mission.robot
         self._distance = _PROGRESS_RADII * robot.scale
-        slowest = self._distance / (_CRAWL * robot.speed_at(0.0)) + math.tau / robot.turn_rate_at(0.0)
+        crawl = min(
+            [
+                _CRAWL * robot.speed_at(0.0),
+                *(each.max_speed / 2 for each in mission.regions.values() if each.max_speed),
+            ]
+        )
+        slowest = self._distance / crawl + math.tau / robot.turn_rate_at(0.0)
         self._limit = max(mission.settings.planner.patience, _LEAST_PATIENCE + slowest)
         self._replan_after = _REPLAN_SHARE * (_LEAST_PATIENCE + slowest)
         self._barrier_distance = Clearances.of(robot).route + robot.scale / 4

@@ -60,6 +60,8 @@ class Work:
         if job.waited < (region.wait or 0.0):
             job.waited += elapsed
             return f"waiting {region.wait:g} s in {job.region}"
+        if region.wait_while in self._task_set.signals:
+            return f"waiting in {job.region} while {region.wait_while}"
         self._task_set.end_work(done=True)
         self.job = None
         self._planner.shunned &= self._exhausted()

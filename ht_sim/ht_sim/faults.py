@@ -37,10 +37,10 @@ def through_glass(pane: GlassEntry, x: Floats | float, y: Floats | float, angles
     """Metres to the pane, for the rays that it returns."""
     start, end = complex(*pane.ends[0]), complex(*pane.ends[1])
     along = (end - start) / abs(end - start)
-    origins, rays = (x + 1.0j * y - start) / along, np.exp(1.0j * angles) / along
+    origins, rays = np.asarray((x + 1.0j * y - start) / along), np.exp(1.0j * angles) / along
     with np.errstate(divide="ignore", invalid="ignore"):
-        ranges = -np.imag(origins) / rays.imag
-        places = np.real(origins) + ranges * rays.real
+        ranges = -origins.imag / rays.imag
+        places = origins.real + ranges * rays.real
     returns = (ranges > 0.0) & (places >= 0.0) & (places <= abs(end - start))
     return np.where(returns & (np.abs(rays.imag) >= math.cos(math.radians(pane.angle_deg))), ranges, np.inf)
 

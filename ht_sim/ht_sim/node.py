@@ -19,6 +19,7 @@ from ht_common.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
 from ht_common.transforms import Transform
 from ht_sim.drivers import DRIVERS
+from ht_sim.ros.further_sensors import CAMERA_FRAME, FurtherSensors
 from ht_sim.ros.scenario_node import ScenarioNode, ScenarioParameters
 from ht_sim.simulator import Simulator
 
@@ -59,6 +60,7 @@ class SimulatorNode(ScenarioNode):
         )
         self._odometry_publisher = self.create_publisher(Odometry, "odom", 10)
         self._name_frames()
+        self._further = FurtherSensors(self, simulator)
         self.lockstep: Lockstep | None = None
         if self.get_parameter("use_sim_time").value:
             self.lockstep = Lockstep(self, settings.speed, lambda t: self._step(t, CONTROL_PERIOD))
@@ -81,6 +83,8 @@ class SimulatorNode(ScenarioNode):
         )
         self._tf_publisher = self.create_publisher(*moving)
         transforms = [transform_message(header(0.0, a), b, Transform.from_pose(pose)) for a, b, pose in links]
+        if camera := self.simulator.scenario.camera:
+            transforms.append(transform_message(header(0.0, base), CAMERA_FRAME, Transform(camera.position)))
         self.create_publisher(*fixed).publish(topics.TF.type(transforms=transforms))
 
     def _follow_the_wall_clock(self) -> None:
@@ -100,6 +104,7 @@ class SimulatorNode(ScenarioNode):
         self.publish_pose(self.t, self.simulator.measured_pose)
         if self.scan:
             self.publish_scan(self.t, self.scan)
+        self._further.publish(self.t)
 
     def publish_pose(self, t: float, pose: Pose, drift: Pose = Pose()) -> None:  # noqa: B008 (immutable)
         """``pose`` is in the odom frame, which is at ``drift`` on the map."""

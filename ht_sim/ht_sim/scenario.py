@@ -10,11 +10,14 @@ from typing_extensions import Self
 from ht_common.errors import InputError
 from ht_common.mission import Mission
 from ht_common.settings import Section
-from ht_common.shape_entries import Angle, Length, NoneIsEmpty, Placement, Position, ShapeEntry
+from ht_common.shape_entries import Angle, Coordinate, Length, NoneIsEmpty, Placement, Position, ShapeEntry
 from ht_common.validation import unknown_name, validate
 
 Seconds = Annotated[float, Field(ge=0.0, le=86_400.0)]
 Deviation = Annotated[float, Field(ge=0.0, le=1.0)]
+Height = Annotated[float, Field(ge=0.0, le=10.0)]
+FieldOfView = Annotated[float, Field(gt=0.0, le=95.0)]
+Pixels = Annotated[int, Field(ge=2, le=1280)]
 Share = Annotated[float, Field(ge=0.0, le=1.0)]
 
 # What ``realistic: true`` makes of the keys that a file leaves out.
@@ -150,6 +153,33 @@ class DoorEntry(ShapeEntry):
         return self
 
 
+class LowObstacleEntry(ShapeEntry):
+    """It holds the body, but the lidar passes over or under it."""
+
+    heights: tuple[Height, Height] = (0.0, 0.1)  # from and to
+
+
+class CameraEntry(Section):
+    """A depth camera that looks ahead."""
+
+    name: Annotated[str, Field(pattern=r"^[a-z]\w*(/[a-z]\w*)*$")] = "camera/points"
+    position: tuple[Coordinate, Coordinate, Height] = (0.1, 0.0, 0.25)
+    pitch: Annotated[float, Field(ge=-0.7, le=0.7)] = 0.1  # downwards
+    fov_deg: tuple[FieldOfView, FieldOfView] = (87.0, 58.0)
+    resolution: tuple[Pixels, Pixels] = (128, 96)
+    range: Length = 4.0
+    range_min: Deviation = 0.2
+    noise: Deviation = 0.005  # of the range
+
+
+class BatteryEntry(Section):
+    signal: str  # that reads its level, from 0 to 1
+    charger: str  # a region
+    lasts: Annotated[float, Field(ge=1.0)] = 3600.0
+    charges_in: Annotated[float, Field(ge=1.0)] = 900.0
+    level: Share = 1.0
+
+
 class Scenario(Section):
     """The truth, which navigation never sees."""
 
@@ -181,8 +211,12 @@ class Scenario(Section):
     heading_correction: Deviation | None = None
     faults: Annotated[tuple[FaultEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
     glass: Annotated[tuple[GlassEntry, ...], Field(max_length=200), NoneIsEmpty] = ()
-    low_obstacles: Annotated[tuple[ShapeEntry, ...], NoneIsEmpty] = ()  # they hold the body, under the lidar
-    wheels_spin: bool = False  # against those, and the odometry counts it
+    low_obstacles: Annotated[tuple[LowObstacleEntry, ...], NoneIsEmpty] = ()
+    drops: Annotated[tuple[ShapeEntry, ...], NoneIsEmpty] = ()  # where there is no floor
+    camera: CameraEntry | None = None
+    bumper: bool = False
+    battery: BatteryEntry | None = None
+    wheels_spin: bool = False  # against a low obstacle, and the odometry counts it
     realistic: bool = False
     slam_jumps: bool = False  # the pose jumps as much as slam_toolbox's was measured to
 
@@ -200,6 +234,16 @@ def read_scenario(mission: Mission) -> Scenario:
         if event.signal is not None and event.signal not in mission.signals:
             cause = unknown_name("signal", event.signal, mission.signals)
             raise InputError(cause, source, f"simulation.events[{index}].signal")
+    if battery := scenario.battery:
+        readers = [name for name, source in mission.signal_sources.items() if source.reads_a_number]
+        for key, kind, names in (
+            ("charger", "region", mission.regions),
+            ("signal", "signal with thresholds", readers),
+        ):
+            if getattr(battery, key) not in names:
+                raise InputError(
+                    unknown_name(kind, getattr(battery, key), names), source, f"simulation.battery.{key}"
+                )
     actions = {region.action for region in mission.regions.values() if region.action}
     for name in scenario.actions.keys() - actions:
         raise InputError(unknown_name("action", name, sorted(actions)), source, "simulation.actions")

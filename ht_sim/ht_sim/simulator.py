@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
+from ht_common.cloud import Cloud
 from ht_common.errors import InputError
 from ht_common.geometry import Pose, wrap_angle
 from ht_common.mission import Mission
 from ht_common.scan import Scan
+from ht_common.signal_sources import SignalClock
 from ht_sim.actions import Actions
+from ht_sim.battery import Battery
+from ht_sim.camera import Camera
 from ht_sim.drive import Drive
 from ht_sim.faults import Faults
 from ht_sim.lidar import Lidar
@@ -19,6 +23,7 @@ from ht_sim.scenario import Event, read_scenario
 from ht_sim.world import World
 
 _LONGEST_SUBSTEP = 0.01  # seconds
+_RESTING = 0.01  # m/s and rad/s
 _CLOCK_SLACK = 1e-6  # seconds; sums of time steps are not exact
 
 
@@ -42,8 +47,15 @@ class Simulator:
         self._body = mission.robot.body
         self._check_start(mission)
         # A stream each, so that switching one disturbance on leaves the others as they were.
-        lidar_random, drive_random, *pose_random = np.random.default_rng(self.scenario.seed).spawn(4)
+        lidar_random, drive_random, *pose_random, camera_random = np.random.default_rng(
+            self.scenario.seed
+        ).spawn(5)
         self._localization = Localization(self.scenario, *pose_random)
+        self._camera = self.scenario.camera and Camera(self.scenario.camera, self.scenario, camera_random)
+        self.battery = self.scenario.battery and Battery(self.scenario.battery, mission)
+        self._signal_sources, self._signal_clock = mission.signal_sources, SignalClock(mission.signal_sources)
+        self.held_for = 0.0  # s for which a low obstacle has held the body
+        self._bump: float | None = None
         self._faults = Faults(self.scenario)
         self._lidar = Lidar(self.scenario.lidar, lidar_random)
         self._drive = Drive(mission.robot, self.scenario, drive_random)
@@ -60,7 +72,8 @@ class Simulator:
 
     def command(self, v: float, w: float) -> None:
         """Ask for a velocity. It holds until the next one."""
-        self._drive.command(self.t, *((0.0, 0.0) if self._faults.active("stop_button", self.t) else (v, w)))
+        is_off = self._faults.active("stop_button", self.t) or (self.battery and not self.battery.level)
+        self._drive.command(self.t, *((0.0, 0.0) if is_off else (v, w)))
 
     def advance(self, dt: float) -> None:
         """Let ``dt`` seconds pass."""
@@ -68,6 +81,7 @@ class Simulator:
         for _ in range(count):
             self._move(dt / count)
         self.t = end
+        self._follow_signal_sources(dt)
         self.measured_pose = self._measure()
 
     def scan(self) -> Scan | None:
@@ -77,6 +91,15 @@ class Simulator:
         period = 1 / self.scenario.lidar.rate
         self._next_scan = (math.floor((self.t + 2 * _CLOCK_SLACK) / period) + 1) * period
         return self._take_scan()
+
+    def cloud(self) -> Cloud | None:
+        """From the depth camera, if there is one."""
+        return self._camera.cloud(self.world, self.pose) if self._camera else None
+
+    def take_bump(self) -> float | None:
+        """The bearing at which the bumper has been pressed since the last call."""
+        bump, self._bump = self._bump, None
+        return bump if self.scenario.bumper else None
 
     def due_events(self) -> list[Event]:
         """The events whose moment has come, each once. The referee takes note of them."""
@@ -99,6 +122,16 @@ class Simulator:
                     self.pending_events.append(end)
         return due + self.due_events() if due else due
 
+    def _follow_signal_sources(self, dt: float) -> None:
+        """The referee works out for itself what the clock and the battery make of their signals."""
+        values = self._signal_clock.values(self.t)
+        if self.battery and (entry := self.scenario.battery):
+            self.battery.advance(dt, self.pose.position, max(map(abs, self.velocity)) < _RESTING)
+            if (value := self._signal_sources[entry.signal].after(self.battery.level)) is not None:
+                values.append((entry.signal, value))
+        for name, value in values:
+            self.referee.history.set_signal(name, value)
+
     def _move(self, dt: float) -> None:
         for mover in self.world.movers:
             mover.advance(self.t + dt, dt, self.pose, self._body)
@@ -114,9 +147,10 @@ class Simulator:
     def _travel(self, dt: float) -> tuple[Pose, float]:
         """The robot's pose after ``dt`` seconds, and the metres round its body."""
         pose = wheels = self._drive.move(self.pose, self.t, dt)
-        if self.world.holds(self._body, pose):
+        if (bearing := self.world.holding(self._body, pose)) is not None:
+            self.held_for, self._bump = self.held_for + dt, bearing
             turned = self.pose._replace(theta=pose.theta)
-            pose = self.pose if self.world.holds(self._body, turned) else turned
+            pose = turned if self.world.holding(self._body, turned) is None else self.pose
             if not self.scenario.wheels_spin:
                 wheels = pose
                 self._drive.bump()
@@ -127,6 +161,8 @@ class Simulator:
         return pose, clearance
 
     def _clearance(self, pose: Pose) -> float:
+        if self.world.has_no_floor(pose.position):
+            return 0.0
         # Only a new least clearance, or a contact, is of interest; that keeps the search short.
         return self.world.gap(self._body, pose, max(self.referee.least_clearance, self._body.reach / 4))
 

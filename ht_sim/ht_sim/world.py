@@ -8,9 +8,9 @@ import shapely
 
 from ht_common.body import Body
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry import Floats, Point, Pose
+from ht_common.maps.occupancy_map import Cells, OccupancyMap, load_map
 from ht_common.mission import Mission
-from ht_common.occupancy_map import Cells, OccupancyMap, load_map
 from ht_common.squircle import Squircle
 from ht_sim.crowd import Crowd, PathBox, PathWalker, RecordedCrowd
 from ht_sim.faults import through_glass
@@ -36,7 +36,7 @@ class World:
             (shape.outline(0.0, OUTLINE_TOLERANCE) for shape in outlined),
             *([_edges_of_free_space(self.map)] if self.map else []),
         )
-        self._glass = scenario.glass
+        self._glass, self._drops = scenario.glass, [each.squircle() for each in scenario.drops]
         self._panes = Surfaces(np.array([each.ends for each in scenario.glass]).reshape(-1, 4))
         self._low = [shapely.Polygon(each.squircle().outline()) for each in scenario.low_obstacles]
         self.crowds: list[Crowd] = [
@@ -99,12 +99,19 @@ class World:
             most = mover.distance_from(polygon, most)
         return most
 
-    def holds(self, body: Body, pose: Pose) -> bool:
-        """Whether a low obstacle is where the body would be."""
+    def holding(self, body: Body, pose: Pose) -> float | None:
+        """The bearing of a low obstacle that is where the body would be."""
         if not self._low:
-            return False
+            return None
         core = shapely.Point(pose.position) if body.is_round else shapely.Polygon(body.outline(pose))
-        return bool(shapely.dwithin(self._low, core, body.rounding).any())
+        for i in np.flatnonzero(shapely.dwithin(self._low, core, body.rounding)):
+            nearest = shapely.shortest_line(self._low[i], core if body.is_round else core & self._low[i])
+            x, y = pose.to_local(shapely.get_coordinates(nearest))[0]
+            return math.atan2(y, x)
+        return None
+
+    def has_no_floor(self, position: Point) -> bool:
+        return any(drop.gauge(position)[0] < 1.0 for drop in self._drops)
 
     def is_solid(self, x: float, y: float) -> bool:
         """Whether (x, y) is inside something that never moves."""

@@ -12,6 +12,8 @@
       wheel_separation: 0.233
       min_speed: 0.01  # a cautious guess, as is the next; a larger deadband is learned
       min_turn_rate: 0.05
+    sensors:
+      bumpers: [hazard_detection]  # the Create 3's bumper and cliff sensors
     lidar:
       stamp: end
       reversed_sweep: true

@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import InputError
-    from ht_common.occupancy_map import load_map
-    from ht_io.maps.covering import known_obstacles
+    from ht_common.maps.known_obstacles import known_obstacles
+    from ht_common.maps.occupancy_map import load_map
     from ht_io.maps.saving import prepare_map_file, save_map
 
     grid = load_map(arguments.map)

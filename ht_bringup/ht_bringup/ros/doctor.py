@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from rclpy.node import Node
@@ -21,6 +22,7 @@ from ht_common.ros.managed_node import COMPILING_NOTICE
 from ht_common.ros.missions import open_mission, under_parameters
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.peers import Heartbeats
+from ht_common.ros.sensors import SensorInput
 from ht_common.ros.velocity import bases_on, velocity_mismatch
 from ht_common.sensing.timing import PlacedScan
 from ht_common.settings import CONTROL_PERIOD
@@ -38,7 +40,8 @@ class Doctor(Node):
         self._settings = Parameters(self, ControllerParameters, lambda: False).values
         self._pose = PoseInput(self, self._settings)
         self._scans = ScanInput(self, self._pose)
-        self._heartbeats = Heartbeats(self)
+        self._sensors, self._heartbeats = SensorInput(self, self._pose), Heartbeats(self)
+        self._returns: dict[str, int] = {}  # by further sensor, in its last scan that said anything
         self._mission = under_parameters(open_mission(), self._settings)
         self._compiling, self._reports = Inbox(self, topics.COMPILING), Inbox(self, topics.DIAGNOSTICS)
         self._compilers: list[str] = []
@@ -66,6 +69,7 @@ class Doctor(Node):
         return [
             Finding("clock", True, clock),
             self._scan(),
+            *self._further_sensors(now),
             self._where(),
             self._base(),
             self._nodes(),
@@ -82,6 +86,10 @@ class Doctor(Node):
         now, settings = self.get_clock().now().nanoseconds / 1e9, self._settings
         self._pose.update(now, self._mission)
         self._placed = self._scans.take(now) or self._placed
+        for _, pose, scan in self._sensors.take(now):
+            if (beams := scan.beams(pose)).free.any():
+                self._returns[scan.sensor] = int(beams.hit.sum())
+        self._sensors.bumps()
         self._compilers += [each.data for each in self._compiling.take_all() if each.data]
         for status in (status for report in self._reports.take_all() for status in report.status):
             values = {pair.key: pair.value for pair in status.values}
@@ -124,6 +132,16 @@ class Doctor(Node):
             )
         mount = f"({x:.2f}, {y:.2f}) turned {yaw:.2f} rad{', upside down' * scan.upside_down}"
         return Finding("scan", True, f"{len(beams.hit)} beams, {beams.hit.sum()} returns; lidar at {mount}")
+
+    def _further_sensors(self, now: float) -> Iterator[Finding]:
+        for name, problem in self._sensors.problems(now).items():
+            problem = problem or ("" if name in self._returns else f"{name} says nothing; is it covered?")
+            yield Finding(
+                "sensor", not problem, problem or f"{name}: obstacles in {self._returns[name]} directions"
+            )
+        for name in self._settings.sensors.bumpers or ():
+            is_there = self.count_publishers(name) > 0
+            yield Finding("bumper", True, name if is_there else f"nothing publishes {name}", not is_there)
 
     def _where(self) -> Finding:
         settings, pose = self._settings, self._pose.pose

@@ -37,7 +37,7 @@ class Replay:
         self._navigator = Navigator(mission) if mission else None
         load_kernels(listed(("ht_common", "ht_perception"), ["always"]))
         self._perception = None if mission else Perception(self._robot, settings.perception)
-        self._sensing = self._navigator.sensing if self._navigator else Sensing(self._robot, settings.lidar)
+        self._sensing = self._navigator.sensing if self._navigator else Sensing(self._robot, settings)
         if self._navigator:
             self._navigator.controller.is_obeyed = False
         self._started_at = 0.0

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, Protocol
 
 from ht_bringup.runs.verdict import Run, judge
+from ht_common.cloud import Cloud
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.mission import Mission
@@ -23,7 +24,7 @@ class Driver(Protocol):
     @property
     def status(self) -> str: ...
 
-    def step(self, t: float, pose: Pose, scan: Scan | None, /) -> tuple[float, float]: ...
+    def step(self, t: float, pose: Pose, scan: Any, /) -> tuple[float, float]: ...
 
     def add_task(self, formula: str, /, urgent: bool = False) -> object: ...
 
@@ -44,7 +45,14 @@ def drive(
             pass_on(simulator, navigator)
         except InputError as error:
             return Run(mission, simulator, trace, "failed", error.cause, simulator.t)
-        step = take_step(navigator, simulator.t, simulator.measured_pose, simulator.scan(), simulator.pose)
+        step = take_step(
+            navigator,
+            simulator.t,
+            simulator.measured_pose,
+            simulator.scan(),
+            simulator.pose,
+            simulator.cloud(),
+        )
         for observe in observers:
             observe(step)
         if step.status == "running":
@@ -59,7 +67,7 @@ def drive(
 
 
 def pass_on(simulator: Simulator, navigator: Any) -> None:
-    """Give the navigator the events that are due, and the answer to its action."""
+    """Give the navigator what is due: events, a bump, the battery's level, the answer to its action."""
     for event in simulator.due_events():
         if event.signal is not None:
             navigator.set_signal(event.signal, event.value)
@@ -68,14 +76,20 @@ def pass_on(simulator: Simulator, navigator: Any) -> None:
             navigator.add_task(event.task, urgent=event.urgent)
         except InputError as error:
             raise InputError(f"the added task {event.task} was refused: {error.cause}") from None
+    if (bearing := simulator.take_bump()) is not None:
+        navigator.bump(bearing)
+    if simulator.battery and simulator.scenario.battery:
+        navigator.set_reading(simulator.scenario.battery.signal, simulator.battery.level)
     if (success := simulator.actions.work_on(simulator.t, getattr(navigator, "action", None))) is not None:
         navigator.finish_action(success)
 
 
-def take_step(navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_pose: Pose) -> Step:
+def take_step(
+    navigator: Driver, t: float, pose: Pose, scan: Scan | None, true_pose: Pose, *further: Scan | Cloud | None
+) -> Step:
     """Step the navigator once, and note what it did and what that cost."""
     before = time.thread_time()
-    v, w = navigator.step(t, pose, scan)
+    v, w = navigator.step(t, pose, list(filter(None, (scan, *further))) if any(further) else scan)
     cpu = {"step": time.thread_time() - before, **getattr(navigator, "timings", {})}
     planner = getattr(navigator, "planner", None)
     return Step(

@@ -4,7 +4,6 @@ import math
 from collections import deque
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
@@ -14,38 +13,36 @@ from ht_common.messages import sweep_times, to_scan, to_seconds, to_transform
 from ht_common.mission import Mission
 from ht_common.ros import topics
 from ht_common.ros.freshness import OTHER_CLOCK, Freshness
-from ht_common.ros.inbox import Inbox
+from ht_common.ros.inbox import AnyInbox, Inbox
 from ht_common.ros.topics import Topic
 from ht_common.sensing.pipeline import JUMPED, Sensing
 from ht_common.sensing.timing import PlacedScan, SweepTimes
-from ht_common.settings import LidarSettings
+from ht_common.settings import Settings
 from ht_common.settings.nodes import PoseSettings
 from ht_common.transforms import TransformError
 
 _ODOMETRY = Topic(Odometry, "odom", QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT))
-_POSE_TYPES = {
-    f"geometry_msgs/msg/{kind.__name__}": kind for kind in (PoseStamped, PoseWithCovarianceStamped)
-}
+_POSE_TYPES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped")
 
 
 class PoseInput:
     """After :meth:`update`, either ``pose`` is fresh or ``problem`` says why there is none."""
 
     def __init__(self, node: Any, settings: PoseSettings) -> None:
-        self._node, self._settings = node, settings
+        self._settings = settings
         self._tf, self._tf_static = Inbox(node, topics.TF), Inbox(node, topics.TF_STATIC)
         self._odometry = Inbox(node, _ODOMETRY) if settings.pose_source != "tf" else None
-        self._fixes: Inbox | None = None
+        self._fixes = AnyInbox(node, "pose", _POSE_TYPES) if settings.pose_source == "pose" else None
         self._motion, self._correction = Freshness("pose"), Freshness(f"{settings.global_frame} transform")
         self.localizer = Localizer(settings)
         self.pose: Pose | None = None
         self.age = 0.0  # of the pose, s
-        self.sensing = Sensing(settings.robot, LidarSettings())
+        self.sensing = Sensing(settings.robot, Settings())
         self.problem = ""
 
     def update(self, now: float, mission: Mission | None = None) -> None:
-        if mission and (mission.robot, mission.settings.lidar) != (self.sensing.robot, self.sensing.settings):
-            self.sensing = Sensing(mission.robot, mission.settings.lidar)
+        if mission and not self.sensing.serves(mission):
+            self.sensing = Sensing(mission.robot, mission.settings)
         self._receive()
         self.pose = None
         try:
@@ -75,20 +72,9 @@ class PoseInput:
         for each in self._odometry.take_all() if self._odometry else ():
             pose = to_transform(each.pose.pose.position, each.pose.pose.orientation)
             self.localizer.add_odometry(each.header.frame_id or "odom", pose, to_seconds(each.header.stamp))
-        if self._settings.pose_source == "pose" and self._fixes is None:
-            self._fixes = self._subscribe_to_fixes()
         for each in self._fixes.take_all() if self._fixes else ():
             fix = getattr(each.pose, "pose", each.pose)
             self.localizer.add_fix(to_transform(fix.position, fix.orientation), to_seconds(each.header.stamp))
-
-    def _subscribe_to_fixes(self) -> Inbox | None:
-        """Localisers differ in type and in whether they latch, so match the one that is there."""
-        for publisher in self._node.get_publishers_info_by_topic("pose"):
-            if kind := _POSE_TYPES.get(publisher.topic_type):
-                offered = publisher.qos_profile
-                qos = QoSProfile(depth=50, reliability=offered.reliability, durability=offered.durability)
-                return Inbox(self._node, Topic(kind, "pose", qos))
-        return None
 
 
 class ScanInput:

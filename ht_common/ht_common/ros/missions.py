@@ -13,6 +13,7 @@ from ht_common.mission import Mission
 from ht_common.mission_file import FORMAT_VERSION, parse_mission
 from ht_common.region import Region
 from ht_common.settings import Robot, Section, Settings
+from ht_common.shape_entries import BESIDES_SHAPE
 from ht_common.squircle import Squircle
 from ht_common.validation import validate
 from ht_common.yaml_file import parse_yaml
@@ -29,12 +30,13 @@ def open_mission(center: Point = (0.0, 0.0), size: float = _OPEN_SIZE) -> Missio
 
 def to_text(mission: Mission) -> str:
     """A mission file that refers to no other file, and says nothing of the simulated truth."""
+    sources = mission.signal_sources
     document = {
         "version": FORMAT_VERSION,
         "workspace": mission.workspace.as_dict(),
         "regions": {name: _region_entry(region) for name, region in mission.regions.items()},
         "task": mission.task or "true",
-        "signals": mission.signals,
+        "signals": {name: _given(sources[name]) if name in sources else None for name in mission.signals},
         "soft_tasks": [each._asdict() for each in mission.soft_tasks],
         "robot": _given(mission.robot),
         "known_obstacles": [shape.as_dict() for shape in mission.known_obstacles],
@@ -94,4 +96,4 @@ def _given(section: Section) -> dict[str, Any]:
 
 def _region_entry(region: Region) -> dict[str, Any]:
     shape = region.shape.as_dict() if isinstance(region.shape, Squircle) else {"polygon": region.shape}
-    return shape | {"heading": region.heading, "wait": region.wait, "action": region.action}
+    return shape | {key: getattr(region, key) for key in BESIDES_SHAPE}

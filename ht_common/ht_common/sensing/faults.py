@@ -8,7 +8,7 @@ from ht_common.compat import StrEnum
 class FaultKind(StrEnum):
     """Each is its sentence, for the user."""
 
-    HELD = "the base does not move as it is told; is a stop button pressed, or something under the lidar in the way?"
+    HELD = "the base does not move as it is told; is a stop button pressed, or is something under the lidar?"
     SLIPPING = "the wheels slip: the pose moves, but the scans stand still"
     DEAD_ODOMETRY = "the pose stands still while the scans move; is the odometry dead?"
     MIRRORED = "the scans turn the other way than the pose; the lidar's mount is likely upside down"

@@ -25,7 +25,7 @@ class Floor:
         return math.inf if self.line is None else 1 / math.hypot(*self.line)
 
     def beams_on(self, lidar: Pose, angles: Floats, ranges: Floats, reach: float) -> Flags | None:
-        """Those that end on the floor. ``lidar`` has no jumps, and ``angles`` are anticlockwise from its x axis."""
+        """Those that end on the floor. ``lidar`` has no jumps, and ``angles`` run anticlockwise."""
         then, old_angles, old_ranges = self._reference = self._reference or (lidar, angles, ranges)
         moved = then.inverse().compose(lidar)
         if self.line is None and (

@@ -17,7 +17,7 @@ class Glare:
     """Until there is glare, every return counts from its first sighting."""
 
     def __init__(self) -> None:
-        self._recent: deque[Floats] = deque(maxlen=_SCANS)
+        self._recent: deque[np.ndarray] = deque(maxlen=_SCANS)
         self._unrepeated = 0.0
 
     @property
@@ -30,7 +30,7 @@ class Glare:
         repeats = np.zeros(len(lone))
         for earlier in self._recent if len(lone) else ():
             repeats += (np.abs(ends[lone] @ (1.0, 1.0j) - earlier[:, None]) < _SAME_PLACE).any(axis=0)
-        self._unrepeated += _RATE * (min(np.count_nonzero(repeats == 0), 3) - self._unrepeated)
+        self._unrepeated += _RATE * (min(int(np.count_nonzero(repeats == 0)), 3) - self._unrepeated)
         self._recent.append(ends[ranges < _FARTHEST + 0.5] @ (1.0, 1.0j))
         return lone[(repeats < _NEEDED) & self.is_present]
 

@@ -2,17 +2,28 @@
 
 import math
 
+from ht_common.cloud import Cloud
+from ht_common.errors import InputError
 from ht_common.geometry import Pose
+from ht_common.mission import Mission
 from ht_common.scan import CorrectedScan, Scan
 from ht_common.sensing.cross_check import CrossCheck
 from ht_common.sensing.faults import Fault
+from ht_common.sensing.flattening import Flattening
 from ht_common.sensing.glass import GlassPanes
 from ht_common.sensing.poses import PoseHistory, differ
 from ht_common.sensing.scan_filter import ScanFilter
 from ht_common.sensing.timing import PlacedScan, SweepClock, deskew
-from ht_common.settings import LidarSettings, Robot
+from ht_common.settings import LidarSettings, Robot, Settings
+from ht_common.settings.sensors import MOST_SENSORS
 
 JUMPED = "the pose has jumped"
+
+
+class _FurtherSensor:
+    def __init__(self, robot: Robot, settings: Settings, frame: Pose) -> None:
+        self.clock, self.filter = SweepClock(LidarSettings()), ScanFilter(robot, LidarSettings())
+        self.flattening, self.frame = Flattening(robot, settings.sensors), frame
 
 
 class Sensing:
@@ -22,12 +33,22 @@ class Sensing:
     pose's own source jumps by as much.
     """
 
-    def __init__(self, robot: Robot, settings: LidarSettings) -> None:
+    def __init__(self, robot: Robot, settings: Settings) -> None:
         self.robot, self.settings = robot, settings
-        self.clock, self.poses = SweepClock(settings), PoseHistory(robot)
+        self.clock, self.poses = SweepClock(settings.lidar), PoseHistory(robot)
         self.correction = Pose()  # of the poses that are given
-        self._filter, self._check, self._glass = ScanFilter(robot, settings), CrossCheck(), GlassPanes(robot)
+        self._filter, self._check, self._glass = (
+            ScanFilter(robot, settings.lidar),
+            CrossCheck(),
+            GlassPanes(robot),
+        )
         self._mount: object = None
+        self._further: dict[str, _FurtherSensor] = {}
+        self._frame = Pose()  # all the jumps that the scans have been told of
+
+    def serves(self, mission: Mission) -> bool:
+        ours, theirs = self.settings, mission.settings
+        return (self.robot, ours.lidar, ours.sensors) == (mission.robot, theirs.lidar, theirs.sensors)
 
     @property
     def doubts_pose(self) -> bool:
@@ -56,12 +77,16 @@ class Sensing:
     def corrected(self, pose: Pose) -> Pose:
         return self.correction.compose(pose) if any(self.correction) else pose
 
+    def flattened(self, cloud: Cloud) -> Scan:
+        return self._sensor(cloud.sensor).flattening.apply(cloud)
+
     def place(self, t: float, scan: Scan) -> PlacedScan:
-        """By the poses given so far, for a caller that has no transform buffer. ``t`` is the last one's time."""
+        """By the poses so far, of which the last is at ``t``, for a caller with no transform buffer."""
         pose = self.poses.at(t)
         if scan.stamp is None or not math.isfinite(scan.stamp):
             return PlacedScan(t, pose, scan)
-        times = self.clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
+        clock = self._sensor(scan.sensor).clock if scan.sensor else self.clock
+        times = clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
         return PlacedScan(min(times.end, t), pose, deskew(scan, times, pose, self.poses.at))
 
     def take_scan(self, placed: PlacedScan) -> PlacedScan | None:
@@ -69,6 +94,8 @@ class Sensing:
         if not self.poses.is_usable:
             return None
         t, given, scan = placed
+        if scan.sensor:
+            return self._take_further(placed)
         scan = self._filter.apply(self.poses.jumps.inverse().compose(given), scan)
         if (mount := (scan.mount, scan.upside_down, self._filter.sees_floor)) != self._mount:
             # What the scans seemed to show before was not the robot's motion.
@@ -87,7 +114,24 @@ class Sensing:
         scan = CorrectedScan.of(
             scan, jump=jump if differ(jump.compose(pose), pose, 0.01, 0.005) else None, fault=self.fault
         )
+        self._frame = scan.jump.compose(self._frame) if scan.jump else self._frame
         return PlacedScan(t, pose, self._glass.apply(t, pose, scan))
+
+    def _take_further(self, placed: PlacedScan) -> PlacedScan:
+        t, given, scan = placed
+        sensor = self._sensor(scan.sensor)
+        if not (isinstance(scan, CorrectedScan) and scan.on_floor is not None):  # as a cloud has become
+            scan = sensor.filter.apply(self.poses.jumps.inverse().compose(given), scan)
+        jump = None if sensor.frame is self._frame else self._frame.compose(sensor.frame.inverse())
+        sensor.frame = self._frame
+        return PlacedScan(t, self.corrected(given), CorrectedScan.of(scan, jump=jump))
+
+    def _sensor(self, name: str) -> _FurtherSensor:
+        if name not in self._further:
+            if len(self._further) >= MOST_SENSORS:
+                raise InputError(f"there may be {MOST_SENSORS} names; each keeps a map", "scan", "sensor")
+            self._further[name] = _FurtherSensor(self.robot, self.settings, self._frame)
+        return self._further[name]
 
 
 def _size(correction: Pose, pose: Pose) -> float:

@@ -3,12 +3,15 @@
 import math
 from collections import deque
 
+import numpy as np
+
 from ht_common.geometry import Pose, wrap_angle
 from ht_common.settings import Robot
 
 _HISTORY = 3.0  # s
 _LEAP = 0.2, 0.3  # m and rad beyond what the robot can drive; well above any localiser's noise
 _JUMP = 0.04, 0.02  # m and rad beyond what it can accelerate
+_NOISY, _NOISE_RATE = 2.5, 0.1  # times the mean error of a prediction, besides; and that mean's rate
 _LONGEST_STEP = 0.6  # s between poses from which the next is predicted
 _HOLD_AFTER_JUMP, _HOLD_AFTER_LEAP = 0.5, 1.5  # s
 
@@ -37,6 +40,7 @@ class PoseHistory:
         self.jumps = Pose()  # all of them together: from a frame in which the pose is smooth, to the world
         self.has_leapt = False  # whether the last pose ended the wait after an impossible jump, elsewhere
         self._jumped_at = self._leapt_at = -math.inf
+        self._noise = np.zeros(2)
         self._trusted: tuple[float, Pose] | None = None
 
     @property
@@ -60,8 +64,13 @@ class PoseHistory:
         elif expected := self._expected(t):
             squared = 1.5 * (t - poses[-1][0]) * (t - poses[-2][0]) / 2
             shift, turn = self._robot.max_accel * squared, self._robot.max_turn_accel * squared
+            limits = np.add((shift, turn), _JUMP) + _NOISY * self._noise
+            errors = np.array(
+                (math.dist(pose.position, expected.position), abs(wrap_angle(pose.theta - expected.theta)))
+            )
+            self._noise += _NOISE_RATE * (np.minimum(errors, limits) - self._noise)
             # A prediction from a prediction would never return to noisy poses.
-            if poses[-1][0] > self._jumped_at and differ(pose, expected, shift + _JUMP[0], turn + _JUMP[1]):
+            if poses[-1][0] > self._jumped_at and (errors > limits).any():
                 self._move_frame(pose, expected)
                 self._jumped_at = t
         if poses and t == poses[-1][0]:

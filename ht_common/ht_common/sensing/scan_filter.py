@@ -79,7 +79,7 @@ class ScanFilter:
         self._start = self._start or pose.position
         self.has_moved |= math.dist(self._start, pose.position) > self.robot.scale / 2
         overhang = result.blind + polygon_distance(body.corners, *scan.mount[:2]) - body.rounding
-        if overhang > _PART_REACH and result.blind > self.robot.scale / 2:
+        if overhang > _PART_REACH and result.blind > self.robot.scale / 2 and not scan.sensor:
             self._blind_zone = overhang
             measured = np.isfinite(ranges)
             ranges = with_blind_ring(ranges, angles, result.blind, scan.range_max, not self.has_moved)
@@ -100,7 +100,7 @@ class ScanFilter:
             f"(lidar.masked_sectors: {sectors_of(masked)})": masked.any(),
             f"parts of the robot hide {_degrees(parts)}° of the scan "
             f"(lidar.masked_sectors: {sectors_of(parts)})": parts.any() and not self._parts.needs_turn,
-            f"the lidar is tilted: it sees the floor {self._floor.distance:.1f} m away, which is ignored": self.sees_floor,
+            f"the lidar is tilted, and sees the floor {self._floor.distance:.1f} m away": self.sees_floor,
         }
         return [note for note, holds in found.items() if holds]
 

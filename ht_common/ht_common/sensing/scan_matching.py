@@ -92,7 +92,7 @@ def _residual(
 def match(
     old: Floats, new: Floats, guess: tuple[float, float, float], expected: tuple[float, float, float]
 ) -> Match:
-    """The pose of ``new`` in the frame of ``old``. In a direction that they cannot tell, it stays as guessed."""
+    """The pose of ``new`` in the frame of ``old``. Where they cannot tell, it stays as guessed."""
     (x, y, theta), xx, xy, yy, tt = guess, 0.0, 0.0, 0.0, 0.0
     for width in _WIDTHS:
         xx = xy = yy = xt = yt = bx = by = bt = 0.0

@@ -6,12 +6,14 @@ from ht_common.settings.lidar import LidarSettings
 from ht_common.settings.perception import PerceptionSettings
 from ht_common.settings.planner import PlannerSettings
 from ht_common.settings.robot import CONTROL_PERIOD, Robot
+from ht_common.settings.sensors import SensorSettings
 
 
 class Settings(Section):
     """The ``settings`` section of a mission file. The potentials have nothing to tune."""
 
     lidar: LidarSettings = LidarSettings()
+    sensors: SensorSettings = SensorSettings()
     perception: PerceptionSettings = PerceptionSettings()
     planner: PlannerSettings = PlannerSettings()
     controller: ControllerSettings = ControllerSettings()
@@ -25,5 +27,6 @@ __all__ = [
     "PlannerSettings",
     "Robot",
     "Section",
+    "SensorSettings",
     "Settings",
 ]

@@ -33,3 +33,10 @@ class PoseSettings(NodeSettings):
     localization_timeout: float = Field(
         default=1.0, ge=0.1, le=3600.0, description="Stop when map → odom is older than this, s"
     )
+
+
+class StateSettings(Section):
+    """What the nodes that can outlast a power cut have."""
+
+    state_file: str = Field(default="", description="Where to keep the mission, its progress and the map")
+    resume: bool = Field(default=False, description="Carry on from state_file, if it is there")

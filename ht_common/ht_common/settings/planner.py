@@ -33,8 +33,8 @@ class PlannerSettings(Section):
     patience: float = Field(
         default=30.0,
         ge=0.0,
-        le=86_400.0,
-        description="How long to wait and look again when a region is out of reach, before failing, s",
+        allow_inf_nan=True,
+        description="How long to wait and look again when a region is out of reach, s; may be inf",
     )
     period: float = Field(
         default=0.0, ge=0.0, le=60.0, description="The least time between two looks at a changed map, s"

@@ -52,6 +52,11 @@ class Hazards(NamedTuple):
             doubts=self.doubts @ np.array(((cc, cs, ss), (-2 * cs, cc - ss, 2 * cs), (ss, -cs, cc))),
         )
 
+    def at(self, t: float) -> "Hazards":
+        return self._replace(
+            t=t, centres=self.centres + (t - self.t) * self.moving[:, None] * self.velocities
+        )
+
     def coasted(self, t: float) -> "Hazards":
         """Where the likely movers would be at ``t``, unseen."""
         elapsed, kept = t - self.t, self.only((self.moving > 0.3) & (np.hypot(*self.velocities.T) > 0.3))

@@ -11,7 +11,7 @@ from ht_common.clearances import Clearances
 from ht_common.geometry import Point, Pose
 from ht_common.settings import Robot
 from ht_controller.estimator import Estimator
-from ht_controller.limits import Velocity, feasible
+from ht_controller.limits import Velocity, approach, feasible
 from ht_controller.safety.candidates import dodges, within_reach
 from ht_controller.safety.choice import cheapest_first
 from ht_controller.safety.critics.contact import contact_cost
@@ -63,8 +63,19 @@ class SafetyLayer:
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
         self._angle = 0.0  # of the last dodge
 
-    def check(self, last: Velocity, wanted: Velocity, period: float, course: Course | None) -> Verdict:
-        """``wanted``, made feasible, unless it risks meeting a mover or leaves no safe way to stop."""
+    def check(
+        self,
+        last: Velocity,
+        wanted: Velocity,
+        period: float,
+        course: Course | None,
+        top: float,
+        may_edge: bool,
+    ) -> Verdict:
+        """``wanted``, made feasible, unless it risks meeting a mover or leaves no safe way to stop.
+
+        No dodge is faster than ``top``. With ``may_edge``, it creeps on if a turn on the spot is barred.
+        """
         robot, start = self._robot, self._start(cautious=True)
         reachable = partial(
             feasible, robot, tuple(self._estimator.deadband.least.tolist()), last, period=period
@@ -81,7 +92,8 @@ class SafetyLayer:
             return not sweeps or stop_after(option).intrusion <= 0.0
 
         dodge = None
-        for option in map(reachable, self._dodges_from(command, course) if course else ()):
+        for v, w in self._dodges_from(command, course) if course else ():
+            option = reachable((approach(0.0, v, top), w))
             dodge = dodge or option
             if is_safe(option):
                 return Verdict(option, command, True)
@@ -92,7 +104,7 @@ class SafetyLayer:
         refused = dodge or command
         met = stop_after(refused).met
         if (
-            not wanted[0]
+            may_edge
             and met
             and self._is_beside(met)
             and is_safe(edging := reachable((_EDGING * robot.scale, 0.0)))

@@ -24,7 +24,7 @@ _AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last
 _LAYERS = 15  # scans kept, at least _APART from each other
 _APART = 0.14  # s
 _FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
-# After sure motion, anything small and new is likely to move too: for 5 to 60 s, the longer the more was seen.
+# After sure motion, anything small and new is likely to move too: for 5 to 60 s, by how much was seen.
 _BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
 
 

@@ -1,124 +1,78 @@
-"""What the safety layer knows: the latest returns, and earlier ones that the lidar can no longer see."""
+"""What the safety layer knows, from all the sensors together."""
 
 import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
 from ht_common.geometry import Floats, Point, Pose
-from ht_common.scan import Beams, CorrectedScan, Scan
+from ht_common.scan import Scan
 from ht_common.settings import Robot
 from ht_controller.safety.hazards import Hazards
-from ht_controller.safety.rollout import HORIZON
-from ht_controller.safety.scene_flow import SceneFlow
-from ht_controller.safety.seen_space import SeenSpace, free_towards
+from ht_controller.safety.seen_space import SeenSpace
+from ht_controller.safety.sensor_memory import SensorMemory
 from ht_controller.view import View
 
-_SAME_SURFACE = 0.05  # m between neighbouring ranges that are averaged, to quieten their noise
-_AVERAGED_WIDTH, _MOST_PAIRS = 0.012, 5  # m to each side; more would round off a corner
-_NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
-_FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
-_MOST_REMEMBERED, _MOST_UNSEEN = 1500, 1
 _LEFT_TO_OTHERS = 0.75  # of the sight: half to stop in, and half of the rest for both to notice
-_FARTHEST_MOVER = 7.0  # m
-_SLOWEST_REACTION = 1.0  # s; returns beyond the stopping distance with this do not matter
+_LATELY = 2.0  # s
+_OLDEST_HAZARDS = 1.0  # s; a silent sensor's movers are long elsewhere
 
 
 class Surroundings:
     def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._reach = robot.stopping_distance(robot.max_speed, _SLOWEST_REACTION) + 2 * robot.body.reach
-        self.points: Floats = np.empty((0, 2))
-        self.noise = 0.0  # the standard deviation of a range, m
-        self.view = View()
-        self.seen_at = -math.inf
+        self._robot, self._main = robot, SensorMemory(robot)
+        self._sensors = {"": self._main}
         self.seen = SeenSpace(robot)
-        self.hazards = Hazards.blank()  # everything in the last scan, with its velocity
-        self._frame = Pose()  # of the scene flow; a jump of the pose must not make everything seem to move
-        self._unseen: Floats = np.empty((0, 2))
-        self._flow = SceneFlow(min(robot.body.reach + HORIZON * (robot.max_speed + 1.0), _FARTHEST_MOVER))
+        self.points: Floats = np.empty((0, 2))
+        self.hazards = Hazards.blank()  # everything in the last scans, with its velocity
+        self.touched: Point | None = None  # something that the body has met
+
+    @property
+    def view(self) -> View:
+        """The main lidar's, as is the next."""
+        return self._main.view
+
+    @property
+    def noise(self) -> float:
+        return self._main.noise
+
+    def seen_at(self, sensor: str = "") -> float:
+        """When it last said anything."""
+        return self._sensors[sensor].seen_at if sensor in self._sensors else -math.inf
+
+    @property
+    def sensors(self) -> list[str]:
+        """The further ones that have ever been heard."""
+        return list(self._sensors)[1:]
 
     @property
     def among_movers(self) -> bool:
-        return self.seen_at - self._flow.moved_at < 2.0 or bool(self.hazards.moving.max(initial=0.0) > 0.99)
+        has_moved = self._main.seen_at - self._main.flow.moved_at < _LATELY
+        return has_moved or bool(self.hazards.moving.max(initial=0.0) > 0.99)
 
     @property
     def sight(self) -> float:
-        """Metres from the lidar within which the robot must stop. Fewer where someone may come the other way."""
-        spare = self.view.range - 2 * self._robot.body.reach
-        return self.view.range - _LEFT_TO_OTHERS * max(spare, 0.0) * (self.seen_at < self._flow.busy_until)
+        """Metres from the lidar within which to stop. Fewer where someone may come the other way."""
+        spare, is_busy = (
+            self.view.range - 2 * self._robot.body.reach,
+            self.seen_at() < self._main.flow.busy_until,
+        )
+        return self.view.range - _LEFT_TO_OTHERS * max(spare, 0.0) * is_busy
 
     def nearest_mover(self, position: Point) -> Point | None:
         centres = self.hazards.centres[self.hazards.moving > 0.99]
         return tuple(centres[np.argmin(np.hypot(*(centres - position).T))].tolist()) if len(centres) else None
 
-    def add_unseen(self, point: Point) -> None:
-        """Something that the body has met."""
-        self._unseen = np.vstack((self._unseen[-_MOST_UNSEEN:], point))
-        self.points = np.vstack((self.points, point))
-
     def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
-        # Noise can put a surface that all but touches the robot inside it. The filter knows the robot's own.
-        inradius = self._robot.body.inradius
-        inside = min(_SAME_SURFACE, inradius / 2) if isinstance(scan, CorrectedScan) else 0.0
-        beams = scan.beams(pose, inradius - inside)
-        if not (beams.free.any() and math.isfinite(beams.angles[-1])):
+        memory = self._sensors[scan.sensor] = self._sensors.get(scan.sensor) or SensorMemory(self._robot)
+        if (beams := memory.observe(t, pose, scan)) is None:
             return False
-        scan = CorrectedScan.of(scan)
-        self.seen_at, self.view = t, View.of(pose, scan)
         if self._robot.max_reverse_speed:
             self.seen.add(pose, beams)
-        reach = self._reach + scan.blind
-        remembered = _out_of_view(beams, self.points, scan.blind, inradius / 2, reach)
-        returns, change = _averaged(beams, reach + math.hypot(*scan.mount[:2]))
-        self.points = np.concatenate((returns, remembered[:_MOST_REMEMBERED], self._unseen))
-        if not math.isnan(change):
-            self.noise += (_NOISE_PER_CHANGE * change - self.noise) / _NOISE_SCANS
-        self._frame = scan.jump.compose(self._frame) if scan.jump else self._frame
-        between = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
-        self._flow.observe(t, beams.moved(self._frame.inverse()), between, self.noise)
-        self.hazards = self._flow.hazards.moved(self._frame)
+        self.hazards = memory.hazards
+        for other in self._sensors.values():
+            if other is not memory and abs(t - other.seen_at) < _OLDEST_HAZARDS:
+                self.hazards = self.hazards.joined(other.hazards.at(self.hazards.t))
+        touched = [[self.touched]] if self.touched else []
+        self.points = np.concatenate([each.points for each in self._sensors.values()] + touched)
         return True
-
-
-@kernel
-def _out_of_view(beams: Beams, points: Floats, blind: float, nearest: float, farthest: float) -> Floats:
-    """The points, within a ring round the lidar, that no beam speaks of."""
-    free, middle = free_towards(beams, points), len(beams.free) // 2
-    kept, count = np.empty_like(points), 0
-    for i in range(len(points)):
-        x, y = points[i, 0], points[i, 1]
-        distance = math.sqrt((x - beams.origins[middle, 0]) ** 2 + (y - beams.origins[middle, 1]) ** 2)
-        if (free[i] == 0.0 or distance < blind) and nearest < distance < farthest:
-            kept[count, 0], kept[count, 1] = x, y
-            count += 1
-    return kept[:count]
-
-
-@kernel
-def _averaged(beams: Beams, reach: float) -> tuple[Floats, float]:
-    """The returns within ``reach``, each averaged with pairs of neighbours.
-
-    Also the mean change that the nearest pair alone makes; NaN if few have one.
-    """
-    free, hit, points = beams.free, beams.hit, np.empty((len(beams.free), 2))
-    step = abs(beams.angles[-1] - beams.angles[0]) / max(len(free) - 1, 1)
-    count, changes, changed = 0, 0, 0.0
-    for i in range(len(free)):
-        if not hit[i]:
-            continue
-        total, terms = free[i], 1
-        for k in range(1, min(i, len(free) - 1 - i, _MOST_PAIRS) + 1):
-            if k > 1 and k * step * free[i] > _AVERAGED_WIDTH:
-                break
-            left, right = free[i - k], free[i + k]
-            if hit[i - k] and hit[i + k] and max(abs(left - free[i]), abs(right - free[i])) < _SAME_SURFACE:
-                total, terms = total + left + right, terms + 2
-                if k == 1:
-                    changes, changed = changes + 1, changed + abs(total / 3 - free[i])
-        if free[i] < reach:
-            points[count, 0] = beams.origins[i, 0] + total / terms * math.cos(beams.angles[i])
-            points[count, 1] = beams.origins[i, 1] + total / terms * math.sin(beams.angles[i])
-            count += 1
-    return points[:count], changed / changes if changes >= _FEWEST_SAMPLES else np.nan

@@ -17,9 +17,10 @@ const STATES = {
   blocked: "stopped: the safety layer sees no room ahead",
   unreachable: "stopped: the waypoint is shut off, so a new route is needed",
   doubting: "standing, or trying gently: the commands, the pose and the scans disagree",
+  bumped: "stopped: it has touched something",
   stale: "stopped: no fresh scan or pose",
 };
-const HELD_BACK = ["slowed", "blocked", "unreachable", "doubting", "stale"];
+const HELD_BACK = ["slowed", "blocked", "unreachable", "doubting", "bumped", "stale"];
 
 /** The index of the last item whose key is at most `value`, or -1. */
 function lastUpTo(items, value, key = (item) => item.step) {

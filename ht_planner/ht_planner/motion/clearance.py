@@ -32,6 +32,9 @@ class ClearanceGrid(NamedTuple):
     zone_ranges: Ints  # (m, 2): each region's rows in ``zone_edges``
     zone_boxes: Floats  # (m, 4): each region matters only inside its box
     zone_bonus: float  # added to a region's distance, since only the robot's centre must stay out
+    slowness: NDArray[
+        np.float32
+    ]  # at each node, the metres more that one costs under a speed limit; or empty
 
 
 @borrows
@@ -75,6 +78,14 @@ def clearance(space: ClearanceGrid, x: float, y: float) -> float:
     return room
 
 
+@borrows
+@kernel
+def slowness(space: ClearanceGrid, x: float, y: float) -> float:
+    u, v = (x - space.x0) / space.cell + 0.5, (y - space.y0) / space.cell + 0.5
+    is_within = 0.0 <= u < space.slowness.shape[0] and 0.0 <= v < space.slowness.shape[1]
+    return float(space.slowness[int(u), int(v)]) if is_within else 0.0
+
+
 @kernel
 def clearances(space: ClearanceGrid, points: Floats) -> Floats:
     """:func:`clearance` for rows that begin with x and y."""
@@ -106,12 +117,14 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
             floor = room - _DIP * least
         tight = (max(comfort - room, 0.0) / (comfort - least)) ** 2
         tight += _STEEPNESS * tight**3
+        tight += slowness(space, ax + along * ux, ay + along * uy)
         extra += step * (before + tight) / 2
         if along >= length:
             break
         step = min(
             max(room - comfort, min(room - least, _TIGHT_STEP * least), _FINEST_STEP * least), length - along
         )
+        step = min(step, least) if space.slowness.size else step
         along, before = along + step + 1e-12, tight
     return length + extra if room >= least else np.inf
 

@@ -29,7 +29,7 @@ _CELL_PER_RADIUS, _LARGEST_CELL = 0.4, 0.1  # fine enough that any passage has n
 class ClearanceMap:
     """Where the robot's centre may go: clear of obstacles, the workspace's edge and keep-out regions."""
 
-    def __init__(self, workspace: Squircle, robot: Robot) -> None:
+    def __init__(self, workspace: Squircle, robot: Robot, regions: Iterable[Region] = ()) -> None:
         left, bottom, right, top = workspace.bounds
         width, height = right - left, top - bottom
         body = robot.body
@@ -57,7 +57,11 @@ class ClearanceMap:
             ranges,
             boxes,
             least - clearances.keep_out_route,
+            np.zeros((0, 0), np.float32),
         )
+        for region in regions:
+            if region.max_speed is not None and region.max_speed < robot.max_speed:
+                self._slow_down(region.polygon, robot.max_speed / region.max_speed - 1.0)
         self._reach = self.space.far + 1.5 * cell
         self.obstacles = ObstacleMap()
         self._keep_out: frozenset[Region] = frozenset()
@@ -120,6 +124,17 @@ class ClearanceMap:
             changed[i0:i1, j0:j1] = True
         self._kept_out = self._keep_out
         return changed
+
+    def _slow_down(self, polygon: shapely.Polygon, extra: float) -> None:
+        if not self.space.slowness.size:
+            self.space = self.space._replace(slowness=np.zeros(self.space.nearest.shape[:2], np.float32))
+        # Braking for it begins outside, so a way that only skirts it is slow too.
+        space, area = self.space, polygon.buffer(self.space.least)
+        corners = (np.reshape(area.bounds, (2, 2)) - (space.x0, space.y0)) / space.cell + [[0], [1]]
+        (i0, j0), (i1, j1) = np.clip(corners, 0, space.slowness.shape).astype(int)
+        xs, ys = space.x0 + space.cell * np.arange(i0, i1), space.y0 + space.cell * np.arange(j0, j1)
+        part = space.slowness[i0:i1, j0:j1]
+        np.maximum(part, extra * shapely.contains_xy(area, xs[:, None], ys), out=part)
 
     def _new_slot(self) -> int:
         self._outlines.append(self._outlines[0])

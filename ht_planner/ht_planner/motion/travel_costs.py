@@ -32,7 +32,7 @@ class TravelCosts:
 
     def __init__(self, mission: Mission) -> None:
         self.regions = dict(mission.regions)
-        self.free = ClearanceMap(mission.workspace, mission.robot)
+        self.free = ClearanceMap(mission.workspace, mission.robot, self.regions.values())
         self.legs = LegPlanner(self.free)
         self.weights = TurnWeights()
         self.version = 0

@@ -41,7 +41,9 @@ def world_sdf(mission: Mission) -> str:
 def world_element(mission: Mission) -> Element:
     simulator = Simulator(mission)
     scenario = simulator.scenario
-    built_in = {"glass": scenario.glass, "low_obstacles": scenario.low_obstacles}
+    built_in = {
+        key: getattr(scenario, key) for key in ("glass", "low_obstacles", "drops", "camera", "bumper")
+    }
     built_in |= {f"lidar.{key}": getattr(scenario.lidar, key) for key in _LIDAR_FAULTS}
     for key in filter(built_in.get, built_in):
         raise InputError(

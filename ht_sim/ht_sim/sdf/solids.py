@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ht_common.covering import WallCovering, frame_of
 from ht_common.geometry import Floats, Point, Pose
-from ht_common.occupancy_map import OccupancyMap
+from ht_common.maps.covering import WallCovering, frame_of
+from ht_common.maps.occupancy_map import OccupancyMap
 from ht_common.squircle import Squircle
 
 TOLERANCE = 0.002  # metres between an outline and the true shape

@@ -10,7 +10,7 @@ from ht_common.body import polygon_distance
 from ht_common.compiled import borrows, kernel
 from ht_common.geometry import Floats, Point
 from ht_common.settings import Robot
-from ht_planner.motion.clearance import ClearanceGrid, clearance, to_outlines
+from ht_planner.motion.clearance import ClearanceGrid, clearance, slowness, to_outlines
 
 BLOCKED = 1e6  # the least cost of a motion that does not fit; it grows with the overlap, so it can be mended
 
@@ -122,7 +122,9 @@ def priced(body: BodyModel, x: float, y: float, gap: float, length: float) -> fl
 def per_metre(space: ClearanceGrid, body: BodyModel, x: float, y: float, gear: float) -> float:
     if gear < 0.0:
         return _REVERSING
-    return 1.0 if body.reverses or can_turn_round(space, body, x, y) else 1.0 + _CONFINED
+    return (
+        1.0 + slowness(space, x, y) + _CONFINED * (not (body.reverses or can_turn_round(space, body, x, y)))
+    )
 
 
 @borrows

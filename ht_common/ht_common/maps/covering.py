@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ht_common.geometry import Floats, Ints, Pose
-from ht_common.occupancy_map import Cells
+from ht_common.maps.occupancy_map import Cells
 
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 _BORDER = 2  # cells round the map: one of unknown space, and one that nothing need cover

@@ -1,0 +1,1 @@
+"""The maps of ROS's map_server, and their walls as shapes."""

@@ -1,0 +1,1 @@
+"""What the perception node needs of ROS besides."""
