@@ -3,10 +3,12 @@
 import json
 import math
 import time
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 
+from benchmarks.gazebo.barn import figures_in_gazebo, gazebo_is_there
 from benchmarks.harness.variants import data_folder, in_world, print_row
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
@@ -86,6 +88,18 @@ def main() -> None:
             times = [run.time for run in runs if run.success]
             met = sum(bool(run.simulator.held_for or run.referee.collisions) for run in runs)
             print_row(hazard, name, len(runs), len(times), met, f"{np.mean(times):.1f}" if times else "")
+    if gazebo_is_there():
+        for hazard, camera in product(HAZARDS, ({"resolution": [640, 480]}, None)):
+            run = figures_in_gazebo(in_world(hazard_room(hazard, _FIRST), camera=camera))
+            name = f"{'a rendered camera' if camera else 'neither'}, in Gazebo"
+            print_row(
+                hazard,
+                name,
+                1,
+                int(run["success"]),
+                run["collisions"],
+                f"{run['time']:.1f}" * bool(run["success"]),
+            )
     median, worst = 1000 * np.percentile(frame_times(), (50, 99))
     print(f"\nA 640 × 480 cloud takes {median:.1f} ms at the median, and {worst:.1f} ms at p99.")
 

@@ -28,14 +28,16 @@ def skid_steer_jackal(world: World) -> Mission:
     return in_world(with_jackal(world.load()), skid_steer=True, command_lag=0.0)
 
 
-def main() -> None:
-    data = data_folder(__doc__)
+def gazebo_is_there() -> bool:
     try:
-        find_gazebo()
+        return bool(find_gazebo())
     except GazeboError as error:
         print(f"Skipped: {error}")
-        return
-    if data:
+        return False
+
+
+def main() -> None:
+    if (data := data_folder(__doc__)) and gazebo_is_there():
         barn = list(worlds_of("barn", data))
         runs = [figures_in_gazebo(skid_steer_jackal(world)) for world in barn]
         show_head()

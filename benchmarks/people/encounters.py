@@ -1,12 +1,10 @@
 """Among people who do not give way: recorded crowds, single encounters, and walkers in buildings."""
 
-from functools import partial
 
-from benchmarks.baselines.peers import peer_named
 from benchmarks.harness.variants import Figures, count, data_folder, figures_of, mean, print_row, realistic
 from benchmarks.people.worlds import ENCOUNTERS, box_crossing, crossing, encounter, on_legs, tour
 
-_FIRST = 1000  # no seed from here on was used in development
+_FIRST = 2000  # no seed from here on was used in development
 
 
 def show(name: str, runs: list[Figures]) -> None:
@@ -37,10 +35,6 @@ def main() -> None:
         show("Recorded crowds", [figures_of(realistic(each)) for each in crossings])
         show(
             "Recorded crowds, seen as legs", [figures_of(realistic(on_legs(each))) for each in crossings[:60]]
-        )
-        show(
-            "Recorded crowds, A*",
-            [figures_of(realistic(each), partial(peer_named, "a_star")) for each in crossings],
         )
         for name, runs in (("small_house", 20), ("depot", 5)):
             show(

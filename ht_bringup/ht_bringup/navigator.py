@@ -18,6 +18,7 @@ from ht_common.mission_file import load_mission
 from ht_common.route import Route
 from ht_common.scan import Scan
 from ht_common.sensing.pipeline import JUMPED, Sensing
+from ht_common.sensing.timing import PlacedScan
 from ht_controller.controller import Command, Controller
 from ht_io.outputs import write_shapes
 from ht_perception.perception import Perception
@@ -65,6 +66,12 @@ class Navigator:
             "lidar": self.sensing.notes(),
         }
 
+    def take_in(self, given: PlacedScan) -> None:
+        if placed := self.sensing.take_scan(given):
+            self.obstacles = self.perception.update(*placed)
+            self.controller.observe(*placed)
+            self.scan = self.scan if placed.scan.sensor else placed.scan
+
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Navigator":
         """Raises :class:`InputError` if the file or its task cannot be used."""
@@ -110,11 +117,9 @@ class Navigator:
             return None
         self.obstacles = self.perception.note_touch(t, self.controller.feedback.touched)
         for reading in _listed(scan):
-            flat = sensing.flattened(reading) if isinstance(reading, Cloud) else reading
-            if placed := sensing.take_scan(sensing.place(t, flat)):
-                self.obstacles = self.perception.update(*placed)
-                self.controller.observe(*placed)
-                self.scan = self.scan if flat.sensor else placed.scan
+            self.take_in(
+                sensing.place(t, sensing.flattened(reading) if isinstance(reading, Cloud) else reading)
+            )
         self.movers = self.perception.movers
         self.planner.set_movers(self.movers)
         return sensing.corrected(given)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import made_bags as made
 import numpy as np
 import pytest
 from benchmarks.faults.heights import HAZARDS, hazard_room
@@ -11,7 +12,12 @@ from ros_rig import hosted, room
 
 from ht_bringup import InputError, Navigator, Scan
 from ht_bringup.ros.doctor import Doctor
+from ht_bringup.runs.replay import Replay
 from ht_bringup.runs.runner import simulate
+from ht_common import Pose
+from ht_common.mission_file import parse_mission
+from ht_io.recordings.reader import open_recording
+from ht_io.recordings.recording import Choices
 from ht_sim.simulator import Simulator
 
 
@@ -112,3 +118,19 @@ def test_the_nodes_take_a_bumper():
         rig.start()
         rig.until(lambda: "touched something" in rig.status.reason)
         rig.until_success()
+
+
+def test_a_replay_reads_the_sensors_that_its_mission_names(tmp_path):
+    low = made.scans(
+        "/low", "low_laser", path=lambda t: Pose(made.true_pose(t).x + 1.0, *made.true_pose(t)[1:])
+    )
+    entries = (made.scans(), low, made.link("odom", "base_link"), made.fixed(), made.fixed(child="low_laser"))
+    made.write_ros2(tmp_path / "bag", [entry for each in entries for entry in each])
+    mission = parse_mission(
+        "{workspace: {center: [0, 0], size: [9, 9]}, regions: {}, task: 'true', "
+        "settings: {sensors: {topics: [low, gone]}}}"
+    )
+    replay = Replay(open_recording(tmp_path / "bag", Choices(settings=mission.settings)), mission)
+    assert len(list(replay.steps())) == 40 and "on /gone" in replay.warnings[0]
+    for x in (2.0, 3.0):  # the wall, as the low lidar and the main one have it
+        assert min(shape.distance((x, 0.0))[0] for shape in replay.trace.obstacles.shapes.values()) < 0.05

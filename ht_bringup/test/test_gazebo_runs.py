@@ -10,6 +10,9 @@ from pathlib import Path
 
 import pytest
 import yaml
+from benchmarks.faults.heights import hazard_room
+from benchmarks.gazebo.barn import figures_in_gazebo
+from benchmarks.harness.variants import in_world
 
 pytest.importorskip("rclpy")
 
@@ -100,3 +103,9 @@ def test_the_bridge_carries_commands_and_drops_stale_ticks_of_a_1_khz_clock(gaze
         assert stack.spin_until(lambda: len(ticks) > count + 100, WALL_LIMIT)
     steps = sorted(after - before for before, after in zip(ticks[count - 1 :], ticks[count:], strict=False))
     assert steps[0] >= 0.0 and steps[-1] > 10 * steps[len(steps) // 2]
+
+
+def test_a_rendered_depth_camera_shows_a_crate_that_the_robot_hits_without_it():
+    mission = in_world(hazard_room("crate", 0), start=[2.5, 3, 0], time_limit=7)
+    seeing, blind = figures_in_gazebo(mission), figures_in_gazebo(in_world(mission, camera=None))
+    assert (seeing["collisions"], blind["collisions"]) == (0, 1) and seeing["distance"] > 2.5

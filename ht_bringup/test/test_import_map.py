@@ -15,7 +15,7 @@ from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.maps.known_obstacles import known_obstacles
 from ht_common.maps.occupancy_map import OccupancyMap, load_map
-from ht_common.mission_file import load_mission
+from ht_common.mission_file import load_mission, load_shapes
 
 
 def grid_of(free, resolution=0.05, origin=(0.0, 0.0, 0.0)):
@@ -119,3 +119,33 @@ def test_public_maps_are_covered_compactly(data_dir, name, most):
     shapes = known_obstacles(grid)
     check_cover(grid, shapes)
     assert len(shapes) <= most
+
+
+def test_nav2s_masks_become_obstacles_and_slow_regions(tmp_path):
+    for name, shade in (("map", 255), ("keepout", 0), ("speed", 153)):
+        pixels = np.full((60, 80), 255, np.uint8)
+        pixels[10:30, 20:50] = shade
+        Image.fromarray(pixels).save(tmp_path / f"{name}.png")
+        scale = "mode: scale\nfree_thresh: 0\noccupied_thresh: 1\n" * (name == "speed")
+        (tmp_path / f"{name}.yaml").write_text(
+            f"image: {name}.png\nresolution: 0.05\norigin: [0, 0, 0]\n{scale}"
+        )
+    mission = tmp_path / "m.yaml"
+    mission.write_text("# mine\nworkspace: {center: [2, 1.5], size: [4, 3]}\nregions: {}\ntask: 'true'\n")
+    masks = [
+        "--keepout",
+        tmp_path / "keepout.yaml",
+        "--speed-mask",
+        tmp_path / "speed.yaml",
+        "--mission",
+        mission,
+    ]
+    for _ in range(2):
+        assert (
+            main(list(map(str, ["import-map", tmp_path / "map.yaml", "--out", tmp_path / "m.json", *masks])))
+            == 0
+        )
+    assert min(shape.distance((1.0, 2.0))[0] for shape in load_shapes(tmp_path / "m.json")) < 0.01
+    (zone,) = load_mission(mission).regions.values()
+    assert zone.max_speed == 0.3 and zone.polygon.bounds == pytest.approx((1.0, 1.5, 2.5, 2.5), abs=0.06)
+    assert mission.read_text().startswith("# mine")

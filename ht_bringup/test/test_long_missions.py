@@ -141,7 +141,7 @@ def test_a_mission_outlasts_a_power_cut_but_is_resumed_only_when_asked(tmp_path,
     state = {"state_file": str(tmp_path / "state.json")}
     with hosted(room("F(b & F a)"), **state) as rig:
         rig.start()
-        rig.until(lambda: "b" in rig.status.word)
+        rig.until(lambda: rig.status.reason == "going to a")
         before = len(rig.latest(topics.OBSTACLES).id)
     with hosted(room("F a", "  lidar: {range: 0.6}\n"), **state, resume=resume) as rig:
         rig.wait(6.0)

@@ -7,10 +7,12 @@ from pathlib import Path
 import nav_msgs.msg
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
+from ht_interfaces.action import RunMission
 from ht_interfaces.msg import Failure
 from lifecycle_msgs.srv import GetState
 from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPose
-from rclpy.action import ActionClient
+from rclpy.action import ActionClient, ActionServer
+from rclpy.task import Future
 from ros_rig import CLASSES, WALL_LIMIT, Rig, hosted, room
 from std_msgs.msg import Bool
 
@@ -86,6 +88,30 @@ def test_the_example_server_answers():
         stack.processes["server"].terminate()
         assert stack.processes["server"].wait() == 0
         assert "pick in c" in stack.log("server") and "Traceback" not in stack.log("server")
+
+
+def test_the_docking_example_hands_an_action_over_and_the_controller_leaves_it_the_base():
+    with running_stack({"use_sim_time": True}, nodes=()) as stack:
+        rig, goals, docked = Rig(stack, with_action("F c", 0.0), serve_actions=False), [], Future()
+        for name in CLASSES:
+            rig.host(name, action_timeout=86_400.0)
+
+        async def dock(goal):
+            goals.append(goal.request)
+            await docked
+            goal.succeed()
+            return RunMission.Result()
+
+        ActionServer(rig.client, RunMission, "dock", dock)  # any type serves
+        example = Path(__file__).parents[2] / "examples" / "docking_server.py"
+        words = ["pick", "ht_interfaces/action/RunMission", "dock", '{"task": "home"}']
+        stack.run("server", [sys.executable, str(example), *words, *stack.ros_arguments])
+        rig.start()
+        rig.until(lambda: goals, 10_000)
+        rig.wait(3.0)
+        assert goals[0].task == "home" and rig.commands[-1][0] < rig.t - 1.5
+        docked.set_result(None)
+        rig.until(lambda: rig.status.status == "succeeded", 10_000)
 
 
 def test_add_region_stores_where_the_robot_stands(tmp_path):

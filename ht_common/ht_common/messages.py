@@ -11,6 +11,7 @@ from ht_common.scan import Scan
 from ht_common.sensing.timing import SweepClock, SweepTimes
 from ht_common.transforms import Transform
 
+READINGS = ("sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2", "sensor_msgs/msg/Range")
 _CONE_STEP = math.radians(2.0)
 _LEVEL = math.sin(math.radians(20.0))  # a range sensor that looks down more steeply watches the floor
 _BUMP, _CLIFF = 1, 2  # among the Create 3's hazards

@@ -10,7 +10,7 @@ from ht_sim.scenario import CameraEntry, Scenario
 from ht_sim.surfaces import Surfaces
 from ht_sim.world import World
 
-_DROP = 0.18  # m, a stair's step
+DROP = 0.18  # m, a stair's step
 _PAST = 1e-6  # m
 
 
@@ -46,7 +46,7 @@ class Camera:
             enters, leaves = np.where(is_within, 0.0, enters), np.where(is_within, enters, leaves)
             if heights is None:
                 floor = np.where(
-                    (enters < floor) & (floor < leaves), np.minimum(down_to(-_DROP), leaves), floor
+                    (enters < floor) & (floor < leaves), np.minimum(down_to(-DROP), leaves), floor
                 )
                 continue
             with np.errstate(invalid="ignore"):

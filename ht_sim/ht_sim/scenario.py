@@ -158,6 +158,12 @@ class LowObstacleEntry(ShapeEntry):
 
     heights: tuple[Height, Height] = (0.0, 0.1)  # from and to
 
+    @model_validator(mode="after")
+    def _has_a_height(self) -> Self:
+        if self.heights[1] <= self.heights[0]:
+            raise ValueError("the second of heights must be the greater")
+        return self
+
 
 class CameraEntry(Section):
     """A depth camera that looks ahead."""

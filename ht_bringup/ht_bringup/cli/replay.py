@@ -48,10 +48,10 @@ def main(arguments: argparse.Namespace) -> int:
     with ProgressLine() as progress:
         recording = open_recording(
             arguments.bag,
-            replace(choices, lidar=mission.settings.lidar) if mission else choices,
+            replace(choices, settings=mission.settings, robot=mission.robot) if mission else choices,
             lambda count: None if count % 20_000 else progress.show(f"read {count:,} messages"),
         )
-    if next(iter(recording), None) is None:
+    if all(placed.scan.sensor for placed in recording):
         raise InputError("; ".join(["no scan can be used", *recording.warnings]), str(arguments.bag))
 
     from ht_bringup.runs.replay import Replay

@@ -38,6 +38,7 @@ class Replay:
         load_kernels(listed(("ht_common", "ht_perception"), ["always"]))
         self._perception = None if mission else Perception(self._robot, settings.perception)
         self._sensing = self._navigator.sensing if self._navigator else Sensing(self._robot, settings)
+        self._sensing.corrects = False  # the picture shows the recording as it is
         if self._navigator:
             self._navigator.controller.is_obeyed = False
         self._started_at = 0.0
@@ -46,6 +47,10 @@ class Replay:
     def steps(self) -> Iterator[Step]:
         zero, previous = 0.0, 0.0
         for stamp, pose, scan in self.recording:
+            if scan.sensor:
+                if self._navigator and self.trace.states:
+                    self._navigator.take_in(PlacedScan(stamp - zero, pose, scan))
+                continue
             if not self.trace.states:
                 zero = self._started_at = stamp
             elif stamp < previous:

@@ -45,6 +45,7 @@ class OccupancyMap:
     occupied: Cells
     resolution: float  # metres a cell
     origin: Pose  # of the outer corner of cell [0, 0]
+    percent: NDArray[np.int8] | None = None  # each cell's value as map_server would send it, if asked for
 
     def to_world(self, points: Floats) -> Floats:
         """(column, row) positions of shape (n, 2), in metres. Cell [0, 0] has its centre at (0.5, 0.5)."""
@@ -56,7 +57,7 @@ class OccupancyMap:
         return bool(0 <= row < rows and 0 <= column < columns and self.free[int(row), int(column)])
 
 
-def load_map(path: Path) -> OccupancyMap:
+def load_map(path: Path, with_values: bool = False) -> OccupancyMap:
     """Read a map's YAML file and its image: PGM, PNG or BMP, in grey or colour."""
     entry = validate(_MapEntry, read_yaml(path), str(path))
     if entry.free_thresh > entry.occupied_thresh:
@@ -74,7 +75,12 @@ def load_map(path: Path) -> OccupancyMap:
     if entry.mode == "trinary":
         known &= np.round((1.0 - occupancy) * 255) != _UNKNOWN_GREY
     free, occupied = known & (occupancy < entry.free_thresh), known & (occupancy > entry.occupied_thresh)
-    return OccupancyMap(free[::-1], occupied[::-1], entry.resolution, Pose(*entry.origin))
+    percent = None
+    if with_values:
+        scaled = np.interp(occupancy, (entry.free_thresh, entry.occupied_thresh), (0.0, 1.0))
+        shares = {"raw": occupancy, "scale": scaled, "trinary": occupied}[entry.mode]
+        percent = np.rint(100 * shares * known).astype(np.int8)[::-1]
+    return OccupancyMap(free[::-1], occupied[::-1], entry.resolution, Pose(*entry.origin), percent)
 
 
 def _read_image(path: Path) -> tuple[NDArray[np.float32], Cells]:

@@ -4,24 +4,21 @@ import math
 from collections import deque
 from typing import Any
 
-from ht_common.cloud import Cloud
 from ht_common.errors import InputError
 from ht_common.localizer import place
-from ht_common.messages import bump_frames, to_reading, to_seconds
+from ht_common.messages import READINGS, bump_frames, to_reading, to_seconds
 from ht_common.ros.freshness import Freshness
 from ht_common.ros.inbox import AnyInbox
 from ht_common.ros.inputs import PoseInput
-from ht_common.sensing.timing import PlacedScan, SweepClock
-from ht_common.settings import LidarSettings
+from ht_common.sensing.timing import PlacedScan
 from ht_common.transforms import TransformError
 
-_READINGS = ("sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2", "sensor_msgs/msg/Range")
 _BUMPS = ("std_msgs/msg/Bool", "irobot_create_msgs/msg/HazardDetectionVector")
 
 
 class _Source:
     def __init__(self, node: Any, topic: str) -> None:
-        self.inbox, self.clock = AnyInbox(node, topic, _READINGS, depth=2), SweepClock(LidarSettings())
+        self.inbox = AnyInbox(node, topic, READINGS, depth=2)
         self.stamps = Freshness(f"message on {topic}")
         self.waiting: deque[Any] = deque(maxlen=3)
         self.problem = ""
@@ -88,9 +85,10 @@ class SensorInput:
         try:
             localizer.pose(stamp)  # before the work on a cloud
             reading, source.problem = to_reading(message, mount, name), ""
-            scan = self._poses.sensing.flattened(reading) if isinstance(reading, Cloud) else reading
-            times = source.clock.times(stamp, getattr(message, "time_increment", 0.0), len(scan.angles), now)
-            return place(scan, times, localizer.pose)
+            return place(
+                *self._poses.sensing.timed(reading, stamp, getattr(message, "time_increment", 0.0), now),
+                localizer.pose,
+            )
         except InputError as error:
             source.problem = str(error)
         except TransformError:

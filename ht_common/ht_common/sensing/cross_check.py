@@ -15,7 +15,8 @@ _OLDEST = 2.0  # s for which a scan serves as the reference
 _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
 _LEAST_INFORMATION = 8.0  # surface points; someone who walks ahead in a corridor gives fewer
 _STANDING = 0.3  # of the other's motion
-_IN_A_ROW = 3  # stretches, for a fault
+_IN_A_ROW = 3  # stretches, for a fault; one fewer for a mount that has yet to be seen right
+_MOUNTS = (FaultKind.MIRRORED, FaultKind.TURNED)
 
 
 class _Reference(NamedTuple):
@@ -41,7 +42,7 @@ class CrossCheck:
             True: [],
             False: [],
         }  # of like findings in turning, and in driving
-        self._lost = Pose()
+        self._lost, self._has_agreed = Pose(), set[bool]()
 
     @property
     def has_doubts(self) -> bool:
@@ -83,10 +84,12 @@ class CrossCheck:
         for in_turning, run in self._runs.items():
             finding, is_ours = findings.get(in_turning), self.fault and self.fault.in_turning == in_turning
             if isinstance(finding, Fault):
+                is_new_mount = finding.kind in _MOUNTS and in_turning not in self._has_agreed
                 run[:] = [*(each for each in run[-_IN_A_ROW:] if each.kind is finding.kind), finding]
-                self.fault = finding if len(run) >= _IN_A_ROW else self.fault
+                self.fault = finding if len(run) >= _IN_A_ROW - is_new_mount else self.fault
             elif finding or not is_ours:
                 run.clear()
+                self._has_agreed |= {in_turning} if finding else set()
                 self.fault = None if is_ours else self.fault
 
 

@@ -18,6 +18,7 @@ class Floor:
 
     def __init__(self) -> None:
         self.line: Floats | None = None
+        self._seen_once = False
         self._reference: tuple[Pose, Floats, Floats] | None = None
 
     @property
@@ -33,7 +34,12 @@ class Floor:
         ):
             self._reference = (lidar, angles, ranges)
             nearest = np.rint((angles - old_angles[0]) / (old_angles[1] - old_angles[0])).astype(np.int64)
-            self.line = _unmoved_line(moved, angles, ranges, old_ranges[nearest.clip(0, len(old_ranges) - 1)])
+            line = _unmoved_line(moved, angles, ranges, old_ranges[nearest.clip(0, len(old_ranges) - 1)])
+            # A turn that is reversed during the sweep can leave a real wall where it was, but not twice.
+            self.line, self._seen_once = (
+                line if self._seen_once or abs(moved.theta) < _WOBBLE else None,
+                line is not None,
+            )
         if self.line is None:
             return None
         on, beyond = _against(self.line, angles, ranges, reach)

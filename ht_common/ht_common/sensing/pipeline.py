@@ -13,7 +13,7 @@ from ht_common.sensing.flattening import Flattening
 from ht_common.sensing.glass import GlassPanes
 from ht_common.sensing.poses import PoseHistory, differ
 from ht_common.sensing.scan_filter import ScanFilter
-from ht_common.sensing.timing import PlacedScan, SweepClock, deskew
+from ht_common.sensing.timing import PlacedScan, SweepClock, SweepTimes, deskew
 from ht_common.settings import LidarSettings, Robot, Settings
 from ht_common.settings.sensors import MOST_SENSORS
 
@@ -36,7 +36,7 @@ class Sensing:
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self.robot, self.settings = robot, settings
         self.clock, self.poses = SweepClock(settings.lidar), PoseHistory(robot)
-        self.correction = Pose()  # of the poses that are given
+        self.correction, self.corrects = Pose(), True  # of the poses that are given; and whether it may
         self._filter, self._check, self._glass = (
             ScanFilter(robot, settings.lidar),
             CrossCheck(),
@@ -80,6 +80,13 @@ class Sensing:
     def flattened(self, cloud: Cloud) -> Scan:
         return self._sensor(cloud.sensor).flattening.apply(cloud)
 
+    def timed(
+        self, reading: Scan | Cloud, stamp: float, between: float, arrived: float
+    ) -> tuple[Scan, SweepTimes]:
+        """A further sensor's reading as a scan, and when its beams were measured, ``between`` apart."""
+        scan = self.flattened(reading) if isinstance(reading, Cloud) else reading
+        return scan, self._sensor(scan.sensor).clock.times(stamp, between, len(scan.angles), arrived)
+
     def place(self, t: float, scan: Scan) -> PlacedScan:
         """By the poses so far, of which the last is at ``t``, for a caller with no transform buffer."""
         pose = self.poses.at(t)
@@ -102,7 +109,7 @@ class Sensing:
             self._check, self._mount, self.correction = CrossCheck(), mount, Pose()
         jump, lost = self._check.compare(t, given, self.poses.jumps, scan)
         before = self.correction
-        if lost:
+        if lost and self.corrects:
             self.correction = before.compose(lost)
         elif jump and any(before):
             self.correction = min(before, before.compose(jump.inverse()), key=lambda each: _size(each, given))

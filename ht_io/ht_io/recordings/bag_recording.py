@@ -8,10 +8,12 @@ import numpy as np
 
 from ht_common.errors import InputError
 from ht_common.localizer import place
-from ht_common.messages import sweep_times, to_scan
+from ht_common.messages import READINGS, sweep_times, to_reading, to_scan, to_seconds
+from ht_common.sensing.pipeline import Sensing
 from ht_common.sensing.timing import SweepClock, SweepTimes
 from ht_common.transforms import Transform, TransformError
 from ht_io.recordings.bag import Bag
+from ht_io.recordings.formats.message import Message
 from ht_io.recordings.formats.streams import DamageError
 from ht_io.recordings.frames import FrameTree
 from ht_io.recordings.pose_feed import PoseFeed
@@ -37,7 +39,8 @@ class BagRecording(Recording):
             raise InputError(error.cause, str(path), error.key) from None
         self.pose_source, self.frame = source.name, source.frame
         scans = survey.main_track(self.scan_topic)
-        self._lidar_settings = choices.lidar
+        self._choices = choices
+        self._further = {f"/{name.lstrip('/')}": name for name in choices.settings.sensors.expected}
         self._lidar, self._chosen_mount = scans.parent, choices.mount
         in_tf = self._lidar in tree.frames and tree.connected(source.base, self._lidar)
         on_base = source.odometry is not None and source.odometry.child == self._lidar
@@ -56,12 +59,16 @@ class BagRecording(Recording):
             motion and source.name != "none" and abs(motion.delay - scans.delay) > _OTHER_CLOCK
         )
         self._skipped: list[str] = []
+        self._further_skipped: dict[str, str] = {}  # by sensor, the first cause
 
     def __iter__(self) -> Iterator[PlacedScan]:
         by_log_time = self._mixed_clocks or self._unstamped
         feed = PoseFeed(self._tree, self._source, self._tracks, by_log_time)
-        self._skipped, clock = [], SweepClock(self._lidar_settings)
+        self._skipped, clock = [], SweepClock(self._choices.settings.lidar)
+        further = Sensing(self._choices.robot, self._choices.settings)
         for message in self._bag.messages():
+            if message.channel.topic in self._further and message.channel.type in READINGS:
+                yield from self._further_scan(message, feed, further, by_log_time)
             if message.channel[:2] != (self.scan_topic, SCAN):
                 continue
             try:
@@ -104,9 +111,28 @@ class BagRecording(Recording):
                 "scans and poses were stamped by different clocks, as when use_sim_time differs between "
                 "nodes; using the times at which messages were recorded"
             )
+        for topic, name in self._further.items():
+            if self._survey.types.get(topic) not in READINGS:
+                warnings.append(f"there is no LaserScan, PointCloud2 or Range on {topic}")
+            elif name in self._further_skipped:
+                warnings.append(f"skipped messages on {topic}: {self._further_skipped[name]}")
         if skipped := self._skipped:
             warnings.append(f"skipped {len(skipped):,} of {self.scan_count:,} scans: {skipped[0]}")
         return warnings
+
+    def _further_scan(
+        self, message: Message, feed: PoseFeed, sensing: Sensing, by_log_time: bool
+    ) -> Iterator[PlacedScan]:
+        name = self._further[message.channel.topic]
+        try:
+            content = message.decode()
+            feed.catch_up(message.logged)
+            reading = to_reading(content, feed.mount(content.header.frame_id.lstrip("/")), name)
+            t = message.logged if by_log_time else to_seconds(content.header.stamp)
+            scan, times = sensing.timed(reading, t, getattr(content, "time_increment", 0.0), message.logged)
+            yield place(scan, times, partial(feed.pose, logged=message.logged))
+        except (DamageError, TransformError, InputError) as error:
+            self._further_skipped.setdefault(name, str(error))
 
     def _mount(self, feed: PoseFeed, frame: str) -> Transform:
         frame = frame.lstrip("/")

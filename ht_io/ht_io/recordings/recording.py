@@ -8,7 +8,7 @@ from pathlib import Path
 from ht_common.errors import InputError
 from ht_common.geometry import Pose
 from ht_common.sensing.timing import PlacedScan as PlacedScan
-from ht_common.settings import LidarSettings
+from ht_common.settings import Robot, Settings
 from ht_common.validation import unknown_name
 
 FARTHEST = 1e7  # m from the origin, as in mission files; a pose beyond it is taken for damage
@@ -23,7 +23,8 @@ class Choices:
     mount: Pose | None = None
     global_frame: str | None = None
     base_frame: str | None = None
-    lidar: LidarSettings = field(default_factory=LidarSettings)
+    settings: Settings = field(default_factory=Settings)  # of the lidar, and the further sensors to read
+    robot: Robot = field(default_factory=Robot)
 
 
 class Recording(ABC):

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from ht_common.cloud import Cloud
 from ht_common.geometry import Floats
 from ht_common.mission import Mission
 from ht_common.scan import Scan
@@ -32,7 +33,9 @@ class SteppedGazebo(GazeboSimulator):
         self.server, self._steps, self._echoes = server, 0, 0
         self._sent, self._scanned_at, self._driven_at = (0.0, 0.0), -math.inf, -math.inf
         self._ranges: Floats = np.empty(0)
+        self._depth: Any = None
         transport = server.transport
+        transport.subscribe("/depth", "gz.msgs.Image", self._hear_depth)
         self._control = transport.message_type("gz.msgs.WorldControl")
         transport.subscribe("/scan", "gz.msgs.LaserScan", self._hear_scan)
         transport.subscribe("/cmd_vel_echo", "gz.msgs.Empty", self._hear_echo)
@@ -89,6 +92,24 @@ class SteppedGazebo(GazeboSimulator):
     def _take_scan(self) -> Scan:
         self.server.wait_for(self._has_scan, NO_SCAN)
         return self._lidar.measured(self._ranges.copy())
+
+    def cloud(self) -> Cloud | None:
+        """From the rendered depth image, through a pinhole."""
+        if (camera := self.scenario.camera) is None:
+            return None
+        due = self._steps * PHYSICS_STEP - CONTROL_PERIOD + _SLACK
+        self.server.wait_for(lambda: self._depth and seconds_of(self._depth) > due, "renders no depth image")
+        depths = np.frombuffer(self._depth.data, np.float32).reshape(self._depth.height, self._depth.width)
+        pixel = math.tan(math.radians(camera.fov_deg[0]) / 2) / (self._depth.width / 2)
+        up, left = (pixel * ((count - 1) / 2 - np.arange(count)) for count in depths.shape)
+        depths = np.where(np.isfinite(depths), depths, np.nan)
+        pitch = (0.0, math.sin(camera.pitch / 2), 0.0, math.cos(camera.pitch / 2))
+        return Cloud(
+            np.stack((depths, depths * left, depths * up[:, None]), -1), camera.position, pitch, camera.name
+        )
+
+    def _hear_depth(self, message: Any) -> None:
+        self._depth = message
 
     def _hear_scan(self, message: Any) -> None:
         self._scanned_at, self._ranges = seconds_of(message), np.array(message.ranges)

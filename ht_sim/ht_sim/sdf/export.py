@@ -1,10 +1,13 @@
 """Turns a mission's ``simulation`` section into a world for Gazebo Harmonic that needs no other file."""
 
 from itertools import islice
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
+
+import shapely
 
 from ht_common.errors import InputError
 from ht_common.mission import Mission
+from ht_sim.camera import DROP
 from ht_sim.scenario import Scenario
 from ht_sim.sdf import solids
 from ht_sim.sdf.bodies import add_bodies
@@ -41,9 +44,7 @@ def world_sdf(mission: Mission) -> str:
 def world_element(mission: Mission) -> Element:
     simulator = Simulator(mission)
     scenario = simulator.scenario
-    built_in = {
-        key: getattr(scenario, key) for key in ("glass", "low_obstacles", "drops", "camera", "bumper")
-    }
+    built_in = {"glass": scenario.glass, "bumper": scenario.bumper}
     built_in |= {f"lidar.{key}": getattr(scenario.lidar, key) for key in _LIDAR_FAULTS}
     for key in filter(built_in.get, built_in):
         raise InputError(
@@ -66,9 +67,15 @@ def world_element(mission: Mission) -> Element:
             for index, solid in enumerate(parts):
                 add_collision(link, f"collision_{index}", solid, height)
                 add_visual(link, f"visual_{index}", solid, height, _GREY)
+    for index, each in enumerate(scenario.low_obstacles):
+        link, (low, high) = static_link(world, f"low_{index}"), each.heights
+        add_collision(link, "collision", solids.of_shape(each.squircle()), high - low, low)
+        add_visual(link, "visual", solids.of_shape(each.squircle()), high - low, _GREY, low)
+    if scenario.drops:
+        _cut_drops(world, shapely.box(left - 1, bottom - 1, right + 1, top + 1), scenario)
     _paint_regions(world, mission)
     add_bodies(world, simulator.world, height)
-    world.append(robot_model(mission.robot, simulator.scenario))
+    world.append(robot_model(mission.robot, scenario, mission.settings.sensors.robot_height))
     return root
 
 
@@ -90,6 +97,20 @@ def _solids(mission: Mission, simulator: Simulator) -> dict[str, list[solids.Sol
         "obstacles": [solids.of_shape(shape) for shape in world.shapes],
         "map": cells,
     }
+
+
+def _cut_drops(world: Element, floor: shapely.Polygon, scenario: Scenario) -> None:
+    """For the camera alone. The wheels would roll on, and it is the referee who calls a fall."""
+    visual = world.find("model[@name='floor']/link/visual")
+    assert visual is not None
+    SubElement(visual, "pose").text = f"0 0 {-DROP} 0 0 0"
+    for each in scenario.drops:  # a prism has no holes, so each drop gets a slit to the edge
+        x, (_, bottom, _, top) = each.center[0], floor.bounds
+        floor -= shapely.Polygon(each.squircle().outline()) | shapely.box(x - 1e-3, bottom, x + 1e-3, top)
+    link = static_link(world, "upper_floor")
+    for index, part in enumerate(shapely.get_parts(floor)):
+        corners = tuple(map(tuple, shapely.get_coordinates(part.simplify(solids.TOLERANCE))[:-1].tolist()))
+        add_visual(link, f"visual_{index}", solids.of_shape(corners), DROP, _GREY, -DROP)
 
 
 def _paint_regions(world: Element, mission: Mission) -> None:

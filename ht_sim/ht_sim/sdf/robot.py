@@ -8,7 +8,7 @@ import numpy as np
 
 from ht_common.body import Body
 from ht_common.geometry import Point, Pose
-from ht_common.settings import Robot
+from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_sim.lidar import sweep
 from ht_sim.scenario import Scenario
 from ht_sim.sdf.elements import add_collision, add_visual, from_template
@@ -26,7 +26,7 @@ def lidar_height(robot: Robot) -> float:
     return 0.8 * robot.scale
 
 
-def robot_model(robot: Robot, scenario: Scenario) -> Element:
+def robot_model(robot: Robot, scenario: Scenario, height: float) -> Element:
     """Every length is a share of the body's size, so that the body handles alike at any size."""
     r, body, lidar, skids = robot.scale, robot.body, scenario.lidar, scenario.skid_steer
     xs = body.outline()[:, 0]
@@ -65,7 +65,19 @@ def robot_model(robot: Robot, scenario: Scenario) -> Element:
     )
     link, drive, shell = model.find("link"), model.find("plugin"), _shell(body)
     assert link is not None and drive is not None
-    add_collision(link, "body", shell, 0.5 * r, floor=0.1 * r)
+    # Its full height matters only under a table, and must not show, or the lidar would see it.
+    add_collision(
+        link, "body", shell, max(height - 0.1 * r, r) if scenario.low_obstacles else 0.5 * r, floor=0.1 * r
+    )
+    if camera := scenario.camera:
+        columns, rows = camera.resolution
+        optics = {
+            "fov": math.radians(camera.fov_deg[0]),
+            "range_min": camera.range_min,
+            "range_max": camera.range,
+        }
+        placing = {"position": camera.position, "pitch": camera.pitch, "rate": 1 / CONTROL_PERIOD}
+        link.append(from_template("camera.sdf.in", columns=columns, rows=rows, **optics, **placing))
     add_visual(link, "shell", shell, 0.5 * r, _BLUE, floor=0.1 * r)
     if not skids:
         behind = (-0.8 * rear, 0, (0.1 + 0.01 * (rests_on > 0)) * r)
