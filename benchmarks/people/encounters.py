@@ -1,6 +1,5 @@
 """Among people who do not give way: recorded crowds, single encounters, and walkers in buildings."""
 
-
 from benchmarks.harness.variants import Figures, count, data_folder, figures_of, mean, print_row, realistic
 from benchmarks.people.worlds import ENCOUNTERS, box_crossing, crossing, encounter, on_legs, tour
 

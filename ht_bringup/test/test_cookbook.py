@@ -32,7 +32,8 @@ def test_the_robot_enters_the_regions_that_the_recipe_lists(recipe):
     referee = simulator.referee
     while navigator.status == "running" and simulator.t < 90 and not (patrol and referee.word == expected):
         pass_on(simulator, navigator)
-        simulator.command(*navigator.step(simulator.t, simulator.pose, simulator.scan()))
+        readings = [each for each in (simulator.scan(), simulator.cloud()) if each]
+        simulator.command(*navigator.step(simulator.t, simulator.pose, readings))
         simulator.advance(0.1)
     assert (referee.word, navigator.status) == (expected, "running" if patrol else "succeeded")
     plan = navigator.planner.plan
@@ -40,3 +41,4 @@ def test_the_robot_enters_the_regions_that_the_recipe_lists(recipe):
         holds(mission.task, navigator.word + plan.prefix, plan.cycle, mission.regions) if patrol else None
     )
     assert planned or (referee.satisfied and not patrol)
+    assert simulator.scenario.bumper or not simulator.held_for

@@ -1,10 +1,15 @@
 """Settings of ht_planner."""
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ht_common.settings.base import Section
+
+
+def _with_infinity(value: object) -> object:
+    """YAML writes it with a dot."""
+    return "inf" if isinstance(value, str) and value.lower().lstrip("+") == ".inf" else value
 
 
 class Method(NamedTuple):
@@ -30,11 +35,11 @@ class PlannerSettings(Section):
         description="harmonic_tree; oriented_field (no waypoints); "
         "or navigation_function (no waypoints, orientation or re-ordering)",
     )
-    patience: float = Field(
+    patience: Annotated[float, BeforeValidator(_with_infinity)] = Field(
         default=30.0,
         ge=0.0,
         allow_inf_nan=True,
-        description="How long to wait and look again when a region is out of reach, s; may be inf",
+        description="How long to wait and look again when a region is out of reach, s; may be .inf",
     )
     period: float = Field(
         default=0.0, ge=0.0, le=60.0, description="The least time between two looks at a changed map, s"

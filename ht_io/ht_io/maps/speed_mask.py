@@ -21,6 +21,10 @@ def slow_regions(mask: OccupancyMap, top_speed: float) -> Iterator[dict[str, Any
         runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
         for part in shapely.get_parts(shapely.union_all(runs)):
             if part.buffer(-1.0).area * mask.resolution**2 >= _SMALLEST:
-                rim = shapely.Polygon(part.exterior).buffer(1.0, join_style="mitre").simplify(1.0).exterior
-                corners = mask.to_world(shapely.get_coordinates(rim)[:-1]).round(3).tolist()
+                rim = shapely.Polygon(part.exterior).buffer(1.0, join_style="mitre").simplify(1.0)
+                corners = (
+                    mask.to_world(shapely.get_coordinates(shapely.get_exterior_ring(rim))[:-1])
+                    .round(3)
+                    .tolist()
+                )
                 yield {"polygon": corners, "max_speed": max(round(top_speed * (1 - shade / 100), 3), 0.01)}

@@ -99,7 +99,7 @@ def _solids(mission: Mission, simulator: Simulator) -> dict[str, list[solids.Sol
     }
 
 
-def _cut_drops(world: Element, floor: shapely.Polygon, scenario: Scenario) -> None:
+def _cut_drops(world: Element, floor: shapely.geometry.base.BaseGeometry, scenario: Scenario) -> None:
     """For the camera alone. The wheels would roll on, and it is the referee who calls a fall."""
     visual = world.find("model[@name='floor']/link/visual")
     assert visual is not None

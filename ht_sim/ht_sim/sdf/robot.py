@@ -71,13 +71,18 @@ def robot_model(robot: Robot, scenario: Scenario, height: float) -> Element:
     )
     if camera := scenario.camera:
         columns, rows = camera.resolution
-        optics = {
-            "fov": math.radians(camera.fov_deg[0]),
-            "range_min": camera.range_min,
-            "range_max": camera.range,
-        }
-        placing = {"position": camera.position, "pitch": camera.pitch, "rate": 1 / CONTROL_PERIOD}
-        link.append(from_template("camera.sdf.in", columns=columns, rows=rows, **optics, **placing))
+        sensor = from_template(
+            "camera.sdf.in",
+            columns=columns,
+            rows=rows,
+            fov=math.radians(camera.fov_deg[0]),
+            range_min=camera.range_min,
+            range_max=camera.range,
+            position=camera.position,
+            pitch=camera.pitch,
+            rate=1 / CONTROL_PERIOD,
+        )
+        link.append(sensor)
     add_visual(link, "shell", shell, 0.5 * r, _BLUE, floor=0.1 * r)
     if not skids:
         behind = (-0.8 * rear, 0, (0.1 + 0.01 * (rests_on > 0)) * r)
