@@ -51,3 +51,23 @@ def test_a_sweep_from_a_turning_robot_goes_out_as_if_taken_at_its_end(mount):
     points = to_scan(sent, Transform.from_pose(Pose(*mount))).beams(pose).points
     assert sent.time_increment == 0.0 and len(points) > 300
     assert max(rig.world.simulator.world.distance(*point) for point in points) < 0.04
+
+
+def test_a_scan_that_overtakes_the_simulated_clock_is_not_taken_to_be_stamped_at_its_end():
+    mission = room("F b", "  lidar: {rate: 5, sweep: true}\n")
+    with running_stack({"use_sim_time": True}, nodes=()) as stack:
+        rig = Rig(stack, mission)
+        heard = rig.listen(topics.SCAN._replace(name="scan_for_slam"))
+        stack.add(ScanResampler)
+        rig.world.started = True
+        rig.until(lambda: len(heard) > 3)
+        sweep = rig.until(lambda: rig.world.scan)
+        early = rig.t + 0.3
+        rig.world.publish_pose(early, rig.world.simulator.pose)
+        rig.world.publish_scan(early, sweep)
+        rig.wait(1.0)
+        rig.until(lambda: rig.world.scan)
+        ended = rig.t
+        rig.world.sends_scans = False
+        rig.wait(1.0)
+    assert to_seconds(heard[-1].header.stamp) == pytest.approx(ended, abs=0.01)

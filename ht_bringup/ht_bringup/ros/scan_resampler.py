@@ -5,6 +5,7 @@ import math
 import sys
 from array import array
 from collections import deque
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -102,12 +103,14 @@ class ScanResampler(Node):
         self.create_timer(_PERIOD, self._tick)
 
     def _tick(self) -> None:
+        messages = self._scans.take_all()  # first, so that none is newer than the time read below
         now, localizer = self.get_clock().now().nanoseconds / 1e9, self._poses.localizer
         self._poses.update(now)
-        for message in filter(_is_usable, self._scans.take_all()):
+        for message in filter(_is_usable, messages):
             self._first += [Fan.like(message)] * (len(self._first) < _FIRST_SCANS)
             if len(self._first) == _FIRST_SCANS:  # a lidar that is spinning up gives a part of a turn
-                self._waiting.append((now, message, sweep_times(message, self._clock_of_sweeps, now)))
+                times = sweep_times(message, self._clock_of_sweeps, self._arrival(now))
+                self._waiting.append((now, message, times))
         while self._waiting:
             (came, message, times), scan = self._waiting[0], None
             try:
@@ -121,6 +124,14 @@ class ScanResampler(Node):
             self._waiting.popleft()
             fan = max(reversed(self._first), key=lambda fan: round(abs(fan.step) * fan.beams, 2))
             self._publisher.publish(resampled(message, fan, scan))
+
+    def _arrival(self, now: float) -> float:
+        """A scan can overtake /clock, and would then seem end-stamped. Odometry tells the time too."""
+        if self.get_parameter("use_sim_time").value:
+            with suppress(TransformError):
+                if math.isfinite(latest := self._poses.localizer.latest()):
+                    return max(now, latest)
+        return now
 
 
 def _is_usable(scan: Any) -> bool:
