@@ -13,6 +13,7 @@ from ht_common.settings import LidarSettings
 
 _LONGEST_SWEEP = 1.0  # s; a longer one is a driver's mistake, and is taken as instantaneous
 _OVERHANG = 0.25  # of a sweep; ending this long after it came is more than two clocks' disagreement
+_STRAY_SHARE = 0.05  # of the scans; so few may seem to end late because they overtook a simulated clock
 _LOOKUPS = 5  # poses a sweep; between them the motion is taken as even
 
 
@@ -36,11 +37,15 @@ class PlacedScan(NamedTuple):
 
 
 class SweepClock:
-    """Drivers stamp either end of the sweep. Once a sweep would end after it came, all are end-stamped."""
+    """Drivers stamp either end of the sweep. If sweeps would end after they came, all are end-stamped."""
 
     def __init__(self, settings: LidarSettings) -> None:
         self.settings = settings
-        self._seen_end_stamp = False
+        self._sweeps = self._overhanging = 0
+
+    @property
+    def _seen_end_stamp(self) -> bool:
+        return self._overhanging > _STRAY_SHARE * self._sweeps
 
     @property
     def stamps_end(self) -> bool:
@@ -55,7 +60,8 @@ class SweepClock:
             return SweepTimes(stamp, stamp)
         if span < 0.0:  # the driver has said how it sweeps
             return SweepTimes(stamp, stamp + span)
-        self._seen_end_stamp |= _OVERHANG * span < stamp + span - arrived < 2 * span
+        self._sweeps += 1
+        self._overhanging += _OVERHANG * span < stamp + span - arrived < 2 * span
         start = stamp - span if self.stamps_end else stamp
         return (
             SweepTimes(start + span, start)
