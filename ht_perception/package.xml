@@ -8,6 +8,7 @@
 
   <exec_depend>ht_common</exec_depend>
   <exec_depend>ht_interfaces</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>

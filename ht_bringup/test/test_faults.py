@@ -99,6 +99,13 @@ def test_a_replay_marks_dead_odometry_in_a_log_with_no_timestamps(tmp_path):
     assert "no timestamps" in replay.warnings[0] and "odometry dead" in replay.warnings[1]
 
 
+def test_slipping_again_and_again_does_not_add_up_to_a_false_success():
+    box = "  low_obstacles: [{center: [1.7, 1.43], size: [0.1, 1.6]}]\n  wheels_spin: true\n"
+    mission = room("F b", box + "  lidar: {range: 8}\n")
+    run = simulate(mission, Navigator(mission))
+    assert run.success and run.referee.satisfied
+
+
 def test_the_nodes_go_round_a_box_on_which_the_wheels_spin():
     box = "  low_obstacles: [{center: [1.7, 1.4], size: [0.1, 1.6]}]\n  wheels_spin: true\n"
     box += "  lidar: {range: 8}\n"

@@ -128,14 +128,14 @@ def test_a_wall_is_not_worn_away_by_grazing_beams():
 def test_a_still_scene_neither_changes_nor_creeps_nor_grows_in_memory():
     scene = Scene([ROOM, disc(1, 1, 0.1), box(-1, -1, 0.5, 0.5, 0.3)])
     settled = scene.stand(100)
-    surfels = scene.perception._mapper.surfels.count
+    surfels = scene.perception._layers[""].mapper.surfels.count
     later = scene.stand(600)
     assert later.version - settled.version <= 12
     assert (
         sum(later.shapes.get(key) is shape for key, shape in settled.shapes.items()) >= len(later.shapes) - 2
     )
     assert scene.clearance((-2.5, -1.8), (2.5, -1.8)) > 0.18
-    assert scene.perception._mapper.surfels.count < 1.1 * surfels
+    assert scene.perception._layers[""].mapper.surfels.count < 1.1 * surfels
 
 
 def test_only_what_changed_is_refitted():

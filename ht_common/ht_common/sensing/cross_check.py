@@ -70,15 +70,18 @@ class CrossCheck:
         findings = {True: _in_turning(claimed, found), False: _in_driving(claimed, found)} if found else {}
         if findings.get(True) is not True and _fits_mirrored(old.scan, scan, claimed):
             findings = {True: Fault(FaultKind.MIRRORED, in_turning=True)}
+        was_losing = self._is_losing
         self._judge(findings)
-        if found and (self.fault or self.has_doubts):
-            self._lost = self._lost.compose(
-                pose.compose(claimed.inverse()).compose(seen).compose(pose.inverse())
-            )
-        is_lost = self.fault is not None and self.fault.kind in (FaultKind.SLIPPING, FaultKind.DEAD_ODOMETRY)
-        lost = self._lost if is_lost else None
-        self._lost = self._lost if self.has_doubts else Pose()
+        # A fault begins and ends within a stretch, so the one before it and the one after it count too.
+        missed = pose.compose(claimed.inverse()).compose(seen).compose(pose.inverse())
+        total = self._lost.compose(missed)
+        lost = total if was_losing or self._is_losing else None
+        self._lost = Pose() if lost or self.fault else total if self.has_doubts else missed
         return Comparison(jump, lost)
+
+    @property
+    def _is_losing(self) -> bool:
+        return self.fault is not None and self.fault.kind in (FaultKind.SLIPPING, FaultKind.DEAD_ODOMETRY)
 
     def _judge(self, findings: dict[bool, Fault | bool]) -> None:
         for in_turning, run in self._runs.items():

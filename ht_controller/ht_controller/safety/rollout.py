@@ -22,7 +22,7 @@ FOLLOW, BRAKE, BRAKE_STRAIGHT = range(3)
 _MOST_STEPS = 400
 _RESTING = 0.01  # m/s
 _EFFORT = 0.9  # of an acceleration limit; the rest is a reserve
-_PREVIEW = 0.5  # s of the way ahead, at which a policy aims
+_PREVIEW = 0.55  # s of the way ahead, at which a policy aims
 _SIDEWAYS_PACE = 0.6  # of the speed, while the aim is abeam
 _TURN_GAIN = 3.5  # 1/s
 
