@@ -47,9 +47,9 @@ def main() -> int:
                 for name in NODES:
                     (process := stack.processes.pop(name)).kill()
                     process.wait()
+                    world.lockstep.go_on_without(name)
                 for name in NODES:
                     stack.start(name)
-                stack.spin_until(lambda: not world.lockstep.in_full, _PATIENCE)
                 stack.spin_until(lambda: world.lockstep.in_full, _PATIENCE)
                 until = world.t + random.uniform(0.5, 6.0)
                 stack.spin_until(lambda until=until: world.t >= until, _PATIENCE)  # type: ignore[misc]
