@@ -72,11 +72,11 @@ class CrossCheck:
             findings = {True: Fault(FaultKind.MIRRORED, in_turning=True)}
         was_losing = self._is_losing
         self._judge(findings)
-        # A fault begins and ends within a stretch, so the one before it and the one after it count too.
+        # A fault shows late, so all counts from the last stretch on which the two agreed to the next.
         missed = pose.compose(claimed.inverse()).compose(seen).compose(pose.inverse())
-        total = self._lost.compose(missed)
+        total, agrees = self._lost.compose(missed), findings.get(False) is True and not self.has_doubts
         lost = total if was_losing or self._is_losing else None
-        self._lost = Pose() if lost or self.fault else total if self.has_doubts else missed
+        self._lost = Pose() if lost or self.fault else missed if agrees else total
         return Comparison(jump, lost)
 
     @property

@@ -18,6 +18,7 @@ from ht_common.settings import LidarSettings, Robot, Settings
 from ht_common.settings.sensors import MOST_SENSORS
 
 JUMPED = "the pose has jumped"
+_FLOOR_FOUND_WITHIN = 0.5  # m of driving; so a larger correction is not the floor's doing
 
 
 class _FurtherSensor:
@@ -42,7 +43,7 @@ class Sensing:
             CrossCheck(),
             GlassPanes(robot),
         )
-        self._mount: object = None
+        self._mount: tuple[object, ...] = ()
         self._further: dict[str, _FurtherSensor] = {}
         self._frame = Pose()  # all the jumps that the scans have been told of
 
@@ -106,7 +107,10 @@ class Sensing:
         scan = self._filter.apply(self.poses.jumps.inverse().compose(given), scan)
         if (mount := (scan.mount, scan.upside_down, self._filter.sees_floor)) != self._mount:
             # What the scans seemed to show before was not the robot's motion.
-            self._check, self._mount, self.correction = CrossCheck(), mount, Pose()
+            is_same_lidar = self._mount[:2] == mount[:2]
+            if not is_same_lidar or _size(self.correction, given) < _FLOOR_FOUND_WITHIN:
+                self.correction = Pose()
+            self._check, self._mount = CrossCheck(), mount
         jump, lost = self._check.compare(t, given, self.poses.jumps, scan)
         before = self.correction
         if lost and self.corrects:
