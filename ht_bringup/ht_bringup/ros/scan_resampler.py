@@ -90,14 +90,10 @@ class ScanResampler(Node):
         super().__init__("scan_resampler", **options)
         settings = Parameters(self, ResamplerParameters, lambda: False).values
         odometry = {"global_frame": settings.odom_frame, "pose_source": "tf"}  # as SLAM itself reads it
-        self._poses, self._clock_of_sweeps = (
-            PoseInput(self, settings.model_copy(update=odometry)),
-            SweepClock(settings.lidar),
-        )
-        self._scans, self._publisher = (
-            Inbox(self, topics.SCAN),
-            self.create_publisher(LaserScan, "scan_for_slam", 5),
-        )
+        self._poses = PoseInput(self, settings.model_copy(update=odometry))
+        self._clock_of_sweeps = SweepClock(settings.lidar)
+        self._scans = Inbox(self, topics.SCAN)
+        self._publisher = self.create_publisher(LaserScan, "scan_for_slam", 5)
         self._waiting: deque[tuple[float, Any, SweepTimes]] = deque(maxlen=20)
         self._first: list[Fan] = []
         self.create_timer(_PERIOD, self._tick)

@@ -38,10 +38,8 @@ class CrossCheck:
     def __init__(self) -> None:
         self.fault: Fault | None = None  # until the two agree again
         self._reference: _Reference | None = None
-        self._runs: dict[bool, list[Fault]] = {
-            True: [],
-            False: [],
-        }  # of like findings in turning, and in driving
+        # Like findings in a row, by whether they were made in turning.
+        self._runs: dict[bool, list[Fault]] = {True: [], False: []}
         self._lost, self._has_agreed = Pose(), set[bool]()
 
     @property
