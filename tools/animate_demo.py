@@ -15,8 +15,8 @@ from ht_bringup.cli.demo import DEMO
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import drive
 from ht_bringup.runs.verdict import Run
-from ht_common.mission_file import load_mission
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import load_mission
 from ht_io.drawing import layers
 from ht_io.drawing.picture import draw_moment
 from ht_io.trace import Step, Trace

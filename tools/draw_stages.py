@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
 from ht_potentials import Field, Potentials, Squircle
 from ht_potentials.pullback import map_points
 from ht_potentials.transforms import POINT, SPHERE, STAR

@@ -21,9 +21,9 @@ from ht_bringup import Navigator
 from ht_bringup.cli.demo import DEMO
 from ht_bringup.cli.run import write_results
 from ht_bringup.runs.runner import simulate
-from ht_common.compiled import InnerKernel, numba
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission, parse_mission
+from ht_common.kernels.compiled import InnerKernel, numba
+from ht_common.mission.file import load_mission, parse_mission
+from ht_common.mission.model import Mission
 from ht_planner.motion.clearance import clearance
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.footprint.costs import BodyModel, can_turn_round

@@ -11,8 +11,8 @@ from PIL import Image
 from ht_bringup import Navigator
 from ht_bringup.cli.demo import DEMO
 from ht_bringup.runs.runner import drive
-from ht_common.geometry import Pose
-from ht_common.mission_file import load_mission
+from ht_common.geometry.plane import Pose
+from ht_common.mission.file import load_mission
 from ht_io.trace import Trace
 from ht_sim.gazebo.stepped import stepped_gazebo
 from ht_sim.sdf.elements import add_visual, static_link

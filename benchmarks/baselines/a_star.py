@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.baselines.costmap import Costmap, clearance_at
 from benchmarks.baselines.tuning import Tuning
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints, Point, Pose
+from ht_common.geometry.plane import Floats, Ints, Point, Pose
+from ht_common.kernels.compiled import kernel
 from ht_common.settings import Robot
 
 # The least and the wanted clearance in cells, and the price of the least.

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import kernel
 
 _RUNS, _MOVES = 8, 4_000_000
 

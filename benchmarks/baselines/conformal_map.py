@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.baselines.outlines import Complexes, Direction
-from ht_common.compiled import kernel
-from ht_common.geometry import Ints
+from ht_common.geometry.plane import Ints
+from ht_common.kernels.compiled import kernel
 
 _MOST_ROUNDS = 6
 _ROUND = 0.01  # of its radius, by which an outline may differ from a circle

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints, Point
-from ht_common.scan import Beams
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats, Ints, Point
+from ht_common.geometry.squircle import Squircle
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import Beams
 
 _COARSEST = 0.05  # metres a cell, as in Nav2
 _CELLS_A_RADIUS = 4

@@ -9,8 +9,8 @@ from ompl import base, geometric
 from benchmarks.baselines.costmap import Costmap, clearance_at
 from benchmarks.baselines.rrt_star import RrtStar
 from benchmarks.baselines.tuning import Tuning
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
 from ht_common.settings import Robot
 
 _HEADINGS = np.linspace(-math.pi, math.pi, 8, endpoint=False).tolist()

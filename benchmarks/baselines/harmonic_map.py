@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from benchmarks.baselines.outlines import Complexes, Direction
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import kernel
 
 _SPARE_GAIN = 1.2
 

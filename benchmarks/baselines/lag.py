@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import BaseModel, Motion, play
 

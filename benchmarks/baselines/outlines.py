@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from benchmarks.baselines.costmap import Costmap, clearance_at
 from benchmarks.baselines.tuning import Tuning
-from ht_common.geometry import Floats, Point, Pose
+from ht_common.geometry.plane import Floats, Point, Pose
 from ht_common.settings import Robot
 
 Complexes = NDArray[np.complex128]

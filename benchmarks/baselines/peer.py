@@ -13,11 +13,11 @@ from benchmarks.baselines.lag import LagPredictor
 from benchmarks.baselines.orders import HERE, Agenda, Order, Tours
 from benchmarks.baselines.pursuit import Pursuit
 from benchmarks.baselines.tuning import Tuning
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.mission import Mission
-from ht_common.route import Route
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
 from ht_common.sensing.poses import PoseHistory
+from ht_common.sensing.scan import Scan
 from ht_common.sensing.timing import SweepClock, deskew
 from ht_common.settings import Robot
 from ht_sim.scenario import read_scenario

@@ -8,7 +8,7 @@ from benchmarks.baselines.harmonic_map import HarmonicMap
 from benchmarks.baselines.outlines import FieldPlanner
 from benchmarks.baselines.peer import Peer, PlannerFactory
 from benchmarks.baselines.tuning import TUNINGS, Tuning
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 
 
 def peer_named(name: str, mission: Mission, tuning: Tuning | None = None) -> Peer:

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.baselines.costmap import Costmap
 from benchmarks.baselines.tuning import Tuning
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
 from ht_common.settings import CONTROL_PERIOD, Robot
 
 _CRAWL = 0.2  # of the top speed; regulation never slows the robot further

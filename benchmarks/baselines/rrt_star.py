@@ -9,7 +9,7 @@ from ompl import base, geometric, util
 
 from benchmarks.baselines.costmap import Costmap, line_is_clear
 from benchmarks.baselines.tuning import Tuning
-from ht_common.geometry import Floats, Ints, Point, Pose
+from ht_common.geometry.plane import Floats, Ints, Point, Pose
 from ht_common.settings import Robot
 
 _USUAL_AREA = 25.0  # m²; the budget grows with the side of a larger workspace

@@ -8,9 +8,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.baselines.orders import Order, fulfilling_orders
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
 from ht_common.maps.occupancy_map import OccupancyMap
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_sim.ltl import holds
 from ht_sim.scenario import Scenario, read_scenario
 from ht_sim.world import World

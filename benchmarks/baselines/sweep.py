@@ -14,8 +14,8 @@ from typing import Any
 from benchmarks.baselines.tuning import TUNINGS, Tuning
 from benchmarks.harness.measure import PEERS, measure
 from benchmarks.harness.variants import realistic
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
 from ht_sim.rooms import small_room
 
 LONG = True

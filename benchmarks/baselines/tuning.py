@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ht_common.clearances import Clearances
+from ht_common.geometry.clearances import Clearances
 from ht_common.settings import Robot
 
 

@@ -12,10 +12,10 @@ from benchmarks.gazebo.barn import figures_in_gazebo, gazebo_is_there
 from benchmarks.harness.variants import data_folder, in_world, print_row
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.cloud import Cloud
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
-from ht_common.transforms import Transform
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
+from ht_common.sensing.cloud import Cloud
+from ht_common.sensing.transforms import Transform
 from ht_sim.simulator import Simulator
 
 HAZARDS = ("table top", "crate", "stair head")

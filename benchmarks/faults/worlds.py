@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 
 # For each: whether it should arrive, and what its reason should say on the way.
 CASES = {

@@ -7,10 +7,10 @@ import shapely
 from numpy.typing import NDArray
 from scipy import signal
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints, Pose
+from ht_common.geometry.plane import Floats, Ints, Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.kernels.compiled import kernel
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 
 SPARE = 0.08  # m all round the body
 _CELL, _HEADINGS = 0.025, 72

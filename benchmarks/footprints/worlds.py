@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmarks.footprints.reference import SPARE, Reference
 from benchmarks.harness.variants import in_world, realistic
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 
 _STOPS = "ab"
 _STOP_RADIUS = 0.3

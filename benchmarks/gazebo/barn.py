@@ -9,7 +9,7 @@ from benchmarks.footprints.worlds import with_jackal
 from benchmarks.harness.suites import World, worlds_of
 from benchmarks.harness.variants import Figures, data_folder, figures_of, in_world
 from benchmarks.steering.real_robot import score, show, show_head
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_sim.gazebo.installation import GazeboError, find_gazebo
 from ht_sim.gazebo.stepped import stepped_gazebo
 

@@ -14,7 +14,7 @@ from benchmarks.baselines.tuning import TUNINGS, Tuning
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import Driver, drive, simulate
 from ht_bringup.runs.verdict import Run, judge
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_common.settings import PlannerSettings
 from ht_io.trace import Step, Trace
 from ht_sim.rooms import small_room

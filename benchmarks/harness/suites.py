@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.harness.measure import ABLATIONS, LIMIT, METHODS, OURS
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
 from ht_sim.rooms import cluttered_room, small_room
 
 TITLES = {

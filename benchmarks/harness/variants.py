@@ -12,7 +12,7 @@ from benchmarks.harness.measure import OVERRIDES, barn_time
 from benchmarks.harness.store import ROOT
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import Driver, drive
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_io.trace import Step, Trace
 from ht_sim.scenario import REALISTIC_LIDAR
 from ht_sim.simulator import Simulator

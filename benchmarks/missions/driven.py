@@ -15,8 +15,8 @@ import yaml
 
 from benchmarks.missions.formulas import can_be_met, random_formula
 from ht_bringup import Navigator
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 from ht_common.settings import CONTROL_PERIOD
 from ht_planner import Failure, Status, TaskError
 from ht_sim.ltl import holds

@@ -14,8 +14,8 @@ from benchmarks.missions.driven import Trial, mission_text, report
 from benchmarks.missions.formulas import random_reactive_formula
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 from ht_planner import Failure, TaskError
 from ht_sim.ltl import Letter, holds
 

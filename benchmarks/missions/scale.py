@@ -14,12 +14,12 @@ from pathlib import Path
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_io.trace import Step
 from ht_planner import TaskError
 from ht_planner.planner import Planner

@@ -14,8 +14,8 @@ import numpy as np
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import pass_on
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 from ht_common.settings import CONTROL_PERIOD
 from ht_sim.simulator import Simulator
 

@@ -14,11 +14,11 @@ from benchmarks.baselines.annealing import annealed_length
 from benchmarks.harness.variants import data_folder, print_row
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.motion import motion_planner_for
 from ht_planner.planner import Planner
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import load_mission
+from ht_common.mission.file import load_mission
 from ht_io.trace import Step
 
 

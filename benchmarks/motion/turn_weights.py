@@ -13,7 +13,7 @@ import numpy as np
 
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_planner.motion.learning import DrivenLeg, TurnWeights
 from ht_sim.rooms import cluttered_room
 

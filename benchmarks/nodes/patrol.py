@@ -13,8 +13,8 @@ import numpy as np
 
 from ht_bringup.cli.ros_options import require_ros
 from ht_common import InputError
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 
 LONG = True
 

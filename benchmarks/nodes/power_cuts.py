@@ -12,7 +12,7 @@ from random import Random
 
 from ht_bringup.ros.client import MissionClient
 from ht_bringup.ros.stack import running_stack
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_common.ros.missions import to_text
 from ht_common.ros.topics import NODES
 from ht_sim.node import SimulatorNode

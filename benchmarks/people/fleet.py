@@ -15,12 +15,12 @@ from benchmarks.harness.variants import data_folder, in_world, print_row, realis
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import take_step
 from ht_bringup.runs.verdict import Run, judge
-from ht_common.body import Body
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission, parse_mission
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import load_mission, parse_mission
+from ht_common.mission.model import Mission
 from ht_common.settings import CONTROL_PERIOD
-from ht_common.squircle import Squircle
 from ht_io.trace import Trace
 from ht_sim.movers import Mover
 from ht_sim.simulator import Simulator

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.geometry import Floats
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission, parse_mission
+from ht_common.geometry.plane import Floats
+from ht_common.mission.file import load_mission, parse_mission
+from ht_common.mission.model import Mission
 from ht_sim.crowd import NEAREST_APPEARANCE, read_tracks
 
 SCENES = ("biwi_hotel", "crowds_zara01", "students001")

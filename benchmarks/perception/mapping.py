@@ -14,8 +14,8 @@ from scipy.spatial import KDTree
 
 from ht_bringup.runs.replay import UNKNOWN_ROBOT
 from ht_common import Pose, Scan
-from ht_common.geometry import Floats
-from ht_common.obstacles import ObstacleMap
+from ht_common.geometry.plane import Floats
+from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.settings import PerceptionSettings
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices, PlacedScan

@@ -10,12 +10,12 @@ import numpy as np
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.geometry import Pose, wrap_angle
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
-from ht_common.region import Region
+from ht_common.geometry.plane import Pose, wrap_angle
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_common.settings import PlannerSettings, Settings
-from ht_common.squircle import Squircle
 from ht_sim.scenario import read_scenario
 
 LONG = True

@@ -6,12 +6,12 @@ import time
 
 import numpy as np
 
-from ht_common.geometry import Pose
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route, Waypoint
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.sensing.scan import Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot
-from ht_common.squircle import Squircle
 from ht_controller.controller import Controller, State
 from ht_potentials.keeper import FieldKeeper
 

@@ -19,9 +19,9 @@ from benchmarks.baselines.outlines import Transformation, rings_of
 from benchmarks.baselines.tuning import Tuning
 from benchmarks.harness.variants import print_row
 from benchmarks.potentials.speed import CORNERS, ROBOT, world
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route, Waypoint
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
 from ht_potentials import Potentials
 from ht_potentials.keeper import FieldKeeper
 

@@ -11,10 +11,10 @@ import shapely
 
 from benchmarks.footprints.worlds import rectangle
 from benchmarks.missions.formulas import can_be_met, random_formula
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 from ht_sim.rooms import random_obstacle
 from ht_sim.scenario import SLAM_JUMPS
 

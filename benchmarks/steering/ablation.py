@@ -16,9 +16,9 @@ from benchmarks.harness.variants import (
     with_settings,
 )
 from ht_bringup import Navigator
-from ht_common.geometry import Point, wrap_angle
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
+from ht_common.geometry.plane import Point, wrap_angle
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
 from ht_io.trace import Step
 from ht_potentials.curves import ARC
 from ht_potentials.route_field import goals_along

@@ -17,8 +17,8 @@ from benchmarks.harness.variants import (
     print_row,
     realistic,
 )
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 from ht_sim.rooms import cluttered_room
 
 

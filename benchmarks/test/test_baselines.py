@@ -9,9 +9,9 @@ from benchmarks.baselines.shortest import shortest_tour
 from benchmarks.harness.measure import PEERS, measure
 from scipy.ndimage import distance_transform_edt
 
-from ht_common.mission_file import parse_mission
-from ht_common.scan import Beams
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import parse_mission
+from ht_common.sensing.scan import Beams
 
 POST = """
 workspace: {center: [0, 0], size: [6, 4], kappa: 0.9999}

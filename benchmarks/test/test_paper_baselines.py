@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 from ompl import base
 
 from ht_common import Pose
+from ht_common.geometry.squircle import Squircle
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 
 # A room with a partition, a post and a U that opens away from the goal.
 U = shapely.box(3.5, 1, 4.5, 3) - shapely.box(3.4, 1.3, 4.2, 2.7)

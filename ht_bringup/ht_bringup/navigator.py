@@ -9,15 +9,15 @@ from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
-from ht_common.cloud import Cloud
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.route import Route
 from ht_common.kernels.loading import NAVIGATION, listed, load_kernels, needs_of
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
-from ht_common.route import Route
-from ht_common.scan import Scan
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
+from ht_common.sensing.cloud import Cloud
 from ht_common.sensing.pipeline import JUMPED, Sensing
+from ht_common.sensing.scan import Scan
 from ht_common.sensing.timing import PlacedScan
 from ht_controller.controller import Command, Controller
 from ht_io.outputs import write_shapes

@@ -6,9 +6,9 @@ import numpy as np
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from ht_common.geometry import Pose
-from ht_common.scan import Scan
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Pose
+from ht_common.sensing.scan import Scan
+from ht_common.sensing.transforms import Transform
 from ht_io.recordings import message_builders
 from ht_io.recordings.formats.message import TF, typestore
 

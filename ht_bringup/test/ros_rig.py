@@ -13,8 +13,8 @@ from rclpy.lifecycle import TransitionCallbackReturn
 
 from ht_bringup.ros.client import MissionClient
 from ht_bringup.ros.stack import running_stack
-from ht_common.geometry import Pose
-from ht_common.mission_file import parse_mission
+from ht_common.geometry.plane import Pose
+from ht_common.mission.file import parse_mission
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_velocity, velocity_type
 from ht_common.ros.inbox import Inbox

@@ -1,7 +1,7 @@
 import pytest
 
 from ht_bringup import InputError
-from ht_common.mission_file import load_mission
+from ht_common.mission.file import load_mission
 from ht_io.mission_editing import with_region, write
 
 HEAD = "# Our flat\nworkspace: {center: [0, 0], size: [9, 9]}  # metres\ntask: F new\n"

@@ -3,8 +3,8 @@ import pytest
 from made_bags import MOUNT, fixed, link, odometry, poses, scans, true_pose
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Pose
+from ht_common.sensing.transforms import Transform
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices
 

@@ -10,7 +10,7 @@ from PIL import Image, ImageColor
 from ht_bringup.cli import main
 from ht_bringup.cli.demo import DEMO
 from ht_bringup.navigator import Navigator
-from ht_common.mission_file import load_shapes
+from ht_common.mission.file import load_shapes
 from ht_io.drawing import layers
 from ht_io.drawing.fonts import fonts_for
 

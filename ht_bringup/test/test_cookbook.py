@@ -8,8 +8,8 @@ import pytest
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import pass_on
-from ht_common.mission_file import parse_mission
-from ht_common.yaml_file import parse_yaml
+from ht_common.files.yaml_file import parse_yaml
+from ht_common.mission.file import parse_mission
 from ht_sim.ltl import holds
 from ht_sim.simulator import Simulator
 

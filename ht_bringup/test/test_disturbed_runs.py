@@ -8,7 +8,7 @@ import shapely
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 
 ROOM = """
 workspace: {{center: [3, 2], size: [6, 4], kappa: 0.9999}}

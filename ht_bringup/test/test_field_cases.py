@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_sim.simulator import Simulator
 
 

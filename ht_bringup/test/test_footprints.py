@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from ht_bringup import InputError, Navigator
 from ht_bringup.runs.runner import simulate
 from ht_common import Pose, Squircle
-from ht_common.mission_file import load_mission, parse_mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Manoeuvre, Route, Waypoint
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Manoeuvre, Route, Waypoint
+from ht_common.mission.file import load_mission, parse_mission
 from ht_common.settings import Robot
 from ht_controller.controller import Controller
 from ht_planner.motion.clearance_map import ClearanceMap

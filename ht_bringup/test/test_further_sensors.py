@@ -15,7 +15,7 @@ from ht_bringup.ros.doctor import Doctor
 from ht_bringup.runs.replay import Replay
 from ht_bringup.runs.runner import simulate
 from ht_common import Pose
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices
 from ht_sim.simulator import Simulator

@@ -24,8 +24,8 @@ from rosgraph_msgs.msg import Clock
 
 from ht_bringup.cli import main
 from ht_bringup.ros.stack import running_stack
-from ht_common.messages import to_seconds
 from ht_common.ros.conversions import velocity_message
+from ht_common.sensing.messages import to_seconds
 from ht_sim.sdf.export import world_sdf
 
 pytestmark = pytest.mark.usefixtures("gazebo")

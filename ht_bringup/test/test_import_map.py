@@ -12,10 +12,10 @@ from ht_bringup.cli import main
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.maps.known_obstacles import known_obstacles
 from ht_common.maps.occupancy_map import OccupancyMap, load_map
-from ht_common.mission_file import load_mission, load_shapes
+from ht_common.mission.file import load_mission, load_shapes
 
 
 def grid_of(free, resolution=0.05, origin=(0.0, 0.0, 0.0)):

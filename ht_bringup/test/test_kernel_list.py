@@ -4,7 +4,7 @@ import ast
 from importlib import import_module
 from pathlib import Path
 
-from ht_common.compiled import InnerKernel
+from ht_common.kernels.compiled import InnerKernel
 from ht_common.kernels.listing import entries, type_text
 
 ROOT = Path(__file__).parents[2]

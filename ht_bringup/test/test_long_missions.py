@@ -13,12 +13,12 @@ from ros_rig import hosted, room
 
 from ht_bringup import InputError, Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
+from ht_common.mission.signal_sources import SignalClock, SignalSource
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, to_obstacles
 from ht_common.ros.missions import from_text, to_text
 from ht_common.settings.nodes import StateSettings
-from ht_common.signal_sources import SignalClock, SignalSource
 from ht_planner.ros.mission_store import MissionStore
 
 

@@ -9,7 +9,7 @@ from benchmarks.missions.driven import RIGHT, trial
 
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_planner import Failure
 
 

@@ -10,7 +10,7 @@ from ros_rig import hosted
 
 from ht_bringup import InputError, Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import load_mission, parse_mission
+from ht_common.mission.file import load_mission, parse_mission
 from ht_common.ros import topics
 from ht_sim.simulator import Simulator
 

@@ -12,7 +12,7 @@ from mcap_ros2.decoder import DecoderFactory
 from ht_bringup.cli import main
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
-from ht_common.mission_file import load_mission, load_shapes
+from ht_common.mission.file import load_mission, load_shapes
 from ht_io.recordings.reader import open_recording
 
 MISSION = """

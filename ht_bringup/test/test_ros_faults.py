@@ -8,7 +8,7 @@ pytest.importorskip("rclpy")
 
 from ros_rig import hosted, processes, room
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_obstacles
 

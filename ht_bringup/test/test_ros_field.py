@@ -7,8 +7,8 @@ from ht_interfaces.srv import SampleField
 from ros_rig import hosted
 
 from ht_common import Squircle
-from ht_common.mission_file import parse_mission
-from ht_common.obstacles import ObstacleMap
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.file import parse_mission
 from ht_common.ros import topics
 from ht_potentials.keeper import FieldKeeper
 from ht_potentials.ros.conversions import to_field

@@ -18,11 +18,11 @@ from ros_rig import ROOM, hosted, room
 from std_srvs.srv import Trigger
 
 import ht_planner
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, pose_message, to_obstacles
 from ht_common.settings import Settings
-from ht_common.squircle import Squircle
 from ht_potentials import Potentials
 
 

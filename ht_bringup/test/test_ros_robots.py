@@ -20,7 +20,7 @@ from ht_bringup.ros.doctor import listen
 from ht_bringup.ros.stack import running_stack
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, pose_message
-from ht_common.transforms import Transform
+from ht_common.sensing.transforms import Transform
 
 
 class SparseSlam(FaultySimulator):

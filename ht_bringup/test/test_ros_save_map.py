@@ -8,7 +8,7 @@ from ros_rig import ROOM, WALL_LIMIT, FaultySimulator
 from ht_bringup.cli import main
 from ht_bringup.ros import map_listener
 from ht_bringup.ros.stack import running_stack
-from ht_common.mission_file import load_shapes, parse_mission
+from ht_common.mission.file import load_shapes, parse_mission
 from ht_common.ros import topics
 from ht_common.ros.inbox import Inbox
 from ht_sim.simulator import Simulator

@@ -17,8 +17,8 @@ from ros_rig import CLASSES, WALL_LIMIT, Rig, hosted, room
 from std_msgs.msg import Bool
 
 from ht_bringup.ros.stack import running_stack
-from ht_common.geometry import Pose
-from ht_common.mission_file import load_mission
+from ht_common.geometry.plane import Pose
+from ht_common.mission.file import load_mission
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, pose_message
 from ht_sim.node import SimulatorNode

@@ -5,7 +5,7 @@ import pytest
 
 from ht_bringup.runs.runner import simulate
 from ht_common import InputError
-from ht_common.mission_file import load_shapes, parse_mission
+from ht_common.mission.file import load_shapes, parse_mission
 from ht_io.outputs import write_outputs
 
 CORRIDOR = """

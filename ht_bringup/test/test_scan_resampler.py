@@ -10,9 +10,9 @@ from sensor_msgs.msg import LaserScan
 from ht_bringup.ros.scan_resampler import Fan, ScanResampler, resampled
 from ht_bringup.ros.stack import running_stack
 from ht_common import Pose
-from ht_common.messages import to_scan, to_seconds
 from ht_common.ros import topics
-from ht_common.transforms import Transform
+from ht_common.sensing.messages import to_scan, to_seconds
+from ht_common.sensing.transforms import Transform
 
 
 def scan(first, beams, span):

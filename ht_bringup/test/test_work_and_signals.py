@@ -7,7 +7,7 @@ from benchmarks.missions import reactive
 
 from ht_bringup import InputError, Navigator
 from ht_bringup.runs.runner import pass_on, simulate
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_planner import Failure, TaskError
 from ht_sim.ltl import Letter, holds
 from ht_sim.simulator import Simulator

@@ -4,14 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ht_common.cloud import Cloud
     from ht_common.errors import HarmonicTreeError, InputError
-    from ht_common.geometry import Pose
-    from ht_common.scan import Scan
-    from ht_common.squircle import Squircle
+    from ht_common.geometry.plane import Pose
+    from ht_common.geometry.squircle import Squircle
+    from ht_common.sensing.cloud import Cloud
+    from ht_common.sensing.scan import Scan
 
 __all__ = ["Cloud", "HarmonicTreeError", "InputError", "Pose", "Scan", "Squircle"]
-_MODULES = {"Cloud": "cloud", "Pose": "geometry", "Scan": "scan", "Squircle": "squircle"}
+_MODULES = {
+    "Cloud": "sensing.cloud",
+    "Pose": "geometry.plane",
+    "Scan": "sensing.scan",
+    "Squircle": "geometry.squircle",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from sensor_msgs.msg import PointCloud2, PointField, Range
 
 from ht_common import Cloud, InputError, Pose
-from ht_common.messages import bump_frames, to_reading
 from ht_common.sensing.flattening import Flattening
+from ht_common.sensing.messages import bump_frames, to_reading
+from ht_common.sensing.transforms import Transform
 from ht_common.settings import Robot, SensorSettings
-from ht_common.transforms import Transform
 
 POINTS = np.arange(72.0).reshape(4, 6, 3)
 OPTICAL = Transform((0.1, 0.0, 0.3), (-0.5, 0.5, -0.5, 0.5))  # z ahead, x to the right, y down

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ht_common import InputError, Pose, Scan
-from ht_common.body import body_of, holding_both
-from ht_common.mission_file import parse_mission
+from ht_common.geometry.body import body_of, holding_both
+from ht_common.mission.file import parse_mission
 from ht_common.ros.missions import from_text, to_text, under_parameters
 from ht_common.sensing.scan_filter import ScanFilter
 from ht_common.settings import LidarSettings, Robot

@@ -10,14 +10,14 @@ FILES = {
     "lower/__init__.py": "",
     "lower/settings.py": "PERIOD = 0.1\nOFFSETS = (1.0, 2.0)",
     "lower/lengths.py": """
-from ht_common.compiled import kernel
+from ht_common.kernels.compiled import kernel
 from lower import settings
 @kernel
 def free_length(x):
     return x + settings.OFFSETS[1]
 """,
     "upper.py": """
-from ht_common.compiled import kernel
+from ht_common.kernels.compiled import kernel
 from ht_common.kernels.cache import on_compiling
 from lower.lengths import free_length
 from lower.settings import PERIOD

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from ht_common.geometry import Pose
-from ht_common.localizer import Localizer
+from ht_common.geometry.plane import Pose
+from ht_common.sensing.localizer import Localizer
+from ht_common.sensing.transforms import NotYetError, Transform, TransformError
 from ht_common.settings.nodes import PoseSettings
-from ht_common.transforms import NotYetError, Transform, TransformError
 
 
 def at(x, y=0.0, theta=0.0):

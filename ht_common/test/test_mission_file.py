@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ht_common import InputError, Squircle
-from ht_common.mission_file import load_mission, parse_mission
-from ht_common.yaml_file import MAX_BYTES
+from ht_common.files.yaml_file import MAX_BYTES
+from ht_common.mission.file import load_mission, parse_mission
 
 TEXT = """\
 # Café

@@ -12,17 +12,18 @@ pytest.importorskip("rclpy")
 
 from rclpy.serialization import deserialize_message, serialize_message
 
-from ht_common import InputError, Pose, Scan, Squircle, messages
-from ht_common.mission_file import parse_mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
+from ht_common import InputError, Pose, Scan, Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.mission.file import parse_mission
+from ht_common.mission.region import Region
 from ht_common.ros import conversions, missions
 from ht_common.ros.freshness import Freshness
-from ht_common.route import Route, Waypoint
+from ht_common.sensing import messages
 from ht_common.sensing.timing import SweepClock
+from ht_common.sensing.transforms import Transform
 from ht_common.settings import ControllerSettings, LidarSettings, Robot
 from ht_common.settings.nodes import NodeSettings
-from ht_common.transforms import Transform
 
 HEADER = conversions.header(12.5, "map")
 MISSION = """

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ht_common import InputError, Squircle
-from ht_common.squircle import any_box_within, boxes_of
+from ht_common.geometry.squircle import any_box_within, boxes_of
 
 lengths = st.floats(0.02, 12.0)
 shapes = st.builds(

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ht_common.geometry import Pose, wrap_angle
-from ht_common.transforms import NotYetError, Transform, TransformBuffer, TransformError
+from ht_common.geometry.plane import Pose, wrap_angle
+from ht_common.sensing.transforms import NotYetError, Transform, TransformBuffer, TransformError
 
 poses = st.builds(Pose, st.floats(-50, 50), st.floats(-50, 50), st.floats(-math.pi, math.pi))
 

@@ -2,9 +2,9 @@
 
 import math
 
-from ht_common.clearances import Clearances
-from ht_common.geometry import Pose, wrap_angle
-from ht_common.route import Waypoint
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Pose, wrap_angle
+from ht_common.interfaces.route import Waypoint
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller import tracking
 from ht_controller.estimator import Estimator

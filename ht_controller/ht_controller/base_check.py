@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import CONTROL_PERIOD, Robot
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 
 SUBSTEP = 0.025  # s
 

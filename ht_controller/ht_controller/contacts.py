@@ -2,7 +2,7 @@
 
 import math
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.settings import Robot
 from ht_controller.limits import Velocity
 

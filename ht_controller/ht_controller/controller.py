@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ht_common.compat import StrEnum
-from ht_common.feedback import Feedback
-from ht_common.geometry import Point, Pose
-from ht_common.mission import Mission
-from ht_common.route import Route, Waypoint
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.geometry.plane import Point, Pose
+from ht_common.interfaces.feedback import Feedback
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.mission.model import Mission
 from ht_common.sensing.faults import Fault
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot, SensorSettings
 from ht_controller import arrival, tracking
 from ht_controller.contacts import Contacts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
 from ht_common.settings import Robot
 from ht_controller.identification import Identification
 

@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose, wrap_angle
+from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.sensing.poses import is_impossible
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import Motion, play

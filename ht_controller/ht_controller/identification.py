@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import kernel
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import SUBSTEP, BaseModel, Motion, command_at, speed_changes
 from ht_controller.side_slip import SideSlip

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 from rclpy.duration import Duration
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.route import Route
 from ht_common.kernels.loading import listed, load_kernels
-from ht_common.messages import to_seconds
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_common.ros import markers, topics
 from ht_common.ros.conversions import header, to_route, velocity_message, velocity_type
 from ht_common.ros.inbox import Inbox
@@ -21,7 +21,7 @@ from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
 from ht_common.ros.sensors import SensorInput
 from ht_common.ros.velocity import velocity_mismatch
-from ht_common.route import Route
+from ht_common.sensing.messages import to_seconds
 from ht_common.settings import ControllerSettings, LidarSettings, SensorSettings
 from ht_common.settings.nodes import PoseSettings
 from ht_controller.controller import Command, Controller, State

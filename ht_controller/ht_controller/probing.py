@@ -3,7 +3,7 @@
 import math
 from enum import Enum, auto
 
-from ht_common.geometry import Pose, wrap_angle
+from ht_common.geometry.plane import Pose, wrap_angle
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import Robot
 from ht_controller.base_check import FIRM

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Point
-from ht_common.region import Region
+from ht_common.geometry.plane import Floats, Point
+from ht_common.mission.region import Region
 from ht_common.settings import Robot
 from ht_controller.base_model import BaseModel
 

@@ -1,6 +1,6 @@
 """Gathers the faults that the scans and the commands show, and has the base tried again after each."""
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import Robot
 from ht_controller.base_check import BaseCheck

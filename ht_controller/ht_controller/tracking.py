@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.body import Body, gap_to
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose, nearest_on_segment, wrap_angle
+from ht_common.geometry.body import Body, gap_to
+from ht_common.geometry.plane import Floats, Pose, nearest_on_segment, wrap_angle
+from ht_common.kernels.compiled import kernel
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.limits import Velocity
 from ht_potentials.route_field import VIA_SLACK, Curve

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry import Point, Pose, wrap_angle
-from ht_common.scan import CorrectedScan
+from ht_common.geometry.plane import Point, Pose, wrap_angle
+from ht_common.sensing.scan import CorrectedScan
 from ht_common.settings import Robot
 
 _FLANK = math.radians(85.0)  # a disc that sets off sweeps the ring round it to about here

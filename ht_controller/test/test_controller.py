@@ -9,9 +9,9 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ht_common import Pose, Scan, Squircle
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.route import Route, Waypoint
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.mission.region import Region
 from ht_common.settings import ControllerSettings, Robot
 from ht_controller.controller import Controller
 from ht_potentials.keeper import FieldKeeper

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_controller.safety.scene_flow import SceneFlow
 from ht_sim.simulator import Simulator
 

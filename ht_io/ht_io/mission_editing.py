@@ -10,8 +10,8 @@ from typing import Any
 import yaml
 
 from ht_common.errors import InputError
-from ht_common.mission_file import parse_mission
-from ht_common.yaml_file import parse_yaml, read_text
+from ht_common.files.yaml_file import parse_yaml, read_text
+from ht_common.mission.file import parse_mission
 from ht_io.outputs import replacing
 
 _MARKS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")  # the longer of two alike first

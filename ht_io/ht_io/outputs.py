@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ht_common.errors import InputError
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
 from ht_io.trace import Trace
 
 FORMAT_VERSION = 1

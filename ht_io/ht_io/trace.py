@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose
-from ht_common.movers import Mover
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route, Waypoint
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.interfaces.movers import Mover
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.sensing.scan import Scan
 from ht_potentials.route_field import RouteField
 
 _MOST_SNAPSHOTS = 24

@@ -2,9 +2,9 @@
 
 import math
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
-from ht_common.squircle import unit_ray_length
+from ht_common.geometry.plane import Floats
+from ht_common.geometry.squircle import unit_ray_length
+from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.free_grid import GridWindow, is_free
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import HALF_U, HALF_V, KAPPA, signed_distance, to_world

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Ints, centroid, extent
+from ht_common.geometry.plane import Floats, Ints, centroid, extent
 from ht_perception.clustering import cluster_labels
 from ht_perception.sweep import Sweep
 

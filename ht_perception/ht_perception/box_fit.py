@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.shape import COS, CX, CY, HALF_V, SIN, make_row
 from ht_perception.surfels import FACE_X, FACE_Y, WEIGHT, X, Y, slack
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints, nearest_on_segment
+from ht_common.geometry.plane import Floats, Ints, nearest_on_segment
+from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.surfels import X, Y
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.free_grid import GridWindow, is_free
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import COS, HALF_U, HALF_V, SIN, signed_distance

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import filterfalse
 
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
 from ht_perception.acceptance import is_acceptable, is_object
 from ht_perception.box_fit import deepened, fit_box
 from ht_perception.clustering import bisect, clusters

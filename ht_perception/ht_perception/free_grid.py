@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
-from ht_common.region import Region
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
+from ht_common.mission.region import Region
 from ht_perception.scales import PerceptionScales
 from ht_perception.sweep import Sweep
 

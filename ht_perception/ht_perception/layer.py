@@ -1,8 +1,8 @@
 """One sensor's part of the map. Only that sensor's beams can clear it."""
 
-from ht_common.geometry import Pose
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.geometry.plane import Pose
 from ht_common.sensing.poses import differ
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_perception.mapper import Mapper
 from ht_perception.sweep import Sweep, SweepMaker, beam_ages, on_glass
 from ht_perception.tracker import Tracker

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats
-from ht_common.region import Region
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.region import Region
 from ht_perception.evidence import newcomers, recheck, silence_blinded, weigh
 from ht_perception.fitter import Fitter
 from ht_perception.free_grid import FreeGrid

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.surfels import WEIGHT, SurfelIndex, X, Y
 from ht_perception.sweep import Sweep, locate
 

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.movers import Mover
+from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.kernels.loading import listed, load_kernels
-from ht_common.mission import Mission
-from ht_common.movers import Mover
-from ht_common.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
 from ht_common.ros import markers, topics
 from ht_common.ros.conversions import movers_message, obstacles_message, to_obstacles
 from ht_common.ros.inbox import Inbox
@@ -22,7 +23,6 @@ from ht_common.ros.process import run_nodes
 from ht_common.ros.sensors import SensorInput
 from ht_common.settings import LidarSettings, PerceptionSettings, SensorSettings
 from ht_common.settings.nodes import PoseSettings, StateSettings
-from ht_common.squircle import Squircle
 from ht_perception.perception import Perception
 from ht_perception.ros.map_store import MapStore
 

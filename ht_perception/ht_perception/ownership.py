@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import make_row, signed_distance
 from ht_perception.surfels import NOBODY, OWNER, WEIGHT, SurfelIndex, X, Y, around, slack

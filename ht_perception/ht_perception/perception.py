@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.movers import Movers
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.movers import Movers
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.region import Region
+from ht_common.sensing.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
-from ht_common.squircle import Squircle
 from ht_perception.layer import MapLayer
 from ht_perception.mapper import Mapper
 from ht_perception.scales import PerceptionScales

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ht_common.geometry import Floats
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats
+from ht_common.geometry.squircle import Squircle
 from ht_perception.shape import SHAPE_COLUMNS, to_squircle
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ht_common.errors import InputError
+from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.maps.known_obstacles import known_obstacles
 from ht_common.maps.occupancy_map import MAX_CELLS, OccupancyMap
-from ht_common.messages import to_transform
-from ht_common.obstacles import ObstacleMap
+from ht_common.sensing.messages import to_transform
 
 _OCCUPIED = 65  # per cent
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ht_common.geometry import Floats, Ints, extent
+from ht_common.geometry.plane import Floats, Ints, extent
 from ht_perception.acceptance import LARGEST_OBJECT
 from ht_perception.evidence import DAMAGED
 from ht_perception.fitter import Fitter

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, centroid
+from ht_common.geometry.plane import Floats, centroid
+from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.shape import COS, CX, CY, HALF_U, HALF_V, KAPPA, SIN, make_row, signed_distance
 from ht_perception.surfels import FACE_X, FACE_Y, WEIGHT, X, Y, slack
 

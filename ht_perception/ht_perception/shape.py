@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Point
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats, Point
+from ht_common.geometry.squircle import Squircle
+from ht_common.kernels.compiled import borrows, kernel
 
 CX, CY, HALF_U, HALF_V, COS, SIN, KAPPA = range(7)
 SHAPE_COLUMNS = 7

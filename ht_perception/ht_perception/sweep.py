@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Pose
-from ht_common.scan import CorrectedScan, Scan, ends_of
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.kernels.compiled import borrows, kernel
+from ht_common.sensing.scan import CorrectedScan, Scan, ends_of
 from ht_perception.scales import PerceptionScales
 from ht_perception.shape import CX, CY, HALF_U, HALF_V, to_rows, within
 

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.movers import Mover
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.interfaces.movers import Mover
 
 _ACCELERATION = 0.3  # m²/s³, the spectral density of a walker's
 _FIRST_SPEED = 1.0  # m/s, the deviation of the first guess

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats, Ints, Pose, centroid
-from ht_common.movers import Movers
+from ht_common.geometry.plane import Floats, Ints, Pose, centroid
+from ht_common.interfaces.movers import Movers
 from ht_perception.bodies import LEG, bodies_among, stands_free, width_of
 from ht_perception.mapper import Vacated
 from ht_perception.motion_cues import on_furniture, seen_empty

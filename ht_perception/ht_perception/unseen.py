@@ -2,9 +2,9 @@
 
 import math
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 
 _KEPT_FOR = 600.0  # s; a box on the floor is carried off at last, and no sensor would say so
 _DEPTH = 0.04  # m

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ht_common import Pose, Scan, Squircle
-from ht_common.scan import CorrectedScan
+from ht_common.sensing.scan import CorrectedScan
 from ht_common.settings import PerceptionSettings, Robot
 from ht_perception.perception import Perception
 from ht_sim.surfaces import Surfaces

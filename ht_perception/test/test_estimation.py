@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scenes import ROOM, Scene, box, disc, line, orbit
 
 from ht_common import Pose, Squircle
-from ht_common.region import Region
+from ht_common.mission.region import Region
 from ht_perception.shape import signed_distance, to_row
 from ht_perception.sweep import _bearing
 

@@ -4,7 +4,7 @@ import pytest
 from scenes import ROOM, Scene, box, disc, line
 
 from ht_common import InputError, Pose
-from ht_common.obstacles import ObstacleMap
+from ht_common.interfaces.obstacles import ObstacleMap
 
 CRATE = box(1.5, 0, 0.4, 0.8)
 

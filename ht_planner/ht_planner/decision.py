@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ht_common.route import Route
+from ht_common.interfaces.route import Route
 from ht_planner.outcome import Failure, Status
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import shapely
 
-from ht_common.feedback import Feedback
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.route import Route
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.feedback import Feedback
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
 from ht_planner.decision import Decision
 from ht_planner.giving_way import GivingWay
 from ht_planner.logic.plan import no_way_to

@@ -9,10 +9,10 @@ from random import Random
 import numpy as np
 import shapely
 
-from ht_common.feedback import Feedback
-from ht_common.geometry import Point, Pose
-from ht_common.mission import Mission
-from ht_common.region import Region
+from ht_common.geometry.plane import Point, Pose
+from ht_common.interfaces.feedback import Feedback
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.decision import Decision
 from ht_planner.motion import MotionPlanner, Stop
 

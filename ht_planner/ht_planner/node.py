@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.messages import to_seconds, to_transform
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.route import Route
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
 from ht_common.ros import markers, topics
 from ht_common.ros.conversions import path_message, route_message
 from ht_common.ros.inbox import Inbox
@@ -23,10 +23,10 @@ from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.missions import from_text, open_mission, to_text
 from ht_common.ros.peers import Heartbeats, MoverInput, ObstacleInput
 from ht_common.ros.process import run_nodes
-from ht_common.route import Route
+from ht_common.sensing.messages import to_seconds, to_transform
+from ht_common.sensing.transforms import TransformError
 from ht_common.settings import PlannerSettings
 from ht_common.settings.nodes import PoseSettings, StateSettings
-from ht_common.transforms import TransformError
 from ht_planner.ros.action_caller import ActionCaller
 from ht_planner.ros.drawing import Drawing
 from ht_planner.ros.loaded_mission import LoadedMission

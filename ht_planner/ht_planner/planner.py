@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from ht_common.errors import InputError
-from ht_common.feedback import Feedback
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.mission import Mission
-from ht_common.movers import Movers
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route
+from ht_common.files.validation import unknown_name
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.interfaces.feedback import Feedback
+from ht_common.interfaces.movers import Movers
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
+from ht_common.mission.signal_sources import SignalClock
 from ht_common.settings import CONTROL_PERIOD
-from ht_common.signal_sources import SignalClock
-from ht_common.validation import unknown_name
 from ht_planner.executive import Executive
 from ht_planner.logic.plan import Itinerary, Plan
 from ht_planner.logic.saved import SavedJob, SavedProgress, SavedTask, read_progress

@@ -4,9 +4,9 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from ht_common.geometry import Point, Pose
-from ht_common.mission import Mission
-from ht_common.region import Region
+from ht_common.geometry.plane import Point, Pose
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.decision import Decision
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.motion import MotionPlanner, Stop

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Point, Pose, densified
-from ht_common.mission import Mission
-from ht_common.region import Region
-from ht_common.route import Route, Waypoint
+from ht_common.geometry.plane import Point, Pose, densified
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.motion.travel_costs import Gap
 

@@ -2,12 +2,12 @@
 
 import math
 
-from ht_common.clearances import Clearances
-from ht_common.feedback import Feedback
-from ht_common.geometry import Point, Pose
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.squircle import Squircle
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Point, Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.feedback import Feedback
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
 
 _PROGRESS_RADII = 3.0  # dithering and circling stay within this
 _CRAWL = 0.15  # of the top speed

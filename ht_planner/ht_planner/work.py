@@ -4,7 +4,7 @@ import uuid
 from collections import Counter
 from dataclasses import dataclass
 
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_planner.logic.diagnosis import can_be_met
 from ht_planner.logic.task_planner import TaskPlanner
 from ht_planner.logic.task_set import TaskSet

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ht_common import Pose, Squircle
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.logic.tour import shortened
 from ht_planner.planner import Planner
 from ht_sim.ltl import holds

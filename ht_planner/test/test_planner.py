@@ -8,10 +8,10 @@ import pickle
 import pytest
 
 from ht_common import InputError, Squircle
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_common.settings import PlannerSettings, Robot, Settings
 from ht_planner import Failure, Status, TaskError
 from ht_planner.motion import motion_planner_for

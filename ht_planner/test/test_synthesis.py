@@ -7,7 +7,7 @@ import random
 import pytest
 from benchmarks.missions.formulas import can_be_met, random_formula
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_planner import Failure, TaskError
 from ht_planner.logic.diagnosis import check_satisfiable
 from ht_planner.logic.letter import Names

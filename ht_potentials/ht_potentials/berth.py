@@ -2,8 +2,8 @@
 
 import math
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, nearest_on_segment
+from ht_common.geometry.plane import Floats, nearest_on_segment
+from ht_common.kernels.compiled import borrows, kernel
 
 _SIGHT_CONE = 0.3  # the gap that a line of sight needs, for each metre from its nearer end
 

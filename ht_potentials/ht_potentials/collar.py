@@ -12,8 +12,8 @@ the neighbour casts from the cell's centre; that makes x rise along every ray, s
 import math
 from typing import NamedTuple
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, nearest_on_segment
+from ht_common.geometry.plane import Floats, nearest_on_segment
+from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.forest import Forest
 from ht_potentials.jet import Jet, chain, constant, norm, power
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.berth import in_sight, push
 from ht_potentials.collar import TOUCHING, Collars
 from ht_potentials.field import FieldScales, aim

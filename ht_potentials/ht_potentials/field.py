@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from ht_common.compiled import kernel
 from ht_common.errors import HarmonicTreeError, InputError
-from ht_common.geometry import Floats, Point
+from ht_common.geometry.plane import Floats, Point
+from ht_common.kernels.compiled import kernel
 from ht_potentials import pullback
 from ht_potentials.collar import Collars
 from ht_potentials.forest import NEGLIGIBLE, Forest

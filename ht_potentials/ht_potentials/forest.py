@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Ints, convex_distances
+from ht_common.geometry.plane import Floats, Ints, convex_distances
 from ht_potentials.tree import CellTree, grow_tree
 
 _ON_HULL = 1e-8  # m

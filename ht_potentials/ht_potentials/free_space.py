@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Ints, Point
+from ht_common.geometry.plane import Floats, Ints, Point
 from ht_potentials.field import UnreachableError
 from ht_potentials.forest import Forest, ForestBuilder
 

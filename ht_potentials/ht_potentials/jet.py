@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ht_common.compiled import kernel, numba
+from ht_common.kernels.compiled import kernel, numba
 
 
 class Jet(NamedTuple):

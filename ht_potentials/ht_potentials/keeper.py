@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ht_common.clearances import Clearances
-from ht_common.geometry import Floats, Point
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Floats, Point
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 from ht_potentials.curves import ARC, Sliding
 from ht_potentials.field import FieldScales, UnreachableError
 from ht_potentials.free_space import FreeSpace

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
-from ht_common.route import Route
+from ht_common.geometry.plane import Floats
+from ht_common.interfaces.route import Route
+from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.berth import free_length
 
 DIRECTION, LEEWAY = 2, 3  # the columns of a pose after x and y

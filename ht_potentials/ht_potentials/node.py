@@ -9,16 +9,16 @@ from ht_interfaces.srv import SampleField
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.task import Future
 
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route
 from ht_common.kernels.loading import listed, load_kernels
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_obstacles, to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.managed_node import ManagedNode, Report
 from ht_common.ros.peers import Heartbeats, MissionInput
 from ht_common.ros.process import run_nodes
-from ht_common.route import Route
 from ht_common.settings.nodes import NodeSettings
 from ht_potentials.keeper import FieldKeeper
 from ht_potentials.ros.conversions import field_message

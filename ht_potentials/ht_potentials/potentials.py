@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ht_common.errors import InputError
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.kernels.loading import listed, load_kernels
-from ht_common.obstacles import ObstacleMap
-from ht_common.squircle import Squircle
 from ht_potentials.field import Field, FieldScales
 from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, nearest_on_segment
+from ht_common.geometry.plane import Floats, nearest_on_segment
+from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.collar import TOUCHING, Collars, distance_jet, near_box, nearest_on_cell
 from ht_potentials.forest import Forest
 from ht_potentials.harmonic import Goal, oriented_flow, potential

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Point
-from ht_common.route import Route
+from ht_common.geometry.plane import Floats, Point
+from ht_common.interfaces.route import Route
+from ht_common.kernels.compiled import kernel
 from ht_potentials.berth import in_sight
 from ht_potentials.curves import ALONG, ARC, GAP, REACH, Sliding, aim_at, sample_towards, slide, trace
 from ht_potentials.field import FieldScales, Samples, as_points

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.obstacles import ObstacleMap
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
 
 # Drawn worlds have edges that meet exactly, which would leave slits of no width. An odd few
 # micrometres more make them overlap.

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.collar import (
     TOUCHING,
     Collars,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Ints, Point, convex_distance
+from ht_common.geometry.plane import Floats, Ints, Point, convex_distance
 
 # A cell's collar lies between the cell and the line of its base, so leave a wedge there.
 _WIDEST_BASE_ANGLE = math.radians(140.0)

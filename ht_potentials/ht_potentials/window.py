@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Point, convex_distance
-from ht_common.obstacles import ObstacleMap
-from ht_common.squircle import Squircle, any_box_within, boxes_of
+from ht_common.geometry.plane import Floats, Point, convex_distance
+from ht_common.geometry.squircle import Squircle, any_box_within, boxes_of
+from ht_common.interfaces.obstacles import ObstacleMap
 from ht_potentials.forest import ForestBuilder
 from ht_potentials.free_space import FreeSpace
 from ht_potentials.solids import Solids

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ht_common import Squircle
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route, Waypoint
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
 from ht_common.settings import Robot
 from ht_potentials.berth import push
 from ht_potentials.keeper import FieldKeeper

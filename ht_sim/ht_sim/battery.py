@@ -1,7 +1,7 @@
 """A battery that runs down with time, and charges while the robot rests in a region."""
 
-from ht_common.geometry import Point
-from ht_common.mission import Mission
+from ht_common.geometry.plane import Point
+from ht_common.mission.model import Mission
 from ht_sim.scenario import BatteryEntry
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.cloud import Cloud
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.sensing.cloud import Cloud
 from ht_sim.scenario import CameraEntry, Scenario
 from ht_sim.surfaces import Surfaces
 from ht_sim.world import World

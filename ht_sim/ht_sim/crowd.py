@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ht_common.body import Body
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Ints, Point, Pose
-from ht_common.squircle import Squircle
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Floats, Ints, Point, Pose
+from ht_common.geometry.squircle import Squircle
 from ht_sim.movers import Person
 from ht_sim.scenario import CrowdEntry, PersonEntry
 

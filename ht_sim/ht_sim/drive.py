@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.settings import Robot
 from ht_sim.scenario import Scenario
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ht_common.mission import Mission
-from ht_common.scan import Scan
+from ht_common.mission.model import Mission
+from ht_common.sensing.scan import Scan
 
 
 class Drivers(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
 from ht_sim.scenario import FaultEntry, GlassEntry, LidarEntry, Scenario
 
 _SUN_FAN, _SUN_RANGES = math.radians(40.0), (0.2, 1.0)

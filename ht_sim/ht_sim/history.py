@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ht_common.geometry import wrap_angle
-from ht_common.mission import Mission
-from ht_common.region import Region
+from ht_common.geometry.plane import wrap_angle
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_sim.ltl import NOWHERE, Letter
 
 HEADING_TOLERANCE = 0.05  # rad

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.sensing.scan import Scan
 from ht_sim.faults import add_false_returns
 from ht_sim.scenario import LidarEntry
 from ht_sim.world import World

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Pose, wrap_angle
+from ht_common.geometry.plane import Pose, wrap_angle
 from ht_sim.scenario import Scenario
 
 _SPACING = 0.5  # m driven between corrections, as slam_toolbox's default

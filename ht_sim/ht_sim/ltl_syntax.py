@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ht_common.errors import InputError
-from ht_common.validation import unknown_name
+from ht_common.files.validation import unknown_name
 
 MAX_LENGTH = 20_000
 

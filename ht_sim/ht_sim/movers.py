@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 import shapely
 
-from ht_common.body import Body
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.squircle import Squircle
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.geometry.squircle import Squircle
 from ht_sim.scenario import DoorEntry, PersonEntry
 from ht_sim.surfaces import Surfaces
 

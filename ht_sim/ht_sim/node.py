@@ -9,15 +9,15 @@ import numpy as np
 from nav_msgs.msg import Odometry
 from pydantic import Field
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.ros import conversions, topics
 from ht_common.ros.conversions import header, transform_message
 from ht_common.ros.lockstep import Lockstep, Speed
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_nodes
-from ht_common.scan import Scan
+from ht_common.sensing.scan import Scan
+from ht_common.sensing.transforms import Transform
 from ht_common.settings import CONTROL_PERIOD
-from ht_common.transforms import Transform
 from ht_sim.drivers import DRIVERS
 from ht_sim.ros.further_sensors import CAMERA_FRAME, FurtherSensors
 from ht_sim.ros.scenario_node import ScenarioNode, ScenarioParameters

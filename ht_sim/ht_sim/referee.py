@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ht_common.geometry import Pose, wrap_angle
-from ht_common.mission import Mission
+from ht_common.geometry.plane import Pose, wrap_angle
+from ht_common.mission.model import Mission
 from ht_sim.crowd import Crowd
 from ht_sim.history import History, Record
 from ht_sim.ltl import Letter, holds

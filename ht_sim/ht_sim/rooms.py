@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 import yaml
 
-from ht_common.geometry import Floats, Point
-from ht_common.mission import Mission
-from ht_common.mission_file import parse_mission
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats, Point
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import parse_mission
+from ht_common.mission.model import Mission
 
 SPARE = 0.1  # metres beyond the robot's radius, on some way between all the stops
 _STOPS = ("a", "b", "c", "d")

@@ -8,10 +8,18 @@ from pydantic import Field, model_validator
 from typing_extensions import Self
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
+from ht_common.files.validation import unknown_name, validate
+from ht_common.mission.model import Mission
+from ht_common.mission.shape_entries import (
+    Angle,
+    Coordinate,
+    Length,
+    NoneIsEmpty,
+    Placement,
+    Position,
+    ShapeEntry,
+)
 from ht_common.settings import Section
-from ht_common.shape_entries import Angle, Coordinate, Length, NoneIsEmpty, Placement, Position, ShapeEntry
-from ht_common.validation import unknown_name, validate
 
 Seconds = Annotated[float, Field(ge=0.0, le=86_400.0)]
 Deviation = Annotated[float, Field(ge=0.0, le=1.0)]

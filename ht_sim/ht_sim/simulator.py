@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ht_common.cloud import Cloud
 from ht_common.errors import InputError
-from ht_common.geometry import Pose, wrap_angle
-from ht_common.mission import Mission
-from ht_common.scan import Scan
-from ht_common.signal_sources import SignalClock
+from ht_common.geometry.plane import Pose, wrap_angle
+from ht_common.mission.model import Mission
+from ht_common.mission.signal_sources import SignalClock
+from ht_common.sensing.cloud import Cloud
+from ht_common.sensing.scan import Scan
 from ht_sim.actions import Actions
 from ht_sim.battery import Battery
 from ht_sim.camera import Camera

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.body import polygon_distance
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints, nearest_on_segment
+from ht_common.geometry.body import polygon_distance
+from ht_common.geometry.plane import Floats, Ints, nearest_on_segment
+from ht_common.kernels.compiled import kernel
 
 _SMALLEST_CELL = 0.1
 _MOST_CELLS_A_SIDE = 400

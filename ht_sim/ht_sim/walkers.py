@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Point
+from ht_common.geometry.plane import Floats, Point
 from ht_sim.crowd import NEAREST_APPEARANCE, Crowd
 from ht_sim.scenario import WalkersEntry
 

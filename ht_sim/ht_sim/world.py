@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ht_common.body import Body
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Point, Pose
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.geometry.squircle import Squircle
 from ht_common.maps.occupancy_map import Cells, OccupancyMap, load_map
-from ht_common.mission import Mission
-from ht_common.squircle import Squircle
+from ht_common.mission.model import Mission
 from ht_sim.crowd import Crowd, PathBox, PathWalker, RecordedCrowd
 from ht_sim.faults import through_glass
 from ht_sim.movers import OUTLINE_TOLERANCE, Door, Mover, Person

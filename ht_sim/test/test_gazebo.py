@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ht_common.mission_file import parse_mission
+from ht_common.mission.file import parse_mission
 from ht_sim.gazebo import server
 from ht_sim.gazebo.installation import GazeboError
 from ht_sim.gazebo.stepped import stepped_gazebo

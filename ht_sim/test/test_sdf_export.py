@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.mission_file import load_mission, parse_mission
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import load_mission, parse_mission
 from ht_sim.sdf import export
 from ht_sim.sdf.bodies import UNDERGROUND
 from ht_sim.sdf.export import played_by_us, world_sdf

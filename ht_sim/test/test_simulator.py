@@ -5,8 +5,8 @@ import pytest
 from PIL import Image
 
 from ht_common import InputError, Squircle
-from ht_common.mission import Mission
-from ht_common.region import Region
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_common.settings import Robot
 from ht_sim.simulator import Simulator
 

@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ht_common.geometry import Pose
-    from ht_common.mission_file import load_mission
+    from ht_common.geometry.plane import Pose
+    from ht_common.mission.file import load_mission
     from ht_io.mission_editing import with_region, write
 
     def edited(pose: Pose) -> bytes:

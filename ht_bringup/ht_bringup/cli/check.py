@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from ht_bringup.cli.pictures import require_graph_drawing
 
 if TYPE_CHECKING:
-    from ht_common.geometry import Pose
-    from ht_common.mission import Mission
-    from ht_common.region import Region
+    from ht_common.geometry.plane import Pose
+    from ht_common.mission.model import Mission
+    from ht_common.mission.region import Region
     from ht_planner.logic.plan import Plan
 
 
@@ -33,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import HarmonicTreeError
+    from ht_common.interfaces.obstacles import ObstacleMap
     from ht_common.kernels.loading import listed, load_kernels, needs_of
-    from ht_common.mission_file import load_mission
-    from ht_common.obstacles import ObstacleMap
+    from ht_common.mission.file import load_mission
     from ht_planner import Failure, TaskError
     from ht_planner.logic.letter import Names
     from ht_planner.logic.plan import no_way_to
@@ -78,7 +78,7 @@ def _start(mission: "Mission", given: list[float] | None) -> "Pose":
     import shapely
 
     from ht_common.errors import InputError
-    from ht_common.geometry import Pose
+    from ht_common.geometry.plane import Pose
     from ht_sim.simulator import Simulator
 
     simulated = Simulator(mission).pose if mission.simulation is not None else None
@@ -98,7 +98,7 @@ def _start(mission: "Mission", given: list[float] | None) -> "Pose":
 
 
 def _reaction(mission: "Mission", start: "Pose", signal: str) -> str:
-    from ht_common.obstacles import ObstacleMap
+    from ht_common.interfaces.obstacles import ObstacleMap
     from ht_planner.planner import Planner
 
     planner = Planner(mission)

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import InputError
-    from ht_common.mission_file import load_mission
+    from ht_common.mission.file import load_mission
     from ht_io.outputs import prepare_folder, replacing
     from ht_sim.scenario import read_scenario
     from ht_sim.sdf.export import played_by_us, world_sdf

@@ -49,7 +49,7 @@ def main(arguments: argparse.Namespace) -> int:
 def _add_slow_regions(mask: Path, mission_file: Path) -> str:
     from ht_common.errors import InputError
     from ht_common.maps.occupancy_map import load_map
-    from ht_common.mission_file import load_mission
+    from ht_common.mission.file import load_mission
     from ht_io.maps.speed_mask import slow_regions
     from ht_io.mission_editing import with_region, write
 

@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import InputError
-    from ht_common.mission_file import load_mission
+    from ht_common.mission.file import load_mission
     from ht_io.recordings.reader import open_recording
 
     mission = load_mission(arguments.mission) if arguments.mission else None
@@ -63,7 +63,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _choices(arguments: argparse.Namespace) -> "Choices":
     from ht_common.errors import InputError
-    from ht_common.geometry import Pose
+    from ht_common.geometry.plane import Pose
     from ht_io.recordings.recording import Choices
 
     mount = Pose(*arguments.mount) if arguments.mount else None

@@ -13,7 +13,7 @@ from ht_bringup.cli.ros_options import require_ros
 
 if TYPE_CHECKING:
     from ht_bringup.runs.verdict import Run
-    from ht_common.mission import Mission
+    from ht_common.mission.model import Mission
 
 _LETTERS_SHOWN = 30
 
@@ -37,7 +37,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ht_common.mission_file import load_mission
+    from ht_common.mission.file import load_mission
 
     mission = load_mission(arguments.mission)
     return _run(mission, arguments.out or Path("out", arguments.mission.stem), arguments)

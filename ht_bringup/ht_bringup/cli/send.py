@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from ht_common.mission_file import load_mission
+    from ht_common.mission.file import load_mission
 
     mission = load_mission(arguments.mission)
     require_ros()

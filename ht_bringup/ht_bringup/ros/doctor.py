@@ -12,7 +12,7 @@ from ht_bringup.ros.advice import Finding
 from ht_bringup.ros.connection import Connection
 from ht_bringup.ros.visit import add_as_controller, visit
 from ht_common.errors import HarmonicTreeError
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.kernels.loading import listed, missing
 from ht_common.ros import topics
 from ht_common.ros.conversions import velocity_type

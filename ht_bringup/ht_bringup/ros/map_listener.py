@@ -6,9 +6,9 @@ from rclpy.node import Node
 
 from ht_bringup.ros.connection import connect
 from ht_common.errors import HarmonicTreeError
+from ht_common.geometry.squircle import Squircle
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_obstacles
-from ht_common.squircle import Squircle
 
 _PATIENCE = 10.0  # s
 

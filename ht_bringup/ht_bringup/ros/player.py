@@ -9,16 +9,16 @@ import numpy as np
 from pydantic import Field
 from rclpy.node import Node
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, scan_message, transform_message
 from ht_common.ros.lockstep import Lockstep, Speed
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_nodes
-from ht_common.scan import CorrectedScan
+from ht_common.sensing.scan import CorrectedScan
 from ht_common.sensing.timing import PlacedScan
+from ht_common.sensing.transforms import Transform
 from ht_common.settings import Section
-from ht_common.transforms import Transform
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices
 

@@ -11,13 +11,13 @@ from ht_bringup.ros.stack import Stack, running_stack
 from ht_bringup.runs.runner import is_over
 from ht_bringup.runs.verdict import Run, judge
 from ht_common.errors import InputError
-from ht_common.mission import Mission
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import to_text
 from ht_common.ros.peers import MoverInput, ObstacleInput
-from ht_common.route import Route
 from ht_io.trace import Observer, Step, Trace
 from ht_potentials.ros.conversions import to_field
 from ht_potentials.route_field import RouteField

@@ -12,20 +12,20 @@ import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from ht_common.geometry import Floats, Pose
-from ht_common.localizer import place
-from ht_common.messages import sweep_times, to_scan
+from ht_common.geometry.plane import Floats, Pose
 from ht_common.ros import topics
 from ht_common.ros.conversions import header
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_nodes
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.sensing.localizer import place
+from ht_common.sensing.messages import sweep_times, to_scan
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.sensing.timing import SweepClock, SweepTimes
+from ht_common.sensing.transforms import TransformError
 from ht_common.settings import LidarSettings
 from ht_common.settings.nodes import PoseSettings
-from ht_common.transforms import TransformError
 
 _PERIOD, _LONGEST_WAIT = 0.02, 0.3  # s; after that a scan goes out as it is, with no odometry
 _FIRST_SCANS = 3

@@ -8,7 +8,7 @@ from ht_bringup.cli import EXIT_FAILED, EXIT_INTERRUPTED
 from ht_bringup.ros.client import MissionClient
 from ht_bringup.ros.connection import connect
 from ht_common.errors import HarmonicTreeError, InputError
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_common.ros.missions import to_text
 from ht_common.ros.process import stop_requests
 

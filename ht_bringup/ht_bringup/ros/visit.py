@@ -13,9 +13,9 @@ from rclpy.parameter import parameter_value_to_python
 from ht_bringup.ros.connection import Connection, connect
 from ht_bringup.wiring import Wiring
 from ht_common.errors import InputError
+from ht_common.files.validation import unknown_name
+from ht_common.files.yaml_file import read_text
 from ht_common.ros.parameters import flat_fields
-from ht_common.validation import unknown_name
-from ht_common.yaml_file import read_text
 from ht_controller.node import ControllerParameters
 
 _DISCOVERY = 4.0  # s; Fast DDS announces itself every three

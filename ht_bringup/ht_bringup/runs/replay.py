@@ -8,11 +8,11 @@ import numpy as np
 
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import take_step
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
 from ht_common.kernels.loading import listed, load_kernels
-from ht_common.mission import Mission
-from ht_common.scan import Scan
+from ht_common.mission.model import Mission
 from ht_common.sensing.pipeline import Sensing
+from ht_common.sensing.scan import Scan
 from ht_common.sensing.timing import PlacedScan
 from ht_common.settings import Robot, Settings
 from ht_io.recordings.recording import Recording

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import Any, Protocol
 
 from ht_bringup.runs.verdict import Run, judge
-from ht_common.cloud import Cloud
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.movers import Movers
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.movers import Movers
+from ht_common.mission.model import Mission
+from ht_common.sensing.cloud import Cloud
+from ht_common.sensing.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
 from ht_io.trace import Observer, Step, Trace
 from ht_sim.simulator import Simulator

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_io.trace import Trace
 from ht_sim.referee import Referee
 from ht_sim.simulator import Simulator

@@ -17,7 +17,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ht_common.cache import cache_root
+from ht_common.files.cache import cache_root
 from ht_common.kernels.fingerprint import fingerprint
 from ht_common.kernels.listing import classes_in, type_text
 

@@ -77,4 +77,4 @@ def _named(dotted: str) -> Any:
 
 
 def _types() -> Any:
-    return import_module("ht_common.compiled").numba.types
+    return import_module("ht_common.kernels.compiled").numba.types

@@ -14,7 +14,7 @@ from ht_common.kernels.cache import announce_compiling, kernel_folder
 from ht_common.kernels.listing import Entry, entries
 
 if TYPE_CHECKING:
-    from ht_common.mission import Mission
+    from ht_common.mission.model import Mission
 
 # By every robot; by a round one; by any other; with many regions; by the public ``Potentials``.
 Need = Literal["always", "disc", "footprint", "tours", "sampling"]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import shapely
 
-from ht_common.geometry import Floats, Ints, Pose
+from ht_common.geometry.plane import Floats, Ints, Pose
 from ht_common.maps.occupancy_map import Cells
 
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.squircle import Squircle
 from ht_common.maps.covering import WallCovering, frame_of
 from ht_common.maps.occupancy_map import OccupancyMap
 from ht_common.maps.passages import Passages
-from ht_common.squircle import Squircle
 
 LONGEST_WALLS = 400_000  # cells of boundary, counted at 5 cm if they are larger
 

@@ -11,11 +11,11 @@ from PIL import Image
 from pydantic import BeforeValidator, ConfigDict, Field
 
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Pose
+from ht_common.files.validation import validate
+from ht_common.files.yaml_file import read_yaml
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.mission.shape_entries import Placement
 from ht_common.settings import Section
-from ht_common.shape_entries import Placement
-from ht_common.validation import validate
-from ht_common.yaml_file import read_yaml
 
 MAX_CELLS = 36_000_000
 

@@ -5,7 +5,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import Voronoi
 
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
 
 NARROWEST, WIDEST = 0.15, 1.2  # m; passages between these widths keep their width
 

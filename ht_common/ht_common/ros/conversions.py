@@ -15,16 +15,16 @@ from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
-from ht_common.feedback import POINTS, Feedback
-from ht_common.geometry import Pose
-from ht_common.messages import to_seconds
-from ht_common.movers import Mover, Movers
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.route import Manoeuvre, Route, Waypoint
-from ht_common.scan import Scan
-from ht_common.squircle import Squircle
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.feedback import POINTS, Feedback
+from ht_common.interfaces.movers import Mover, Movers
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Manoeuvre, Route, Waypoint
+from ht_common.mission.region import Region
+from ht_common.sensing.messages import to_seconds
+from ht_common.sensing.scan import Scan
+from ht_common.sensing.transforms import Transform
 
 _COLUMNS = ("x", "y", "width", "height", "theta", "kappa")
 

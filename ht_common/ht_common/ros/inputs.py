@@ -7,19 +7,19 @@ from typing import Any
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from ht_common.geometry import Pose
-from ht_common.localizer import Localizer, place
-from ht_common.messages import sweep_times, to_scan, to_seconds, to_transform
-from ht_common.mission import Mission
+from ht_common.geometry.plane import Pose
+from ht_common.mission.model import Mission
 from ht_common.ros import topics
 from ht_common.ros.freshness import OTHER_CLOCK, Freshness
 from ht_common.ros.inbox import AnyInbox, Inbox
 from ht_common.ros.topics import Topic
+from ht_common.sensing.localizer import Localizer, place
+from ht_common.sensing.messages import sweep_times, to_scan, to_seconds, to_transform
 from ht_common.sensing.pipeline import JUMPED, Sensing
 from ht_common.sensing.timing import PlacedScan, SweepTimes
+from ht_common.sensing.transforms import TransformError
 from ht_common.settings import Settings
 from ht_common.settings.nodes import PoseSettings
-from ht_common.transforms import TransformError
 
 _ODOMETRY = Topic(Odometry, "odom", QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT))
 _POSE_TYPES = ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped")

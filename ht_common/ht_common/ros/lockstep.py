@@ -9,9 +9,9 @@ from pydantic import Field
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from ht_common.messages import to_seconds
 from ht_common.ros import topics
 from ht_common.ros.conversions import steady_clock
+from ht_common.sensing.messages import to_seconds
 from ht_common.settings import CONTROL_PERIOD
 
 Speed = Annotated[float, Field(ge=0.01, le=1000.0, description="The most simulated seconds in a real one")]

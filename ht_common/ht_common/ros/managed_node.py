@@ -11,12 +11,12 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_msgs.msg import String
 
 from ht_common.errors import HarmonicTreeError
-from ht_common.feedback import POINTS, Feedback
+from ht_common.interfaces.feedback import POINTS, Feedback
 from ht_common.kernels.cache import on_compiling
-from ht_common.messages import to_seconds
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, steady_clock, to_stamp
 from ht_common.ros.parameters import Parameters
+from ht_common.sensing.messages import to_seconds
 from ht_common.settings import CONTROL_PERIOD
 from ht_common.settings.nodes import NodeSettings
 

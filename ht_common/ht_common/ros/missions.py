@@ -6,17 +6,17 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, TypeVar
 
-from ht_common.body import body_of, holding_both
 from ht_common.errors import InputError
-from ht_common.geometry import Point
-from ht_common.mission import Mission
-from ht_common.mission_file import FORMAT_VERSION, parse_mission
-from ht_common.region import Region
+from ht_common.files.validation import validate
+from ht_common.files.yaml_file import parse_yaml
+from ht_common.geometry.body import body_of, holding_both
+from ht_common.geometry.plane import Point
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.file import FORMAT_VERSION, parse_mission
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
+from ht_common.mission.shape_entries import BESIDES_SHAPE
 from ht_common.settings import Robot, Section, Settings
-from ht_common.shape_entries import BESIDES_SHAPE
-from ht_common.squircle import Squircle
-from ht_common.validation import validate
-from ht_common.yaml_file import parse_yaml
 
 _Section = TypeVar("_Section", bound=Section)
 _OPEN_SIZE = 200.0  # m

@@ -10,9 +10,9 @@ from rclpy.parameter import Parameter
 
 from ht_common.compat import watch_parameters
 from ht_common.errors import InputError
+from ht_common.files.validation import validate
 from ht_common.settings import Section
 from ht_common.settings.footprint import footprint_text
-from ht_common.validation import validate
 
 Model = TypeVar("Model", bound=Section)
 

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ht_common.feedback import Feedback
-from ht_common.messages import to_seconds
-from ht_common.mission import Mission
-from ht_common.movers import Movers
-from ht_common.obstacles import ObstacleMap
+from ht_common.interfaces.feedback import Feedback
+from ht_common.interfaces.movers import Movers
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
 from ht_common.ros import topics
 from ht_common.ros.conversions import to_feedback, to_movers, to_obstacles
 from ht_common.ros.freshness import Freshness
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import from_text, open_mission, under_parameters
+from ht_common.sensing.messages import to_seconds
 from ht_common.settings import Section
 
 

@@ -5,13 +5,13 @@ from collections import deque
 from typing import Any
 
 from ht_common.errors import InputError
-from ht_common.localizer import place
-from ht_common.messages import READINGS, bump_frames, to_reading, to_seconds
 from ht_common.ros.freshness import Freshness
 from ht_common.ros.inbox import AnyInbox
 from ht_common.ros.inputs import PoseInput
+from ht_common.sensing.localizer import place
+from ht_common.sensing.messages import READINGS, bump_frames, to_reading, to_seconds
 from ht_common.sensing.timing import PlacedScan
-from ht_common.transforms import TransformError
+from ht_common.sensing.transforms import TransformError
 
 _BUMPS = ("std_msgs/msg/Bool", "irobot_create_msgs/msg/HazardDetectionVector")
 

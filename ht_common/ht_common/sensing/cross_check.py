@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from ht_common.geometry import Floats, Pose, wrap_angle
-from ht_common.scan import CorrectedScan
+from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.sensing.poses import differ
+from ht_common.sensing.scan import CorrectedScan
 from ht_common.sensing.scan_matching import Match, match, surfaces_of
 
 _STRETCH = 0.08, 0.15  # m and rad after which the two are compared

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
 
 _NOISE = 0.05  # m; neighbouring returns that differ by less are one surface, however near
 _STEEPEST = 1 / math.tan(math.radians(12.0))  # range gained per metre across the beam, on a real surface

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common import quaternions
-from ht_common.cloud import Cloud
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.geometry import quaternions
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.cloud import Cloud
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.settings import Robot, SensorSettings
 
 _BEAMS = 360

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
 from ht_common.sensing.sectors import Flags
 
 _STRETCH = 0.15, 0.2  # m towards it, and rad, after which a real wall would have moved

@@ -4,8 +4,8 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
 
 _FARTHEST, _APART = 1.5, 0.1  # m from the lidar; and in front of both neighbours
 _SAME_PLACE = 0.045  # m

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose
-from ht_common.scan import Beams, CorrectedScan
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import Beams, CorrectedScan
 from ht_common.settings import Robot
 
 _NARROWEST, _WIDEST = (

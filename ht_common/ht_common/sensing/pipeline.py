@@ -2,16 +2,16 @@
 
 import math
 
-from ht_common.cloud import Cloud
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.geometry.plane import Pose
+from ht_common.mission.model import Mission
+from ht_common.sensing.cloud import Cloud
 from ht_common.sensing.cross_check import CrossCheck
 from ht_common.sensing.faults import Fault
 from ht_common.sensing.flattening import Flattening
 from ht_common.sensing.glass import GlassPanes
 from ht_common.sensing.poses import PoseHistory, differ
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.sensing.scan_filter import ScanFilter
 from ht_common.sensing.timing import PlacedScan, SweepClock, SweepTimes, deskew
 from ht_common.settings import LidarSettings, Robot, Settings

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.geometry import Pose, wrap_angle
+from ht_common.geometry.plane import Pose, wrap_angle
 from ht_common.settings import Robot
 
 _HISTORY = 3.0  # s

@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ht_common.body import polygon_distance
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints, Point, Pose
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.geometry.body import polygon_distance
+from ht_common.geometry.plane import Floats, Ints, Point, Pose
+from ht_common.kernels.compiled import kernel
 from ht_common.sensing.edges import with_blind_ring, without_artefacts
 from ht_common.sensing.floor import Floor
 from ht_common.sensing.glare import Glare
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.sensing.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of, sectors_of
 from ht_common.settings import LidarSettings, Robot
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 
 _SPACING, _PATCH = 0.08, 0.15  # m between surface points, and round each for its normal; more when far
 _ROUGHEST = 0.025  # m, the deviation of a patch from its line

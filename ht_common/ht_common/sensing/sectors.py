@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats, Ints, wrap_angle
+from ht_common.geometry.plane import Floats, Ints, wrap_angle
 
 BINS = 360  # round the lidar, since the number of beams may change from scan to scan
 Flags = NDArray[np.bool_]

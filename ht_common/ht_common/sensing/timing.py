@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose
-from ht_common.scan import CorrectedScan, Scan
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.settings import LidarSettings
 
 _LONGEST_SWEEP = 1.0  # s; a longer one is a driver's mistake, and is taken as instantaneous

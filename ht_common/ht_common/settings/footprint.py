@@ -7,7 +7,7 @@ from typing import Any
 
 import shapely
 
-from ht_common.body import Footprint, body_of
+from ht_common.geometry.body import Footprint, body_of
 
 _MOST_CORNERS = 100
 _LONGEST_TEXT = 10_000

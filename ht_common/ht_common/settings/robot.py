@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, model_validator
 from typing_extensions import Self
 
-from ht_common.body import Body, Footprint, body_of
+from ht_common.geometry.body import Body, Footprint, body_of
 from ht_common.settings.base import Section
 from ht_common.settings.footprint import read_footprint
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
 from ht_common.settings import Robot
 from ht_controller.limits import Velocity, approach
 from ht_controller.safety.rollout import HORIZON

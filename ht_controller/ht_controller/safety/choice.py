@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import borrows, kernel
 from ht_controller.limits import Velocity
 from ht_controller.safety.critics.contact import hazard_cost
 from ht_controller.safety.critics.progress import progress_cost

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats, Pose
-from ht_common.scan import Beams
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.sensing.scan import Beams
 from ht_controller.safety.pieces import MOST_POINTS
 
 _PERSON = 0.2  # m, the radius of someone who has not been seen

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.clearances import Clearances
-from ht_common.geometry import Point, Pose
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Point, Pose
 from ht_common.settings import Robot
 from ht_controller.estimator import Estimator
 from ht_controller.limits import Velocity, approach, feasible

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
-from ht_common.scan import Beams
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import Beams
 
 MOST_POINTS = 6
 _WIDEST = 0.55  # m across a piece

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.body import Body
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_common.settings import CONTROL_PERIOD
 from ht_controller.base_model import BaseModel, Motion, command_at, respond
 from ht_controller.safety.way import Way

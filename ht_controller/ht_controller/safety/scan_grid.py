@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints
-from ht_common.scan import Beams
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import borrows, kernel
+from ht_common.sensing.scan import Beams
 
 CELL = 0.05  # m
 _LARGEST_SHIFT = 0.07  # m; for a turn, at _LEVER from the lidar

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints
-from ht_common.scan import Beams
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import borrows, kernel
+from ht_common.sensing.scan import Beams
 from ht_controller.safety.beliefs import VELOCITIES, pass_down, pass_up
 from ht_controller.safety.hazards import Hazards, behind_edges
 from ht_controller.safety.pieces import MOST_POINTS, ScanPieces, cut_into_pieces

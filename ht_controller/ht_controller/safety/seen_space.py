@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose, wrap_angle
-from ht_common.scan import Beams
+from ht_common.geometry.plane import Floats, Pose, wrap_angle
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import Beams
 from ht_common.settings import Robot
 
 _SPACING = 0.25  # scales that the body moves between two scans that are kept

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Pose
-from ht_common.scan import Beams, CorrectedScan, Scan
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
 from ht_controller.safety.hazards import Hazards
 from ht_controller.safety.rollout import HORIZON

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.sensing.scan import Scan
 from ht_common.settings import Robot
 from ht_controller.safety.hazards import Hazards
 from ht_controller.safety.seen_space import SeenSpace

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.berth import free_length
 from ht_potentials.curves import REACH
 from ht_potentials.route_field import Curve, RouteField

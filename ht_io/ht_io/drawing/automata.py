@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from ht_common.errors import InputError
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
 from ht_io.drawing import layers
 from ht_io.drawing.fonts import fonts_for
 from ht_io.outputs import replacing

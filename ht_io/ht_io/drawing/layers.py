@@ -11,12 +11,12 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
-from ht_common.body import Body
-from ht_common.geometry import Floats, Pose
-from ht_common.movers import Mover
-from ht_common.region import Region
-from ht_common.route import Waypoint
-from ht_common.squircle import Squircle
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.movers import Mover
+from ht_common.interfaces.route import Waypoint
+from ht_common.mission.region import Region
 from ht_potentials.route_field import RouteField
 from ht_sim.world import World
 

@@ -12,9 +12,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ht_common.geometry import Floats, Pose
-from ht_common.mission import Mission
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.model import Mission
 from ht_io.drawing import layers
 from ht_io.drawing.fonts import fonts_for
 from ht_io.drawing.layers import Box

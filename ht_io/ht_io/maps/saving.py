@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ht_common.errors import InputError
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
 from ht_io.outputs import prepare_folder, write_shapes
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ht_common.errors import InputError
-from ht_common.yaml_file import read_yaml
+from ht_common.files.yaml_file import read_yaml
 from ht_io.recordings.formats import mcap_file, ros1_file, sqlite_file
 from ht_io.recordings.formats.message import Message
 from ht_io.recordings.formats.streams import UNREADABLE, describe, open_stream, read_up_to

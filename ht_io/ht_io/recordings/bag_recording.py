@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ht_common.errors import InputError
-from ht_common.localizer import place
-from ht_common.messages import READINGS, sweep_times, to_reading, to_scan, to_seconds
+from ht_common.sensing.localizer import place
+from ht_common.sensing.messages import READINGS, sweep_times, to_reading, to_scan, to_seconds
 from ht_common.sensing.pipeline import Sensing
 from ht_common.sensing.timing import SweepClock, SweepTimes
-from ht_common.transforms import Transform, TransformError
+from ht_common.sensing.transforms import Transform, TransformError
 from ht_io.recordings.bag import Bag
 from ht_io.recordings.formats.message import Message
 from ht_io.recordings.formats.streams import DamageError

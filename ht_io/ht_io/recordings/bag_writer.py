@@ -10,11 +10,11 @@ from rosbags import interfaces as ros
 from rosbags.rosbag2 import StoragePlugin, Writer
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
+from ht_common.sensing.transforms import Transform
 from ht_io.outputs import prepare_folder
 from ht_io.recordings import message_builders
 from ht_io.recordings.formats.message import typestore

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Pose
+from ht_common.sensing.scan import Scan
 from ht_io.recordings.formats.streams import CUT_SHORT, UNREADABLE, describe, open_stream, read_up_to
 from ht_io.recordings.recording import FARTHEST, Choices, PlacedScan, Recording
 

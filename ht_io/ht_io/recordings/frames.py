@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from ht_common.geometry import wrap_angle
-from ht_common.transforms import TransformBuffer
+from ht_common.geometry.plane import wrap_angle
+from ht_common.sensing.transforms import TransformBuffer
 from ht_io.recordings.formats.message import TF
 from ht_io.recordings.survey import Survey, Track
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from rosbags.interfaces import Nodetype
 
-from ht_common.geometry import Pose
-from ht_common.route import Route
-from ht_common.scan import Scan
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Pose
+from ht_common.interfaces.route import Route
+from ht_common.sensing.scan import Scan
+from ht_common.sensing.transforms import Transform
 from ht_io.recordings.formats.message import TF, typestore
 
 Colour = tuple[float, float, float, float]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ht_common.geometry import Pose
-from ht_common.localizer import Localizer
+from ht_common.geometry.plane import Pose
+from ht_common.sensing.localizer import Localizer
+from ht_common.sensing.transforms import NotYetError, Transform, TransformError
 from ht_common.settings.nodes import PoseSettings
-from ht_common.transforms import NotYetError, Transform, TransformError
 from ht_io.recordings.frames import FrameTree
 from ht_io.recordings.pose_source import PoseSource
 from ht_io.recordings.survey import Track

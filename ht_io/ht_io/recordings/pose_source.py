@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ht_common.errors import InputError
-from ht_common.validation import unknown_name
+from ht_common.files.validation import unknown_name
 from ht_io.recordings.frames import FrameTree, shares_namespace
 from ht_io.recordings.recording import Choices
 from ht_io.recordings.survey import ODOMETRY, POSES, SCAN, Survey, Track

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
+from ht_common.files.validation import unknown_name
+from ht_common.geometry.plane import Pose
 from ht_common.sensing.timing import PlacedScan as PlacedScan
 from ht_common.settings import Robot, Settings
-from ht_common.validation import unknown_name
 
 FARTHEST = 1e7  # m from the origin, as in mission files; a pose beyond it is taken for damage
 

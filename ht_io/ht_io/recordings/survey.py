@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.geometry import Floats
-from ht_common.messages import to_seconds, to_transform
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Floats
+from ht_common.sensing.messages import to_seconds, to_transform
+from ht_common.sensing.transforms import Transform
 from ht_io.recordings.bag import Bag
 from ht_io.recordings.formats.message import TF, Message
 from ht_io.recordings.formats.streams import DamageError

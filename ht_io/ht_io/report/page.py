@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from ht_common.maps.occupancy_map import OccupancyMap
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_io.outputs import replacing
 from ht_io.report.recorder import ReportRecorder, rounded, shape_numbers
 from ht_sim.world import World

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.route import Route
-from ht_common.scan import Scan
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
+from ht_common.sensing.scan import Scan
 from ht_io.trace import Step
 from ht_sim.world import World
 

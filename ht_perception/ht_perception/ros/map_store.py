@@ -8,8 +8,8 @@ from typing import Any
 from nav_msgs.msg import OccupancyGrid
 
 from ht_common.errors import InputError
-from ht_common.mission_file import load_shapes
-from ht_common.obstacles import ObstacleMap
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.file import load_shapes
 from ht_common.ros import topics
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.state_file import StateFile

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 
 
 class Letter(NamedTuple):

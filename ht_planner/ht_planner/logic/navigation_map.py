@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, Pose
+from ht_common.geometry.plane import Floats, Point, Pose
 from ht_common.kernels.loading import MANY_REGIONS
 from ht_planner.logic.memo import Memo
 from ht_planner.motion import Stop, Travel

@@ -6,10 +6,10 @@ import pydantic_core
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
-from ht_common.mission_file import MAX_SOFT_TASKS
+from ht_common.files.validation import unknown_name, validate
+from ht_common.mission.file import MAX_SOFT_TASKS
+from ht_common.mission.model import Mission
 from ht_common.settings import Section
-from ht_common.validation import unknown_name, validate
 from ht_planner.logic.letter import Letter, Names
 from ht_planner.logic.tasks import Task
 from ht_planner.logic.translation import MOST_CLAUSES

@@ -9,7 +9,7 @@ import reprlib
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from ht_common.validation import unknown_name
+from ht_common.files.validation import unknown_name
 from ht_planner.outcome import Failure, TaskError
 
 MOST_CHARACTERS = 10_000

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 
-from ht_common.geometry import Pose
-from ht_common.mission import Mission
+from ht_common.geometry.plane import Pose
+from ht_common.mission.model import Mission
 from ht_planner.logic.diagnosis import can_be_met, check_satisfiable, too_tangled
 from ht_planner.logic.navigation_map import BARRED, MANY, NavigationMap
 from ht_planner.logic.plan import Itinerary, Plan, PlanStep

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Collection, Sequence
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_planner.logic.diagnosis import check_satisfiable
 from ht_planner.logic.letter import Letter, Names
 from ht_planner.logic.product import Product

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
 
 Flags = NDArray[np.bool_]
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from ht_common.geometry import Point
-from ht_common.region import Region
+from ht_common.geometry.plane import Point
+from ht_common.mission.region import Region
 
 MOST_LETTERS = 10_000
 # A pose that jitters on an outline must not enter the region again and again.

@@ -1,6 +1,6 @@
 """The geometry under the task planner: travel costs between regions, and routes of oriented waypoints."""
 
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_planner.motion.disc_planner import DiscPlanner
 from ht_planner.motion.footprint.planner import FootprintPlanner
 from ht_planner.motion.legs import Travel

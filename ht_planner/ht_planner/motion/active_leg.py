@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, densified
-from ht_common.progress import Progress
+from ht_common.geometry.plane import Floats, Point, densified
+from ht_common.geometry.progress import Progress
 from ht_planner.motion.clearance import ClearanceGrid, mend
 from ht_planner.motion.legs import Leg
 

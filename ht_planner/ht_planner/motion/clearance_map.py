@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ht_common.clearances import Clearances
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints, nearest_on_segment
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Floats, Ints, nearest_on_segment
+from ht_common.geometry.squircle import Squircle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.kernels.compiled import borrows, kernel
+from ht_common.mission.region import Region
 from ht_common.settings import Robot
-from ht_common.squircle import Squircle
 from ht_planner.motion.clearance import ClearanceGrid
 
 Flags = NDArray[np.bool_]

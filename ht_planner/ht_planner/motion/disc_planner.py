@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.route import Route, Waypoint
-from ht_common.squircle import any_box_within, boxes_of
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.geometry.squircle import any_box_within, boxes_of
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route, Waypoint
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.motion import waypoints
 from ht_planner.motion.active_leg import ActiveLeg
 from ht_planner.motion.clearance import clearance

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid, line_cost
 
 _WAYPOINT_FEE = 0.06  # of the spacing; a corner that saves less is not worth turning

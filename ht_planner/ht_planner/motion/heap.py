@@ -4,8 +4,8 @@ from typing import cast
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 
 EMPTY = cast(int, np.int64(0))  # a heap's first size; a plain 0 would compile each kernel a second time
 

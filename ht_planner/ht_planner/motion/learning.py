@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose, wrap_angle
+from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.settings import Robot
 
 PRIOR = (0.1, 0.1)  # the paper's initial weights, m/rad

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Point
+from ht_common.geometry.plane import Floats, Point
+from ht_common.kernels.compiled import kernel
 from ht_planner.motion.clearance import ClearanceGrid, clearances, line_cost, mend
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.edge_costs import EdgeWeights, path_cost

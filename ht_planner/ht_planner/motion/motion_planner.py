@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import shapely
 
-from ht_common.clearances import Clearances
-from ht_common.geometry import Floats, Point, Pose, wrap_angle
-from ht_common.mission import Mission
-from ht_common.movers import Movers
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
-from ht_common.route import Route
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Floats, Point, Pose, wrap_angle
+from ht_common.interfaces.movers import Movers
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.motion.clearance import clearances
 from ht_planner.motion.learning import LegTimer, TurnWeights
 from ht_planner.motion.legs import Travel

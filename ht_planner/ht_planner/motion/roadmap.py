@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints, Point
+from ht_common.geometry.plane import Floats, Ints, Point
+from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import (
     MAX_BENDS,
     ClearanceGrid,

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ht_common.geometry import Floats
-from ht_common.region import Region
+from ht_common.geometry.plane import Floats
+from ht_common.mission.region import Region
 from ht_common.settings import Robot
 
 # The cost of each metre short of the wanted depth. Above 1, so that going deeper pays, and below

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, Pose, densified, wrap_angle
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
-from ht_common.region import Region
+from ht_common.geometry.plane import Floats, Point, Pose, densified, wrap_angle
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_planner.motion.clearance import clearances
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost

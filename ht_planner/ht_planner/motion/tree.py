@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import kernel
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.edge_costs import EdgeWeights, corner_cost, edge_cost, turn
 from ht_planner.motion.heap import EMPTY, pop, push

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, wrap_angle
-from ht_common.region import Region
-from ht_common.route import Waypoint
+from ht_common.geometry.plane import Floats, Point, wrap_angle
+from ht_common.interfaces.route import Waypoint
+from ht_common.mission.region import Region
 
 WELL_INSIDE = 0.05  # metres; a robot this far across an outline has surely crossed it
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ht_common.interfaces.route import Route
 from ht_common.ros import markers
-from ht_common.route import Route
 from ht_planner.ros.loaded_mission import LoadedMission
 
 _MOST_EDGES = 1000

@@ -7,7 +7,7 @@ from ht_interfaces import msg
 
 from ht_common.errors import InputError
 from ht_common.kernels.loading import listed, load_kernels, needs_of
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_common.ros.missions import from_text, to_text, under_parameters
 from ht_common.settings import Section
 from ht_planner import Status, TaskError

@@ -15,9 +15,9 @@ from rclpy.task import Future
 
 from ht_common.compat import laps_of, missed_waypoint, nav2_result, poses_of
 from ht_common.errors import InputError
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.ros.conversions import pose_message
-from ht_common.transforms import TransformError
+from ht_common.sensing.transforms import TransformError
 from ht_planner import Failure, TaskError
 from ht_planner.ros.loaded_mission import LoadedMission
 

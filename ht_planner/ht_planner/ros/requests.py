@@ -12,7 +12,7 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_common.ros.missions import from_text
 from ht_planner.planner import Planner
 from ht_planner.ros.loaded_mission import LoadedMission, refusal

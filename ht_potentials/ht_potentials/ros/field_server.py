@@ -8,10 +8,10 @@ import numpy as np
 from ht_interfaces.msg import Failure
 from ht_interfaces.srv import SampleField
 
-from ht_common.clearances import Clearances
 from ht_common.errors import InputError
-from ht_common.mission import Mission
-from ht_common.obstacles import ObstacleMap
+from ht_common.geometry.clearances import Clearances
+from ht_common.interfaces.obstacles import ObstacleMap
+from ht_common.mission.model import Mission
 from ht_potentials import Potentials, UnreachableError
 from ht_potentials.route_field import RouteField
 

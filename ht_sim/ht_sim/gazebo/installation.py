@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ht_common.cache import cache_root
 from ht_common.errors import HarmonicTreeError
+from ht_common.files.cache import cache_root
 
 _PACKAGES = ("gz-sim8=8.10", "gz-tools2", "python=3.11")
 _INSTALLERS = ("micromamba", "mamba", "conda")

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from typing import Any
 
-from ht_common.geometry import Point, Pose, wrap_angle
-from ht_common.mission import Mission
-from ht_common.transforms import Transform
+from ht_common.geometry.plane import Point, Pose, wrap_angle
+from ht_common.mission.model import Mission
+from ht_common.sensing.transforms import Transform
 from ht_sim.gazebo.transport import Transport, seconds_of
 from ht_sim.sdf.bodies import UNDERGROUND, body_positions
 from ht_sim.sdf.export import PHYSICS_STEP, WORLD

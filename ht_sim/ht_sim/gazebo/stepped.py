@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ht_common.cloud import Cloud
-from ht_common.geometry import Floats
-from ht_common.mission import Mission
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Floats
+from ht_common.mission.model import Mission
+from ht_common.sensing.cloud import Cloud
+from ht_common.sensing.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
 from ht_sim.gazebo.server import NO_SCAN, PATIENCE, Server
 from ht_sim.gazebo.simulator import GazeboSimulator

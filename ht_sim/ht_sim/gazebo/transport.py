@@ -17,7 +17,7 @@ from typing import IO, Any
 
 from google.protobuf import descriptor_pool, message_factory
 
-from ht_common.cache import cache_root
+from ht_common.files.cache import cache_root
 from ht_sim.gazebo.installation import GazeboError, Installation
 
 _SOURCES = Path(__file__).parent / "relay"

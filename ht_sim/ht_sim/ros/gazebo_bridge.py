@@ -8,12 +8,12 @@ from pydantic import ConfigDict, Field
 from rclpy.node import Node
 
 from ht_common.errors import InputError
+from ht_common.files.validation import validate
+from ht_common.files.yaml_file import read_yaml
 from ht_common.ros.conversions import steady_clock
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_nodes
 from ht_common.settings import Section
-from ht_common.validation import validate
-from ht_common.yaml_file import read_yaml
 from ht_sim.gazebo.installation import find_gazebo
 from ht_sim.gazebo.transport import Transport
 from ht_sim.ros.gazebo_messages import CONVERSIONS, Conversion

@@ -9,13 +9,13 @@ from typing import Any
 from pydantic import Field
 from rclpy.node import Node
 
-from ht_common.geometry import Pose
+from ht_common.geometry.plane import Pose
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, steady_clock, transform_message
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.process import run_nodes
+from ht_common.sensing.transforms import Transform
 from ht_common.settings import Section
-from ht_common.transforms import Transform
 from ht_sim.gazebo.installation import GazeboError, find_gazebo
 from ht_sim.gazebo.server import NO_SCAN, PATIENCE
 from ht_sim.gazebo.transport import Transport

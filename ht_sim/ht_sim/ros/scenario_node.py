@@ -11,8 +11,8 @@ from rclpy.node import Node
 from std_msgs.msg import Bool
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
-from ht_common.mission_file import load_mission
+from ht_common.mission.file import load_mission
+from ht_common.mission.model import Mission
 from ht_common.ros import conversions, topics
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.missions import under_parameters

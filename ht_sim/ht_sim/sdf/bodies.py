@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from ht_common.geometry import Point
+from ht_common.geometry.plane import Point
 from ht_sim.movers import Door
 from ht_sim.sdf.elements import add_collision, add_visual, static_link
 from ht_sim.sdf.solids import of_shape

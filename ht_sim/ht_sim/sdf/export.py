@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 import shapely
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission
+from ht_common.mission.model import Mission
 from ht_sim.camera import DROP
 from ht_sim.scenario import Scenario
 from ht_sim.sdf import solids

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ht_common.errors import InputError
-from ht_common.quaternions import times
-from ht_common.transforms import Transform
+from ht_common.geometry.quaternions import times
+from ht_common.sensing.transforms import Transform
 
 _LARGEST_FILE = 100_000_000  # bytes
 _LONGEST_CHAIN = 50  # of poses that are relative to one another

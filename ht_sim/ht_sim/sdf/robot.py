@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from ht_common.body import Body
-from ht_common.geometry import Point, Pose
+from ht_common.geometry.body import Body
+from ht_common.geometry.plane import Point, Pose
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_sim.lidar import sweep
 from ht_sim.scenario import Scenario

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ht_common.geometry import Floats, Point, Pose
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.geometry.squircle import Squircle
 from ht_common.maps.covering import WallCovering, frame_of
 from ht_common.maps.occupancy_map import OccupancyMap
-from ht_common.squircle import Squircle
 
 TOLERANCE = 0.002  # metres between an outline and the true shape
 _WALL_THICKNESS = 0.1

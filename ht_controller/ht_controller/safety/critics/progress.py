@@ -1,7 +1,7 @@
 """The cost to go: how long the rest of the field's way will take."""
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_controller.safety.rollout import TO_GO
 
 

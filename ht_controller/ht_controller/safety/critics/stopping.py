@@ -2,9 +2,9 @@
 
 import math
 
-from ht_common.body import Body, gap_to
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.body import Body, gap_to
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_controller.safety.hazards import Hazards
 from ht_controller.safety.rollout import SWEEP, THETA, T, V, X, Y
 from ht_controller.safety.weights import Weights

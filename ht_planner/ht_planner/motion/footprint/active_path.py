@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ht_common.geometry import Floats, Point, Pose, wrap_angle
-from ht_common.route import Manoeuvre, Waypoint
+from ht_common.geometry.plane import Floats, Point, Pose, wrap_angle
+from ht_common.interfaces.route import Manoeuvre, Waypoint
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import BodyModel, body_gaps
 from ht_planner.motion.footprint.search import GEAR, THETA

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry import Floats, Pose, wrap_angle
+from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.settings import Robot
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.footprint.costs import BLOCKED, BodyModel, body_gaps, can_turn_round, drive_cost

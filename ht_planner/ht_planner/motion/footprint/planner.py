@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Point, Pose
-from ht_common.mission import Mission
-from ht_common.region import Region
-from ht_common.route import Route
+from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.interfaces.route import Route
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
 from ht_common.settings import CONTROL_PERIOD
 from ht_planner.motion.footprint.active_path import ActivePath
 from ht_planner.motion.footprint.costs import BLOCKED, body_gaps

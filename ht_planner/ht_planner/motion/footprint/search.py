@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints
+from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import (
     BLOCKED,

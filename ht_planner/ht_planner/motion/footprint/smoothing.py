@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats
+from ht_common.geometry.plane import Floats
+from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import (
     BodyModel,

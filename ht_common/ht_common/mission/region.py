@@ -5,8 +5,8 @@ from functools import cached_property
 
 import shapely
 
-from ht_common.geometry import Point
-from ht_common.squircle import Squircle
+from ht_common.geometry.plane import Point
+from ht_common.geometry.squircle import Squircle
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ht_common.compiled import borrows, kernel
+from ht_common.kernels.compiled import borrows, kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from ht_common.geometry import Pose
-from ht_common.scan import Scan
+from ht_common.geometry.plane import Pose
+from ht_common.sensing.scan import Scan
 from ht_common.sensing.timing import PlacedScan, SweepTimes, deskew
+from ht_common.sensing.transforms import NotYetError, Transform, TransformBuffer, TransformError
 from ht_common.settings.nodes import PoseSettings
-from ht_common.transforms import NotYetError, Transform, TransformBuffer, TransformError
 
 _ROUNDING = 1e-4  # s; a sweep's length has single precision, and must not seem to outlast the latest pose
 _BASE = "the base"  # the one moving frame of the buffers that topics fill

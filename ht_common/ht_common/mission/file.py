@@ -8,13 +8,13 @@ from typing import Annotated, Any
 from pydantic import Field, RootModel, ValidationInfo, field_validator
 
 from ht_common.errors import InputError
-from ht_common.mission import Mission, SoftTask
+from ht_common.files.validation import unknown_name, validate
+from ht_common.files.yaml_file import parse_yaml, read_text, read_yaml
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.model import Mission, SoftTask
+from ht_common.mission.shape_entries import MAX_NAME_LENGTH, NoneIsEmpty, RegionEntry, ShapeEntry, check_name
+from ht_common.mission.signal_sources import SignalSource
 from ht_common.settings import Robot, Section, Settings
-from ht_common.shape_entries import MAX_NAME_LENGTH, NoneIsEmpty, RegionEntry, ShapeEntry, check_name
-from ht_common.signal_sources import SignalSource
-from ht_common.squircle import Squircle
-from ht_common.validation import unknown_name, validate
-from ht_common.yaml_file import parse_yaml, read_text, read_yaml
 
 FORMAT_VERSION = 1
 MAX_REGIONS = 1000

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ht_common.geometry import Point
+from ht_common.geometry.plane import Point
 
 POINTS = (
     "obstruction",

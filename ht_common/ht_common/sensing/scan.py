@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ht_common.compiled import kernel
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose
+from ht_common.kernels.compiled import kernel
 from ht_common.sensing.faults import Fault
 
 MOST_BEAMS = 100_000

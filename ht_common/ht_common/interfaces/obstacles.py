@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ht_common.squircle import Squircle
+from ht_common.geometry.squircle import Squircle
 
 
 @dataclass(frozen=True, eq=False)

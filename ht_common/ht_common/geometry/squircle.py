@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ht_common.compiled import kernel
 from ht_common.errors import InputError
-from ht_common.geometry import Floats, Point, Pose, convex_distances
+from ht_common.geometry.plane import Floats, Point, Pose, convex_distances
+from ht_common.kernels.compiled import kernel
 
 _FINE_TOLERANCE = 2e-4
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ht_common.errors import InputError
-from ht_common.transforms import Transform
+from ht_common.sensing.transforms import Transform
 
 MOST_POINTS = 20_000_000
 _POINTS_USED = 80_000  # a finer cloud is thinned; that leaves a camera's points 1 cm apart at 2 m

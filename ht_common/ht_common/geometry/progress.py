@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from ht_common.geometry import Point, nearest_on_segment
+from ht_common.geometry.plane import Point, nearest_on_segment
 
 
 class Progress:

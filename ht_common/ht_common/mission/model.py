@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ht_common.region import Region
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.region import Region
+from ht_common.mission.signal_sources import SignalSource
 from ht_common.settings import Robot, Settings
-from ht_common.signal_sources import SignalSource
-from ht_common.squircle import Squircle
 
 
 class SoftTask(NamedTuple):

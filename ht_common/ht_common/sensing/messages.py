@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ht_common import quaternions
-from ht_common.cloud import Cloud
-from ht_common.scan import Scan
+from ht_common.geometry import quaternions
+from ht_common.sensing.cloud import Cloud
+from ht_common.sensing.scan import Scan
 from ht_common.sensing.timing import SweepClock, SweepTimes
-from ht_common.transforms import Transform
+from ht_common.sensing.transforms import Transform
 
 READINGS = ("sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2", "sensor_msgs/msg/Range")
 _CONE_STEP = math.radians(2.0)

@@ -5,9 +5,9 @@ from bisect import bisect_left
 from itertools import chain, dropwhile
 from typing import NamedTuple
 
-from ht_common import quaternions
 from ht_common.errors import HarmonicTreeError
-from ht_common.geometry import Pose
+from ht_common.geometry import quaternions
+from ht_common.geometry.plane import Pose
 
 # After so many transforms in a row that are too old to keep, it is the newest that must have been wrong.
 _REWOUND = 10

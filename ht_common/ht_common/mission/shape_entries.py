@@ -6,9 +6,9 @@ import shapely
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from typing_extensions import Self
 
-from ht_common.region import Region
+from ht_common.geometry.squircle import Squircle
+from ht_common.mission.region import Region
 from ht_common.settings import Section
-from ht_common.squircle import Squircle
 
 MAX_POLYGON_CORNERS = 1000
 MAX_NAME_LENGTH = 100

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.compiled import borrows, kernel
-from ht_common.geometry import Floats, Point, Pose, nearest_on_segment
+from ht_common.geometry.plane import Floats, Point, Pose, nearest_on_segment
+from ht_common.kernels.compiled import borrows, kernel
 
 Footprint = tuple[Point, ...]
 _DISC_SEGMENTS = 16  # a quarter

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ht_common.geometry import Point, wrap_angle
-from ht_common.region import Region
+from ht_common.geometry.plane import Point, wrap_angle
+from ht_common.mission.region import Region
 
 
 class Waypoint(NamedTuple):

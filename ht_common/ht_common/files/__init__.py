@@ -1,0 +1,1 @@
+"""Reading and checking users' files, and where caches are kept."""

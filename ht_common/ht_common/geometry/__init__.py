@@ -1,0 +1,1 @@
+"""Poses, shapes, the robot's body, and the distances that it keeps."""

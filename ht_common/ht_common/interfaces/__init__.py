@@ -1,0 +1,1 @@
+"""What perception, the planner and the controller tell each other."""

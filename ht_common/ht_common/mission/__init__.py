@@ -1,0 +1,1 @@
+"""What a mission file says, and how it is read."""
