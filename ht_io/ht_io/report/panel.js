@@ -1,9 +1,13 @@
 // The text, the chart of commands, and the controls.
 
-const element = (id) => document.getElementById(id);
 const [scrub, chart] = [element("scrub"), element("chart")];
 const events = listEvents();
 let playhead = null; // seconds, while playing
+
+function showAll() {
+  const shapes = data.mission ? [data.mission.workspace] : shapesAt(lastStep).map((row) => row.slice(2));
+  fitCamera([...shapes.flatMap((shape) => outline(shape)), ...data.steps.map((row) => row.slice(1))]);
+}
 
 function drawChart(step) {
   const context = freshContext(chart);
@@ -55,7 +59,7 @@ function show(wanted = scrub.valueAsNumber) {
   };
   for (const [id, text] of Object.entries(texts)) element(id).textContent = text || "–";
   scrub.setAttribute("aria-valuetext", texts.clock);
-  drawMap(step);
+  drawMap(sceneAt(step));
   drawChart(step);
   markEvent(step);
 }
@@ -101,29 +105,9 @@ function fillPage() {
   }
 }
 
-function zoom(wheel) {
-  wheel.preventDefault();
-  const scale = Math.min(5000, Math.max(0.05, camera.scale * Math.exp(-wheel.deltaY / 500)));
-  const shift = 1 / camera.scale - 1 / scale; // keeps the point under the pointer in place
-  camera.x += (wheel.offsetX - mapCanvas.clientWidth / 2) * shift;
-  camera.y -= (wheel.offsetY - mapCanvas.clientHeight / 2) * shift;
-  camera.scale = scale;
-  show();
-}
-
 function connectControls() {
-  const follow = document.querySelector("[name=follow]");
   scrub.oninput = () => jumpTo(scrub.valueAsNumber);
   element("play").onclick = () => (playhead ? pause() : play());
-  element("layers").onchange = ({ target }) => {
-    if (target === follow && follow.checked) camera.scale = Math.max(camera.scale, 16 / robotScale);
-    show();
-  };
-  element("fit").onclick = () => {
-    follow.checked = false;
-    showAll();
-    show();
-  };
   element("filter").onchange = ({ target }) => {
     for (const { kind, row } of events) row.hidden = target.value !== "" && target.value !== kind;
     show();
@@ -131,17 +115,10 @@ function connectControls() {
   chart.onpointerdown = chart.onpointermove = ({ buttons, offsetX }) => {
     if (buttons) jumpTo(Math.round((offsetX / chart.clientWidth) * lastStep));
   };
-  mapCanvas.addEventListener("wheel", zoom, { passive: false });
-  mapCanvas.onpointermove = ({ buttons, movementX, movementY }) => {
-    if (!buttons) return;
-    follow.checked = false;
-    camera.x -= movementX / camera.scale;
-    camera.y += movementY / camera.scale;
-    show();
-  };
-  window.onresize = () => show();
+  connectCamera({ redraw: show, showAll, robotScale: () => data.mission?.robot.scale ?? 0.15 });
 }
 
+await loadWorld(data.world);
 fillPage();
 connectControls();
 showAll();

@@ -5,23 +5,6 @@ const lastStep = data.steps.length - 1;
 const notes = {};
 for (const note of data.notes) (notes[note.kind] ??= []).push(note);
 
-const STATES = {
-  driving: "driving along the field",
-  turning: "turning to the asked heading",
-  lining_up: "turning on the spot, as a manoeuvre begins",
-  looking: "turning to see all round before the first move",
-  arrived: "stopped: at the last waypoint",
-  idle: "stopped: no route to drive",
-  slowed: "slowed: the safety layer sees something ahead",
-  yielding: "giving way to something that moves",
-  blocked: "stopped: the safety layer sees no room ahead",
-  unreachable: "stopped: the waypoint is shut off, so a new route is needed",
-  doubting: "standing, or trying gently: the commands, the pose and the scans disagree",
-  bumped: "stopped: it has touched something",
-  stale: "stopped: no fresh scan or pose",
-};
-const HELD_BACK = ["slowed", "blocked", "unreachable", "doubting", "bumped", "stale"];
-
 /** The index of the last item whose key is at most `value`, or -1. */
 function lastUpTo(items, value, key = (item) => item.step) {
   let [low, high] = [-1, items.length];
@@ -38,7 +21,20 @@ const said = (kind, step) => inForce(notes[kind] ?? [], step)?.text ?? "";
 const timeOf = (step) => data.steps[step][0] - data.steps[0][0];
 const stepAt = (t) => Math.max(0, lastUpTo(data.steps, data.steps[0][0] + t + 1e-6, (row) => row[0]));
 const shapesAt = (step) => data.shapes.filter(([came, went]) => came <= step && (went === null || step < went));
-const bytes = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+
+function sceneAt(step) {
+  const route = inForce(data.routes, step);
+  return {
+    pose: data.steps[step].slice(1, 4),
+    mission: data.mission,
+    world: data.world,
+    regions: (data.mission?.regions ?? []).map((each) => ({ ...each, avoided: route?.keepOut.includes(each.name) })),
+    shapes: shapesAt(step).map((row) => row.slice(2)),
+    view: inForce(data.views, step),
+    route,
+    path: data.steps.slice(0, step + 1).map((row) => row.slice(1, 3)),
+  };
+}
 
 const entries = (data.summary.word ?? []).map((name, i) => ({
   name,

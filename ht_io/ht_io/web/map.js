@@ -1,15 +1,15 @@
-// Draws the map at one step, in metres, through a camera that can pan and zoom.
+// Draws the map at one moment, in metres, through the camera.
 
 const palette = getComputedStyle(document.documentElement);
 const colour = (name) => palette.getPropertyValue(`--${name}`).trim();
 const layerOn = (name) => document.querySelector(`#layers [name=${name}]`).checked;
-const robotScale = data.mission?.robot.scale ?? 0.15;
-const footprint = data.mission?.robot.footprint;
-const camera = { x: 0, y: 0, scale: 1 }; // scale is in pixels a metre
-const mapCanvas = document.getElementById("map");
+const bytes = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
 const mapImage = new Image();
-if (data.world?.map) {
-  mapImage.src = data.world.map.url;
+
+/** Must be awaited before a world with a map is drawn. */
+async function loadWorld(world) {
+  if (!world?.map) return;
+  mapImage.src = world.map.url;
   await mapImage.decode();
 }
 
@@ -23,9 +23,10 @@ function freshContext(canvas) {
   return context;
 }
 
-function outline([x, y, width, height, theta, kappa]) {
-  return Array.from({ length: 48 }, (_, i) => {
-    const angle = (i * Math.PI) / 24 + (kappa * Math.sin((i * Math.PI) / 6)) / 4; // denser at the corners
+function outline([x, y, width, height, theta, kappa], count = 48) {
+  return Array.from({ length: count }, (_, i) => {
+    const even = (2 * Math.PI * i) / count;
+    const angle = even + (kappa * Math.sin(4 * even)) / 4; // denser at the corners
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const length = Math.sqrt(2 / (1 + Math.sqrt(Math.max(0, 1 - (2 * kappa * cos * sin) ** 2))));
     const [u, v] = [(length * cos * width) / 2, (length * sin * height) / 2];
@@ -33,25 +34,13 @@ function outline([x, y, width, height, theta, kappa]) {
   });
 }
 
-function boundsOf(points) {
-  const box = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const [x, y] of points) {
-    box.splice(0, 4, Math.min(box[0], x), Math.min(box[1], y), Math.max(box[2], x), Math.max(box[3], y));
-  }
-  return box;
+/** A building has thousands of shapes, so those out of view are left out, and thin ones get few corners. */
+function outlinesInView(shapes) {
+  const [across, up] = [mapCanvas.clientWidth / camera.scale, mapCanvas.clientHeight / camera.scale];
+  return shapes
+    .filter(([x, y, w, h]) => 2 * Math.abs(x - camera.x) < across + w + h && 2 * Math.abs(y - camera.y) < up + w + h)
+    .map((shape) => outline(shape, Math.min(shape[2], shape[3]) * camera.scale < 8 ? 8 : 48));
 }
-
-function showAll() {
-  const shapes = data.mission ? [data.mission.workspace] : shapesAt(lastStep).map((row) => row.slice(2));
-  const [left, bottom, right, top] = boundsOf([...shapes.flatMap(outline), ...data.steps.map((row) => row.slice(1))]);
-  const scale = Math.min(mapCanvas.clientWidth / (right - left + 0.3), mapCanvas.clientHeight / (top - bottom + 0.3));
-  Object.assign(camera, { x: (left + right) / 2, y: (bottom + top) / 2, scale: 0.97 * scale });
-}
-
-const toScreen = ([x, y]) => [
-  mapCanvas.clientWidth / 2 + (x - camera.x) * camera.scale,
-  mapCanvas.clientHeight / 2 - (y - camera.y) * camera.scale,
-];
 
 /** Fills and strokes polylines that are given in metres; `width` is in pixels. */
 function paint(context, lines, { fill, stroke, width = 1, open = false, dash = [] }) {
@@ -85,8 +74,8 @@ function drawWorld(context, { walls, map, shapes }, movers) {
     context.drawImage(mapImage, 0, 0);
     context.restore();
   }
-  paint(context, shapes.map(outline), { fill: colour("world") });
-  paint(context, movers.map(outline), { fill: colour("muted") });
+  paint(context, outlinesInView(shapes), { fill: colour("world") });
+  paint(context, outlinesInView(movers), { fill: colour("muted") });
 }
 
 function drawField(context, { corner, spacing, headings }) {
@@ -117,6 +106,13 @@ function drawRoute(context, { origin, waypoints }) {
   paint(context, waypoints.map(([x, y]) => disc(x, y, 3.5 / camera.scale)), { fill: stroke });
 }
 
+function drawRobot(context, [x, y, theta], { footprint, scale }) {
+  const shell = footprint?.map(([ahead, left]) => along(...along(x, y, theta, ahead), theta + Math.PI / 2, left));
+  const nose = footprint ? Math.max(...footprint.map(([ahead]) => ahead)) : scale;
+  const body = [shell ?? disc(x, y, scale), [[x, y], along(x, y, theta, nose)]];
+  paint(context, body, { fill: "#dbe4ffcc", stroke: colour("ink"), width: 1.5 });
+}
+
 function drawLabels(context, regions) {
   Object.assign(context, { font: "600 13px system-ui", textAlign: "center", strokeStyle: "white", lineWidth: 3 });
   for (const { name, corners, ink } of regions) {
@@ -132,15 +128,13 @@ function drawLabels(context, regions) {
   context.fillText(`${Number(metres.toPrecision(1))} m`, 16, mapCanvas.clientHeight - 17);
 }
 
-function drawMap(step) {
-  const [, x, y, theta] = data.steps[step];
-  const [view, route] = [inForce(data.views, step), inForce(data.routes, step)];
-  const world = layerOn("world") && data.world;
-  const regions = (data.mission?.regions ?? []).map((region) => ({
-    ...region,
-    ink: colour(route?.keepOut.includes(region.name) ? "avoid" : "region"),
-  }));
-  if (layerOn("follow")) Object.assign(camera, { x, y });
+/**
+ * `regions` have a `name`, `corners` and `avoided`. `drawMore(context)` draws under the robot, in metres.
+ */
+function drawMap({ pose, mission, world: truth, regions, shapes, view, route, path }, drawMore) {
+  const world = layerOn("world") && truth;
+  const inked = regions.map((region) => ({ ...region, ink: colour(region.avoided ? "avoid" : "region") }));
+  if (pose && layerOn("follow")) [camera.x, camera.y] = pose;
 
   const context = freshContext(mapCanvas);
   context.fillStyle = colour(world?.walls || world?.map ? "world" : "floor");
@@ -148,26 +142,18 @@ function drawMap(step) {
   context.save();
   context.transform(camera.scale, 0, 0, -camera.scale, mapCanvas.clientWidth / 2, mapCanvas.clientHeight / 2);
   if (world) drawWorld(context, world, view.movers);
-  if (data.mission) paint(context, [outline(data.mission.workspace)], { stroke: colour("muted") });
-  for (const { corners, ink } of regions) paint(context, [corners], { fill: `${ink}30`, stroke: ink });
-  if (layerOn("shapes")) {
-    const outlines = shapesAt(step).map((row) => outline(row.slice(2)));
-    paint(context, outlines, { fill: `${colour("shapes")}22`, stroke: colour("shapes") });
-  }
+  if (mission) paint(context, [outline(mission.workspace)], { stroke: colour("muted") });
+  for (const { corners, ink } of inked) paint(context, [corners], { fill: `${ink}30`, stroke: ink });
+  if (layerOn("shapes")) paint(context, outlinesInView(shapes), { fill: `${colour("shapes")}22`, stroke: colour("shapes") });
   if (layerOn("field") && view.field) drawField(context, view.field);
   if (layerOn("scan") && view.scan) drawScan(context, view.scan);
   for (const [x, y, vx, vy, radius] of view.tracks ?? []) {
     paint(context, [disc(x, y, radius), [[x, y], [x + vx, y + vy]]], { stroke: colour("mover"), width: 1.5 });
   }
-  if (layerOn("path")) {
-    const driven = data.steps.slice(0, step + 1).map((row) => row.slice(1, 3));
-    paint(context, [driven], { stroke: colour("path"), width: 2, open: true });
-  }
+  if (layerOn("path")) paint(context, [path], { stroke: colour("path"), width: 2, open: true });
   if (layerOn("route") && route) drawRoute(context, route);
-  const shell = footprint?.map(([ahead, left]) => along(...along(x, y, theta, ahead), theta + Math.PI / 2, left));
-  const nose = footprint ? Math.max(...footprint.map(([ahead]) => ahead)) : robotScale;
-  const body = [shell ?? disc(x, y, robotScale), [[x, y], along(x, y, theta, nose)]];
-  paint(context, body, { fill: "#dbe4ffcc", stroke: colour("ink"), width: 1.5 });
+  drawMore?.(context);
+  if (pose) drawRobot(context, pose, mission?.robot ?? { scale: 0.15 });
   context.restore();
-  drawLabels(context, regions);
+  drawLabels(context, inked);
 }
