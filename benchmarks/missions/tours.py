@@ -19,7 +19,7 @@ from ht_common.geometry.squircle import Squircle
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
-from ht_planner.motion import motion_planner_for
+from ht_planner.motion import MotionPlanner
 from ht_planner.planner import Planner
 
 LONG = True
@@ -48,7 +48,7 @@ def first_tour(mission: Mission) -> tuple[float, float]:
     obstacles, started = ObstacleMap.of(mission.known_obstacles), time.process_time()
     planner = Planner(mission)
     planner.step(0.0, _START, obstacles)
-    seconds, motion = time.process_time() - started, motion_planner_for(mission)
+    seconds, motion = time.process_time() - started, MotionPlanner(mission)
     assert planner.plan is not None
     motion.update(0.0, _START, obstacles)
     names = list(planner.plan.prefix)

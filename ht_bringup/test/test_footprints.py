@@ -21,6 +21,7 @@ from ht_common.settings import Robot
 from ht_controller.controller import Controller
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.footprint.costs import BodyModel, body_gaps
+from ht_planner.motion.footprint.lattice_search import LatticeSearch
 from ht_potentials.keeper import FieldKeeper
 from ht_sim.simulator import Simulator
 from ht_sim.surfaces import Surfaces
@@ -167,7 +168,10 @@ def test_the_planner_and_the_simulator_measure_the_true_gap(x, y, theta, size, k
     true = shapely.Polygon(outline).distance(shapely.Polygon(corners))
     if true > 0:
         assert Surfaces.of_polygons([outline]).distance_from(corners, 5.0) == pytest.approx(true, abs=1e-6)
-    free, body = ClearanceMap(Squircle((3, 3), (7, 7)), robot), BodyModel.of(robot)
+    free, body = (
+        ClearanceMap(Squircle((3, 3), (7, 7)), robot, (), LatticeSearch.FINENESS),
+        BodyModel.of(robot),
+    )
     free.update(ObstacleMap.of([shape]))
     gap = body_gaps(free.space, body, np.array([(x, y, theta)]))[0]
     if true > 0 or shapely.LinearRing(outline).intersects(shapely.LinearRing(corners)):

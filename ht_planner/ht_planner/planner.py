@@ -22,7 +22,7 @@ from ht_planner.logic.saved import SavedJob, SavedProgress, SavedTask, read_prog
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.logic.tasks import Task
 from ht_planner.logic.word import WordReader
-from ht_planner.motion import Stop, motion_planner_for
+from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.outcome import Failure, Status, TaskError
 from ht_planner.pose_goals import PoseGoal, PoseGoals
 from ht_planner.stall import StallWatch
@@ -57,7 +57,7 @@ class Planner:
         self._task_set = task_set or tasks_of(mission)
         self._changes: list[str] = []  # of signals, since the last step
         self._reader = WordReader(mission.regions)
-        self._motion = motion_planner_for(mission)
+        self._motion = MotionPlanner(mission)
         self._executive = Executive(mission, self._task_set, self._reader, self._motion)
         self._stall = StallWatch(mission)
         self._clock = SignalClock(mission.signal_sources)

@@ -13,7 +13,7 @@ from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_common.settings import Robot
-from ht_planner.motion import Stop, motion_planner_for
+from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.motion.clearance import clearances
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.edge_costs import EdgeWeights, path_cost
@@ -50,7 +50,7 @@ def far_apart_in(area, random):
 
 
 def route_between(start, goal, shapes, robot=ROBOT, room=ROOM):
-    planner = motion_planner_for(Mission(room, {"goal": Region.disc("goal", goal, 0.1)}, "F goal", robot))
+    planner = MotionPlanner(Mission(room, {"goal": Region.disc("goal", goal, 0.1)}, "F goal", robot))
     planner.update(0.0, Pose(*start), ObstacleMap.of(shapes))
     route = planner.route([Stop("goal")])
     return route and shapely.LineString([route.origin, *(point.position for point in route.waypoints)])

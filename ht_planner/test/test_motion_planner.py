@@ -10,7 +10,7 @@ from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_common.settings import PlannerSettings, Robot, Settings
-from ht_planner.motion import Stop, motion_planner_for
+from ht_planner.motion import MotionPlanner, Stop
 
 ROBOT = Robot(radius=0.15)
 START = Pose(1.0, 3.0, 0.0)
@@ -22,7 +22,7 @@ WALL = Squircle((4, 3), (0.1, 7), kappa=1.0)
 def planner_for(*regions, obstacles=(), pose=START, method="harmonic_tree"):
     settings = Settings(planner=PlannerSettings(method=method))
     named = {region.name: region for region in regions}
-    planner = motion_planner_for(Mission(Squircle((4, 3), (8, 6)), named, "", ROBOT, settings=settings))
+    planner = MotionPlanner(Mission(Squircle((4, 3), (8, 6)), named, "", ROBOT, settings=settings))
     planner.update(0.0, pose, ObstacleMap.of(obstacles))
     return planner
 

@@ -14,7 +14,7 @@ from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_common.settings import PlannerSettings, Robot, Settings
 from ht_planner import Failure, Status, TaskError
-from ht_planner.motion import motion_planner_for
+from ht_planner.motion import MotionPlanner
 from ht_planner.planner import Planner
 
 PLACES = {"a": (2, 1), "b": (4, 1), "c": (4, 3), "d": (2, 3), "u": (0.7, 3)}
@@ -78,7 +78,7 @@ def test_keeps_one_route_while_nothing_changes_and_it_flows_into_the_next_leg():
 def test_the_first_plan_costs_the_least_of_all_orders_round_the_obstacles():
     robot = Slider("F a & F b & F c & F u & G !d")
     robot.see(Squircle((3, 1.2), (0.1, 2.4)), Squircle((1, 2), (2, 0.1)))
-    motion = motion_planner_for(robot.mission)
+    motion = MotionPlanner(robot.mission)
     motion.update(0.0, robot.pose, robot.obstacles)
 
     def cost(order):

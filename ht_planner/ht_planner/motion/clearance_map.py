@@ -29,12 +29,13 @@ _CELL_PER_RADIUS, _LARGEST_CELL = 0.4, 0.1  # fine enough that any passage has n
 class ClearanceMap:
     """Where the robot's centre may go: clear of obstacles, the workspace's edge and keep-out regions."""
 
-    def __init__(self, workspace: Squircle, robot: Robot, regions: Iterable[Region] = ()) -> None:
+    def __init__(
+        self, workspace: Squircle, robot: Robot, regions: Iterable[Region] = (), fineness: int = 1
+    ) -> None:
         left, bottom, right, top = workspace.bounds
         width, height = right - left, top - bottom
         body = robot.body
         cell = min(_CELL_PER_RADIUS * body.half_width, _LARGEST_CELL)
-        fineness = 1 if body.is_round else 2  # a corner comes far nearer to an outline than a centre does
         cell = max(cell / fineness, math.sqrt(width * height / _MAX_NODES))
         cell = max(cell, max(width, height) / 1e5)
         self._side = min(max(round(math.sqrt(width * height / _USUAL_TILES) / cell), 4 * fineness), 8)

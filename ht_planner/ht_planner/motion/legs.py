@@ -26,11 +26,12 @@ class Travel(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """A clear polyline and its cost."""
+    """A clear way to a stop, and its cost."""
 
-    points: Floats
+    points: Floats  # its corners, as rows of x and y; and of the heading and the gear, from the lattice
     cost: float
     branches: Floats = np.empty((0, 2, 2))  # the tree that it came from
+    lead_in: Floats = np.empty((0, 3))  # the poses up to its first corner, of a body that is moving
 
     @property
     def headings(self) -> Floats:

@@ -1,64 +1,60 @@
 """What the task planner asks about geometry, whatever the robot's shape."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any
 
-import shapely
+import numpy as np
 
-from ht_common.geometry.clearances import Clearances
-from ht_common.geometry.plane import Floats, Point, Pose, wrap_angle
+from ht_common.geometry.plane import Floats, Point, Pose
 from ht_common.interfaces.movers import Movers
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.interfaces.route import Route
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
+from ht_common.settings import Robot
 from ht_planner.motion.clearance import clearances
-from ht_planner.motion.learning import LegTimer, TurnWeights
+from ht_planner.motion.footprint.lattice_search import LatticeSearch
+from ht_planner.motion.keeper import RouteKeeper
+from ht_planner.motion.learning import TurnWeights
 from ht_planner.motion.legs import Travel
+from ht_planner.motion.search import ActiveLeg, Search
+from ht_planner.motion.situation import Situation, Stop
 from ht_planner.motion.travel_costs import Gap, TravelCosts
-from ht_planner.motion.waypoints import WELL_INSIDE
+from ht_planner.motion.tree_search import TreeSearch
 
-# Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
-_REVIEW_PERIOD, _DETOUR_REVIEW_PERIOD = 2.0, 1.0
 _ASIDE_PERIOD = 2.0  # s for which a change that is not on the route may wait
-_DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
-_LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
-_HEADING_TOLERANCE = 0.04
-_SHALLOW_WAIT = 4.0  # s at rest barely inside a region, after which no deeper place is to be had
 
 
-class Stop(NamedTuple):
-    """A region to enter."""
-
-    region: str
-    avoid: frozenset[str] = frozenset()  # regions to keep out of on the way
-    again: bool = False  # the robot is in it, and must leave it first
+def search_for(robot: Robot) -> type[Search[Any]]:
+    return TreeSearch if robot.body.is_round else LatticeSearch
 
 
-class MotionPlanner(ABC):
+class MotionPlanner:
     """Call :meth:`update`, then :meth:`route`, every period."""
 
     def __init__(self, mission: Mission) -> None:
-        self.detours = 0  # how often an obstacle has made the way clearly longer
-        self._earlier_detours = 0  # on the ways to other stops
-        self.movers, self.waits_for_someone = Movers(), False
-        self._robot, self._patience = mission.robot, mission.settings.planner.patience
-        self._uses = mission.settings.planner.uses
-        self._costs = TravelCosts(mission)
-        self._timer = LegTimer(mission.robot)
-        self._latest = self._costs.free.obstacles
-        self._route = Route()
-        self._stops: tuple[Stop, ...] = ()
-        self._period, self._at_rest = mission.settings.planner.period, True
-        self._reviewed_at = self._looked_at = self._moved_at = -math.inf
-        self._unchecked = self._unreviewed = False  # whether the map has changed since each was done
+        kind = search_for(mission.robot)
+        self.movers = Movers()
+        self._costs = TravelCosts(mission, kind.FINENESS)
+        self._situation = Situation(mission, self._costs)
+        self._search = kind(self._situation)
+        self._keeper: RouteKeeper[ActiveLeg] = RouteKeeper(self._situation, self._search)
+        self._latest, self._looked_at = self._costs.free.obstacles, -math.inf
 
     @property
     def version(self) -> int:
         """Rises whenever travel costs may have changed."""
         return self._costs.version
+
+    @property
+    def detours(self) -> int:
+        """How often an obstacle has made the way clearly longer."""
+        return self._keeper.detours
+
+    @property
+    def waits_for_someone(self) -> bool:
+        return self._keeper.waits_for_someone
 
     @property
     def weights(self) -> tuple[float, float]:
@@ -71,69 +67,52 @@ class MotionPlanner(ABC):
         self._costs.forget_costs()
 
     @property
-    @abstractmethod
     def tree(self) -> Floats:
         """The edges of the present leg's tree, of shape (n, 2, 2)."""
+        return active.leg.branches if (active := self._keeper.active) else np.empty((0, 2, 2))
 
     @property
-    @abstractmethod
     def distance_left(self) -> float:
         """Metres to the next stop; 0 if there is no way."""
-
-    @property
-    @abstractmethod
-    def _target(self) -> Point | None:
-        """Where the leg to the next stop ends; None if there is no leg."""
-
-    @abstractmethod
-    def replan(self) -> None:
-        """Make the next route a new one, from where the robot is then."""
-
-    @abstractmethod
-    def _keep_route(self, before: tuple[Stop, ...], keep_out: tuple[Region, ...]) -> None:
-        """Make ``_route`` serve ``_stops``, which were ``before`` at the last call."""
+        return active.distance_left if (active := self._keeper.active) else 0.0
 
     @property
     def arrived(self) -> bool:
         """Whether the robot is at the next stop's waypoint, with the region's heading if it has one."""
-        if self._target is None or self._stops[0].again:
-            return False
-        pose, region = self._timer.pose, self._costs.regions[self._stops[0].region]
-        near = Clearances.of(self._robot).arrival
-        if math.dist(pose.position, self._target) > near or not region.contains(pose.position):
-            return False
-        # Near the waypoint may be barely inside, which an error of the pose would undo.
-        shallow = region.depth(pose.position) < min(WELL_INSIDE, region.depth(self._target)) / 2
-        if shallow and 0.0 <= self._timer.t - self._moved_at < _SHALLOW_WAIT:
-            return False
-        if region.heading is None or not self._uses.oriented:
-            return True
-        return self._at_rest and abs(wrap_angle(pose.theta - region.heading)) <= _HEADING_TOLERANCE
+        return (active := self._keeper.active) is not None and self._situation.has_arrived(active.target)
 
     @property
     def confinement(self) -> str:
         """A clause for a failure's reason, if the robot is where it cannot get out."""
-        return ""
+        return self._search.confinement()
+
+    def replan(self) -> None:
+        """Make the next route a new one, from where the robot is then."""
+        self._situation.stops, self._keeper.active = (), None
 
     def set_region(self, region: Region) -> None:
         """Add a region, or replace the one of that name."""
         self._costs.set_region(region)
-        if any(region.name == stop.region for stop in self._stops):
+        self._search.forget(region.name)
+        if any(region.name == stop.region for stop in self._situation.stops):
             self.replan()
 
     def update(self, t: float, pose: Pose, obstacles: ObstacleMap, at_rest: bool = True) -> None:
         """Take in the time, the robot's pose and the map; that no more often than ``planner.period``."""
-        self._at_rest, self._moved_at = at_rest, self._moved_at if at_rest else t
-        self._timer.observe(t, pose)
-        self._latest = obstacles
-        if not (0.0 <= t - self._looked_at < _ASIDE_PERIOD and self._leaves_route_clear(obstacles)):
+        self._situation.observe(t, pose, at_rest)
+        self._latest, active = obstacles, self._keeper.active
+        may_wait = 0.0 <= t - self._looked_at < _ASIDE_PERIOD and not self.waits_for_someone
+        if not (may_wait and active and active.is_surely_clear_in(obstacles)):
             self._look()
+        self._keeper.follow()
 
     def travel(self, source: Pose | str, region: str, avoid: frozenset[str] = frozenset()) -> Travel | None:
         """The way from a pose or region into ``region``, or None. If it starts there: out and in again.
 
         Regions that hold the start are left, not avoided.
         """
+        if self._search.rules_out(region, avoid, self._keeper.active):
+            return None
         return self._costs.travel(
             source if isinstance(source, str) else Pose(*map(float, source)), region, avoid
         )
@@ -144,7 +123,7 @@ class MotionPlanner(ABC):
 
     def gap_towards(self, region: str, avoid: frozenset[str], ruled_out: Sequence[Point]) -> Gap | None:
         """A gap that seems too narrow and bars the way to ``region``, other than those ``ruled_out``."""
-        return self._costs.gap_towards(self._timer.pose.position, region, avoid, ruled_out)
+        return self._costs.gap_towards(self._situation.pose.position, region, avoid, ruled_out)
 
     def spare_at(self, points: Floats, start: Point, avoid: frozenset[str]) -> Floats:
         """Metres by which each point has more clearance than a route needs."""
@@ -156,53 +135,20 @@ class MotionPlanner(ABC):
 
         It is the same object for as long as it serves.
         """
-        stops, self.waits_for_someone = tuple(stops[:2]), False
+        situation, keeper = self._situation, self._keeper
         if not stops:
             self.replan()
-            self._timer.abandon()
-            if self._route.waypoints:
-                self._route = Route(self._route.version + 1, self._timer.pose.position, reason="no stop")
-            return self._route
-        keep_out = self._costs.avoid(stops[0].avoid, self._timer.pose.position, stops[0].region)
-        before, self._stops = self._stops, stops
-        if stops != before or self._is_due:
+            keeper.stand_still()
+            return keeper.route
+        before, situation.stops = situation.stops, tuple(stops[:2])
+        situation.keep_out = self._costs.avoid(stops[0].avoid, situation.pose.position, stops[0].region)
+        if situation.stops != before or keeper.review_is_due:
             self._look()
-        if before and before[0].region != stops[0].region:
-            self._earlier_detours = self.detours
-        self._keep_route(before, keep_out)
-        return self._route if self._target else None
-
-    def _leaves_route_clear(self, obstacles: ObstacleMap) -> bool:
-        """Whether it is sure that nothing in a newer map blocks the route."""
-        return False
+        keeper.keep(before[0] if before else None, self.movers)
+        return keeper.route if keeper.active else None
 
     def _look(self) -> None:
-        t = self._timer.t
-        if not 0.0 <= t - self._looked_at < self._period - 1e-6 and self._costs.update(self._latest):
+        t, period = self._situation.t, self._situation.settings.period
+        if not 0.0 <= t - self._looked_at < period - 1e-6 and self._costs.update(self._latest):
             self._looked_at = t
-            self._unchecked = self._unreviewed = True
-
-    @property
-    def _is_due(self) -> bool:
-        period = _DETOUR_REVIEW_PERIOD if self.detours > self._earlier_detours else _REVIEW_PERIOD
-        return not 0.0 <= self._timer.t - self._reviewed_at < period
-
-    def _is_detour(self, old: float, new: float) -> bool:
-        return new > _DETOUR_FACTOR * old + _DETOUR_RADII * self._robot.scale
-
-    def _is_worth_waiting(self, way: Floats, detour: Floats) -> bool:
-        """Someone who has stopped on the route is waited for as long as going round would take.
-
-        Whenever they leave, that loses at most twice what the best choice would have.
-        """
-        line, robot = shapely.LineString(way), self._robot
-        stood = [
-            mover.standing
-            for mover in self.movers.tracks
-            if mover.standing
-            and line.distance(shapely.Point(mover.x, mover.y)) < mover.radius + 2 * robot.scale
-        ]
-        if not stood:
-            return False
-        extra = (shapely.LineString(detour).length - line.length) / robot.max_speed
-        return bool(max(stood) + _LEAST_WAIT < min(extra, self._patience / 2))
+            self._keeper.note_map_change()

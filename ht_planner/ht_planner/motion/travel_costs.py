@@ -30,9 +30,9 @@ class Gap(NamedTuple):
 class TravelCosts:
     """The free space with its regions. Ways are costed when asked for, and again after any change."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, fineness: int) -> None:
         self.regions = dict(mission.regions)
-        self.free = ClearanceMap(mission.workspace, mission.robot, self.regions.values())
+        self.free = ClearanceMap(mission.workspace, mission.robot, self.regions.values(), fineness)
         self.legs = LegPlanner(self.free)
         self.weights = TurnWeights()
         self.version = 0

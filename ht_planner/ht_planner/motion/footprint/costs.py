@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ht_common.geometry.body import polygon_distance
-from ht_common.geometry.plane import Floats, Point
+from ht_common.geometry.plane import Floats, Point, Pose
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.settings import Robot
 from ht_planner.motion.clearance import ClearanceGrid, clearance, slowness, to_outlines
@@ -59,9 +59,10 @@ class BodyModel(NamedTuple):
             robot.max_reverse_speed > 0.0,
         )
 
-    def starting_at(self, start: Point, gap: float) -> "BodyModel":
+    def starting_at(self, space: ClearanceGrid, pose: Pose) -> "BodyModel":
+        gap = body_gaps(space, self, np.array([pose]))[0]
         least = max(gap - _RASTER_NOISE, min(gap - _RASTER_NOISE / 4, self.least / 3))
-        return self._replace(start=start, least_at_start=least)
+        return self._replace(start=pose.position, least_at_start=least)
 
 
 @borrows

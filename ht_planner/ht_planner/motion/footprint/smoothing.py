@@ -35,6 +35,11 @@ def smoothed(space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float
     return _shortcut(space, body, path, arrival)
 
 
+def whole_cost(space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float) -> float:
+    """At least ``BLOCKED`` if the body does not fit."""
+    return path_cost(space, body, path, arrival, 1, len(path) - 1, math.inf)
+
+
 @borrows
 @kernel
 def path_cost(

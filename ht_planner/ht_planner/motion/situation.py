@@ -1,0 +1,69 @@
+"""Where the robot is, and where it is to go."""
+
+import math
+from typing import NamedTuple
+
+from ht_common.geometry.clearances import Clearances
+from ht_common.geometry.plane import Floats, Point, Pose, wrap_angle
+from ht_common.mission.model import Mission
+from ht_common.mission.region import Region
+from ht_planner.motion.learning import LegTimer
+from ht_planner.motion.travel_costs import TravelCosts
+from ht_planner.motion.waypoints import WELL_INSIDE
+
+_HEADING_TOLERANCE = 0.04
+_SHALLOW_WAIT = 4.0  # s at rest barely inside a region, after which no deeper place is to be had
+
+
+class Stop(NamedTuple):
+    """A region to enter."""
+
+    region: str
+    avoid: frozenset[str] = frozenset()  # regions to keep out of on the way
+    again: bool = False  # the robot is in it, and must leave it first
+
+
+class Situation:
+    """The motion planner keeps it up to date. The keeper and the search plan from it."""
+
+    def __init__(self, mission: Mission, costs: TravelCosts) -> None:
+        self.robot, self.settings, self.costs = mission.robot, mission.settings.planner, costs
+        self.source, self.timer = str(mission.source or ""), LegTimer(mission.robot)
+        self.at_rest, self._moved_at = True, -math.inf
+        self.stops: tuple[Stop, ...] = ()  # the next, and perhaps the one after it
+        self.keep_out: tuple[Region, ...] = ()
+
+    @property
+    def t(self) -> float:
+        return self.timer.t
+
+    @property
+    def pose(self) -> Pose:
+        return self.timer.pose
+
+    def observe(self, t: float, pose: Pose, at_rest: bool) -> None:
+        self.at_rest, self._moved_at = at_rest, self._moved_at if at_rest else t
+        self.timer.observe(t, pose)
+
+    def ends(self, stop: Stop) -> Floats:
+        """Rows of (x, y, the cost of ending there) for a leg to ``stop``."""
+        return self.costs.ends(stop.region, leaving=stop.again)
+
+    def arrival(self, stop: Stop) -> float:
+        """The heading with which a leg to ``stop`` must end; NaN if any will do."""
+        heading = None if stop.again else self.costs.regions[stop.region].heading
+        return math.nan if heading is None else heading
+
+    def has_arrived(self, target: Point) -> bool:
+        """Whether the robot is at ``target`` in the next stop, with the region's heading if it has one."""
+        stop, pose = self.stops[0], self.pose
+        region, near = self.costs.regions[stop.region], Clearances.of(self.robot).arrival
+        if stop.again or math.dist(pose.position, target) > near or not region.contains(pose.position):
+            return False
+        # Near the target may be barely inside, which an error of the pose would undo.
+        shallow = region.depth(pose.position) < min(WELL_INSIDE, region.depth(target)) / 2
+        if shallow and 0.0 <= self.t - self._moved_at < _SHALLOW_WAIT:
+            return False
+        if region.heading is None or not self.settings.uses.oriented:
+            return True
+        return self.at_rest and abs(wrap_angle(pose.theta - region.heading)) <= _HEADING_TOLERANCE
