@@ -1,7 +1,7 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
+.PHONY: demo ui bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Demos and tests never talk to a robot that happens to be on the network.
@@ -10,6 +10,12 @@ ENV := . tools/env.sh && export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST &&
 demo: ## Run a demo mission through the ROS nodes
 	@tools/setup.sh --for ht_bringup/ht_bringup/worlds/demo.yaml
 	@$(ENV) htnav demo --ros --out out/demo
+
+ui: ## Open the operator's page, on a copy of the demo in out/ui
+	@tools/setup.sh --for ht_bringup/ht_bringup/worlds/demo.yaml
+	@mkdir -p out/ui && { [ -e out/ui/demo.yaml ] || cp ht_bringup/ht_bringup/worlds/demo.yaml out/ui; }
+	@$(ENV) htnav ui out/ui/demo.yaml | { read -r address && echo "$$address" && \
+		{ xdg-open "$$address" >/dev/null 2>&1 & cat; }; }
 
 gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is missing: make gazebo [MISSION=my.yaml]
 	@$(ENV) if [ -n "$${MISSION:-}" ]; then htnav run "$$MISSION" --ros --gazebo; \

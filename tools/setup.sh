@@ -90,10 +90,10 @@ install_libraries() {
     if [ -n "$ros" ]; then
         # rclpy's messages were compiled against the installation's numpy.
         # Not with uv, which does not see the system's packages, and would install them again.
-        .venv/bin/pip install -r tools/build-tools.txt -r tools/spot.txt -e . \
+        .venv/bin/pip install -r tools/build-tools.txt -r tools/spot.txt -e ".[ui]" \
             "numpy==$(.venv/bin/python -c 'import numpy; print(numpy.__version__)')"
     else
-        install -r tools/build-tools.txt -r "tools/ros-$distro.txt" -e .
+        install -r tools/build-tools.txt -r "tools/ros-$distro.txt" -e ".[ui]"
         # The message wheels export include paths of the machine that built them.
         sed -i 's#INTERFACE_INCLUDE_DIRECTORIES "/opt/python/[^"]*"#INTERFACE_INCLUDE_DIRECTORIES ""#' \
             .venv/share/*/cmake/export_*__rosidl_generator_pyExport.cmake

@@ -15,6 +15,7 @@ SUBCOMMANDS = (
     "demo",
     "run",
     "check",
+    "ui",
     "replay",
     "import-map",
     "save-map",

@@ -21,7 +21,11 @@ from ht_controller.node import ControllerParameters
 _DISCOVERY = 4.0  # s; Fast DDS announces itself every three
 _ASKINGS = 5
 _NEEDED = {"scan", "/tf", "/tf_static", "cmd_vel"}
-_INPUTS = {"sensor_msgs/msg/LaserScan": "scan", "nav_msgs/msg/Odometry": "odom"}
+_INPUTS = {
+    "sensor_msgs/msg/LaserScan": "scan",
+    "nav_msgs/msg/Odometry": "odom",
+    "rosgraph_msgs/msg/Clock": "/clock",
+}
 
 
 @contextmanager
@@ -49,13 +53,13 @@ def visit(arguments: argparse.Namespace) -> Iterator[tuple[Connection, Any]]:
         yield connection, scout
 
 
-def add_as_controller(connection: Connection, scout: Any, kind: Any) -> Any:
+def add_as_controller(connection: Connection, scout: Any, kind: Any, name: str = "htnav_doctor") -> Any:
     """A node of class ``kind``, which takes its name first."""
     if parameters := _running_parameters(connection, scout):
         # A node's services are often discovered before the node and its topics are.
         connection.spin_until(lambda: _running_topics(connection, scout).keys() >= _NEEDED, _DISCOVERY)
         connection.remappings |= _running_topics(connection, scout)
-        return connection.add(kind, "htnav_doctor", **parameters)
+        return connection.add(kind, name, **parameters)
     # Under the controller's name, a parameter file's section for that node applies.
     return connection.add(
         kind, "controller", **({"use_sim_time": True} if scout.count_publishers("/clock") else {})

@@ -67,6 +67,7 @@ def mission_data(mission: Mission) -> dict[str, Any]:
     return {
         "workspace": shape_numbers(mission.workspace),
         "robot": mission.robot.model_dump() | {"scale": mission.robot.scale},
+        "signals": [{"name": name, "hasSource": name in mission.signal_sources} for name in mission.signals],
         "regions": [
             {"name": name, "corners": [rounded(corner) for corner in region.polygon.exterior.coords]}
             for name, region in mission.regions.items()
