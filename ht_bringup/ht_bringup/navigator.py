@@ -12,7 +12,7 @@ from pathlib import Path
 from ht_common.errors import InputError
 from ht_common.geometry.plane import Pose
 from ht_common.interfaces.route import Route
-from ht_common.kernels.loading import NAVIGATION, listed, load_kernels, needs_of
+from ht_common.kernels.loading import NAVIGATION, listed, load_kernels
 from ht_common.mission.file import load_mission
 from ht_common.mission.model import Mission
 from ht_common.sensing.cloud import Cloud
@@ -23,6 +23,7 @@ from ht_controller.controller import Command, Controller
 from ht_io.outputs import write_shapes
 from ht_perception.perception import Perception
 from ht_planner import Failure, Status
+from ht_planner.needs import needs_of
 from ht_planner.planner import Planner, tasks_of
 from ht_potentials.keeper import FieldKeeper
 

@@ -39,7 +39,7 @@ def test_spellings_of_one_footprint(spelling):
     cart = mission(f"{{footprint: {spelling}}}")
     assert set(cart.robot.footprint) == set(CART)
     assert from_text(to_text(cart)).robot == cart.robot
-    assert cart.robot.body[2:] == pytest.approx((0.25, 0.3, math.hypot(0.75, 0.3), 0.6))
+    assert cart.robot.body[2:6] == pytest.approx((0.25, 0.3, math.hypot(0.75, 0.3), 0.6))
 
 
 @pytest.mark.parametrize(

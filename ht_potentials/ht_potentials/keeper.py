@@ -13,16 +13,14 @@ from ht_common.settings import Robot
 from ht_potentials.curves import ARC, Sliding
 from ht_potentials.field import FieldScales, UnreachableError
 from ht_potentials.free_space import FreeSpace
-from ht_potentials.manoeuvres import LEEWAY, lead_on, poses_along
-from ht_potentials.route_field import RouteField, goals_along
+from ht_potentials.guides import guide_for
+from ht_potentials.route_field import RouteField
 from ht_potentials.window import Window
 
-_GOALS_PER_RADIUS, _STEPS_PER_RADIUS = 3, 4
-_POSES_PER_RADIUS = 16
+_STEPS_PER_RADIUS = 4
 _LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.4  # s; a farther goal draws the field closer round corners
 _DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
 _STANDOFF, _SIGHT = 0.9, 0.4  # of the berth
-_DETOUR_COLLAR = 1.4  # of the berth, where the field must find its own way round something
 _FRAMED_LOOKAHEADS = 4
 _ROOM, _ROOM_TIME = 2.5, 3.0  # m beside the route and s along it, among movers
 _SLOW_REACTION = 0.6  # s; the window reaches a stopping distance with this beyond the goal
@@ -42,15 +40,12 @@ class FieldKeeper:
         self._scales = FieldScales(berth, berth, _STANDOFF * berth, docking)
         lookahead = _LOOKAHEAD_RADII * robot.scale + _LOOKAHEAD_TIME * robot.max_speed
         self.sliding = Sliding(lookahead, _SIGHT * berth, robot.scale / _STEPS_PER_RADIUS)
-        if not robot.body.is_round:
-            lead = max(lookahead, robot.body.reach)
-            self.sliding = Sliding(lead, self.sliding.sight, robot.scale / _POSES_PER_RADIUS)
         self._padding = 1.5 * berth + max(
             robot.scale, robot.body.reach
         )  # the window's own edge must not push
         self._horizon = robot.stopping_distance(robot.max_speed, _SLOW_REACTION)
-        self._route, self._goals, self._framed = Route(), np.empty((0, 4)), slice(0, 0)
-        self._poses: Floats = np.empty((0, 4))
+        self._route, self._framed = Route(), slice(0, 0)
+        self._guide = guide_for(self._route, robot, self.sliding)
         self._roomy = self._detouring = False
         self._built_in: FreeSpace | None = None
         self._field: RouteField | None = None
@@ -80,40 +75,34 @@ class FieldKeeper:
 
     @property
     def _ahead(self) -> float:
-        lead = self.sliding.lookahead if self._route.manoeuvre else 0.0  # its progress is the robot's own
-        return lead + max(self._horizon, self._roomy * _ROOM_TIME * self._robot.max_speed)
+        return self._guide.lead + max(self._horizon, self._roomy * _ROOM_TIME * self._robot.max_speed)
 
     def _take_up(self, route: Route) -> None:
         if route.keep_out != self._route.keep_out:
             margin = self._clearances.keep_out_outline
             self._window.set_keep_out([region.polygon.buffer(margin, 2) for region in route.keep_out])
-        if route.manoeuvre:
-            self._poses, arcs = poses_along(route, self.sliding.step, self.sliding.lookahead)
-            self._goals = np.column_stack((self._poses[:, :2], np.full_like(arcs, math.inf), arcs))
-        else:
-            spacing = self._robot.scale / _GOALS_PER_RADIUS if route.straight else math.inf
-            self._goals, self._poses = goals_along(route, spacing), np.empty((0, 4))
+        self._guide = guide_for(route, self._robot, self.sliding)
         self._route, self._framed, self._field = route, slice(0, 0), None
 
     def _still_frames(self, position: Point, progress: float) -> bool:
-        needed = int(self._goals[:, ARC].searchsorted(progress + self._ahead)) + 1
-        return self._framed.stop >= min(needed, len(self._goals)) and self._window.holds(position)
+        needed = int(self._guide.goals[:, ARC].searchsorted(progress + self._ahead)) + 1
+        return self._framed.stop >= min(needed, len(self._guide.goals)) and self._window.holds(position)
 
     def _reframe(self, position: Point, progress: float) -> None:
         if not self._route.straight:
-            self._framed = slice(0, len(self._goals))
+            self._framed = slice(0, len(self._guide.goals))
             for narrowest, berth in _WHOLE_VIEWS:
                 self._window.show_all(narrowest * self._robot.margin, berth * self._robot.margin)
                 if self._build(position):
                     return
             return
-        lookahead = self.sliding.lookahead
+        lookahead = self._guide.sliding.lookahead
         span = (progress - lookahead, progress + _FRAMED_LOOKAHEADS * lookahead + self._ahead)
-        first, last = np.searchsorted(self._goals[:, ARC], span).tolist()
-        self._framed = slice(min(first, len(self._goals) - 1), last + 1)
+        first, last = np.searchsorted(self._guide.goals[:, ARC], span).tolist()
+        self._framed = slice(min(first, len(self._guide.goals) - 1), last + 1)
         for growth in _WINDOW_GROWTHS:
             self._window.frame(
-                np.vstack((position, self._goals[self._framed, :2])),
+                np.vstack((position, self._guide.goals[self._framed, :2])),
                 max(self._padding * growth, _ROOM * self._roomy),
             )
             if self._build(position):
@@ -121,11 +110,11 @@ class FieldKeeper:
 
     def _way(self, position: Point, progress: float) -> Floats | None:
         """The stretch that the controller looks at; None if it may go anywhere in the window."""
-        if self._roomy or self._route.manoeuvre or not self._route.straight or self._detouring:
+        if self._roomy or self._detouring or not self._guide.stays_near_goals:
             return None
         span = (progress - self.sliding.lookahead, progress + self._ahead)
-        first, last = self._goals[:, ARC].searchsorted(span).tolist()
-        return np.concatenate(([position], self._goals[first : last + 2, :2]))
+        first, last = self._guide.goals[:, ARC].searchsorted(span).tolist()
+        return np.concatenate(([position], self._guide.goals[first : last + 2, :2]))
 
     def _build(self, position: Point, way: Floats | None = None) -> bool:
         free_space = self._window.free_space(way, self._scales.collar)
@@ -135,30 +124,17 @@ class FieldKeeper:
 
     def _field_in(self, free_space: FreeSpace, position: Point) -> RouteField | None:
         """Goals that something has covered are left out, so the field leads round it to those beyond."""
-        goals = self._goals[self._framed]
+        goals = self._guide.goals[self._framed]
         rooms, room = free_space.rooms_at(goals[:, :2]), free_space.nearest_room(position)
         free = np.flatnonzero(rooms >= 0)
         if not len(free) or rooms[free[-1]] != room:
             return None
-        goals, poses = goals[rooms == room], self._poses[self._framed]
-        self._detouring = len(goals) < len(rooms)
+        goals, poses = goals[kept := rooms == room], self._guide.poses[self._framed]
+        self._detouring = not kept.all()
         try:
             forest = free_space.forest_at((goals[-1, 0], goals[-1, 1]))
         except UnreachableError:
             return None
-        end, complete = self._route.waypoints[-1], bool(goals[-1, ARC] == self._goals[-1, ARC])
-        scales, sliding, oriented = self._scales, self.sliding, complete and end.stop
-        if self._route.manoeuvre:
-            poses, oriented = poses[rooms == room], False
-            if self._detouring:  # the field must find its own way round something
-                poses[:, LEEWAY] = 1.0
-            lead_on(forest.outline, poses, goals, sliding.lookahead, scales.collar)
-        elif not self._route.straight:
-            scales = FieldScales.for_room(forest)._replace(
-                cushion=scales.cushion, orienting_range=scales.orienting_range
-            )
-            sliding, oriented = sliding._replace(lookahead=math.inf), True
-        elif self._detouring:
-            scales = scales._replace(collar=_DETOUR_COLLAR * scales.collar)
-        heading = float(end.heading) if oriented and end.heading is not None else math.nan
-        return RouteField(forest, goals, scales, sliding, heading, complete, poses)
+        poses, complete = poses[kept[: len(poses)]], bool(goals[-1, ARC] == self._guide.goals[-1, ARC])
+        field = RouteField(forest, goals, self._scales, self._guide.sliding, math.nan, complete, poses)
+        return self._guide.fitted(field, self._detouring)

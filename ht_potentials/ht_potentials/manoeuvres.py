@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ht_common.geometry.plane import Floats
-from ht_common.interfaces.route import Route
+from ht_common.interfaces.route import Manoeuvre, Route
 from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.berth import free_length
 
@@ -20,13 +20,12 @@ _SWING = 0.6  # the share of its gap by which a corner swings, where the field t
 _FADING = 1.5  # leads before the end, from which the push fades, so that the robot ends as planned
 
 
-def poses_along(route: Route, spacing: float, lead: float) -> tuple[Floats, Floats]:
+def poses_along(route: Route, manoeuvre: Manoeuvre, spacing: float, lead: float) -> tuple[Floats, Floats]:
     """Rows of (x, y, the direction of travel, leeway), and how far along each is."""
-    assert route.manoeuvre is not None
     driven = [waypoint for waypoint in route.waypoints if not waypoint.stop]
-    first = (*route.origin, route.manoeuvre.heading, driven[0].spare)
+    first = (*route.origin, manoeuvre.heading, driven[0].spare)
     table = np.array([first, *((each.x, each.y, each.heading, each.spare) for each in driven)])
-    table[:, DIRECTION] = np.unwrap(table[:, DIRECTION]) + math.pi * route.manoeuvre.reverse
+    table[:, DIRECTION] = np.unwrap(table[:, DIRECTION]) + math.pi * manoeuvre.reverse
     arcs = np.append(0.0, np.cumsum(np.hypot(*np.diff(table[:, :2], axis=0).T) + 1e-9))
     # A push is felt for about a lead, so the tightest place within that counts.
     table[:, LEEWAY] = [

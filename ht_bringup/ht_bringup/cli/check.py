@@ -34,12 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import HarmonicTreeError
     from ht_common.interfaces.obstacles import ObstacleMap
-    from ht_common.kernels.loading import listed, load_kernels, needs_of
+    from ht_common.kernels.loading import listed, load_kernels
     from ht_common.mission.file import load_mission
     from ht_planner import Failure, TaskError
     from ht_planner.logic.letter import Names
     from ht_planner.logic.plan import no_way_to
     from ht_planner.logic.translation import translate
+    from ht_planner.needs import needs_of
     from ht_planner.planner import Planner, tasks_of
 
     mission = load_mission(arguments.mission)

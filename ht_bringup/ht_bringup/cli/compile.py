@@ -25,8 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     from ht_common.errors import InputError
     from ht_common.kernels.cache import kernel_folder
-    from ht_common.kernels.loading import listed, needs_of
+    from ht_common.kernels.loading import listed
     from ht_common.mission.file import load_mission
+    from ht_planner.needs import needs_of
 
     needs = needs_of(load_mission(arguments.mission)) if arguments.mission else None
     try:

@@ -45,11 +45,12 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _run(mission: "Mission", folder: Path, arguments: argparse.Namespace) -> int:
     from ht_bringup.runs.verdict import judge
-    from ht_common.kernels.loading import listed, needs_of
+    from ht_common.kernels.loading import listed
     from ht_io.outputs import prepare_folder
     from ht_io.report.page import REPORT, write_report
     from ht_io.report.recorder import ReportRecorder
     from ht_io.trace import Observer, Trace
+    from ht_planner.needs import needs_of
     from ht_planner.planner import tasks_of
     from ht_sim.scenario import read_scenario
     from ht_sim.simulator import Simulator

@@ -23,6 +23,8 @@ class Body(NamedTuple):
     half_width: float  # along the axle, to the nearer side; no narrower gap can be passed
     reach: float  # to the farthest point; a turn on the spot sweeps this disc
     area: float
+    scale: float  # the radius of a disc with that area
+    rim: Floats  # the outline, as a polygon
 
     @property
     def is_round(self) -> bool:
@@ -30,16 +32,12 @@ class Body(NamedTuple):
 
     def outline(self, pose: Pose = Pose()) -> Floats:  # noqa: B008 (immutable)
         """The corners in the world, or points round a disc."""
-        if not self.is_round:
-            return pose.to_world(self.corners)
-        return np.asarray(shapely.Point(pose.position).buffer(self.rounding, _DISC_SEGMENTS).exterior.coords)[
-            1:
-        ]
+        return pose.to_world(self.rim)
 
     def reach_along(self, bearing: float) -> float:
         """Metres from the axle to the outline, at that angle from straight ahead."""
         ray = shapely.LineString([(0.0, 0.0), Pose(theta=bearing).compose(Pose(self.reach)).position])
-        return self.reach if self.is_round else float(ray.intersection(shapely.Polygon(self.corners)).length)
+        return float(ray.intersection(shapely.Polygon(self.rim)).length)
 
     def gaps(self, points: Floats) -> Floats:
         """Metres from the outline to points of shape (n, 2) in the robot's frame; negative inside."""
@@ -49,28 +47,24 @@ class Body(NamedTuple):
 @lru_cache(maxsize=64)
 def body_of(radius: float, footprint: Footprint | None) -> Body:
     if footprint is None:
-        return Body(np.zeros((1, 2)), radius, radius, radius, radius, math.pi * radius**2)
+        rim = shapely.get_coordinates(shapely.Point(0.0, 0.0).buffer(radius, _DISC_SEGMENTS))[1:]
+        return Body(np.zeros((1, 2)), radius, radius, radius, radius, math.pi * radius**2, radius, rim)
     corners, polygon = np.array(footprint, np.float64), shapely.Polygon(footprint)
     reach, axle = float(np.hypot(*corners.T).max()), shapely.Point(0.0, 0.0)
     sides = polygon.exterior.intersection(shapely.LineString([(0.0, -2 * reach), (0.0, 2 * reach)]))
-    return Body(corners, 0.0, axle.distance(polygon.exterior), axle.distance(sides), reach, polygon.area)
+    inradius, scale = axle.distance(polygon.exterior), math.sqrt(polygon.area / math.pi)
+    return Body(corners, 0.0, inradius, axle.distance(sides), reach, polygon.area, scale, corners)
 
 
 def holding_both(one: Body, other: Body) -> Body:
     """Whichever holds the other, or else their convex hull."""
     for outer, inner in ((one, other), (other, one)):
-        if inner.reach <= outer.inradius or (
-            not outer.is_round and shapely.Polygon(outer.corners).covers(shapely.Polygon(inner.outline()))
-        ):
+        if inner.reach <= outer.inradius or shapely.Polygon(outer.rim).covers(shapely.Polygon(inner.rim)):
             return outer
     # A disc is taken as the 16-gon round it.
-    parts = [
-        shapely.Point(0, 0).buffer(each.reach / math.cos(math.pi / 16), 4)
-        if each.is_round
-        else shapely.Polygon(each.corners)
-        for each in (one, other)
-    ]
-    hull = shapely.get_coordinates(shapely.GeometryCollection(parts).convex_hull)[:-1]
+    disc = shapely.Point(0, 0).buffer(max(one.rounding, other.rounding) / math.cos(math.pi / 16), 4)
+    corners = shapely.MultiPoint(np.vstack((one.corners, other.corners, shapely.get_coordinates(disc))))
+    hull = shapely.get_coordinates(corners.convex_hull)[:-1]
     return body_of(0.0, tuple(map(tuple, hull.tolist())))
 
 

@@ -8,26 +8,17 @@ import sys
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from ht_common.kernels.cache import announce_compiling, kernel_folder
 from ht_common.kernels.listing import Entry, entries
 
-if TYPE_CHECKING:
-    from ht_common.mission.model import Mission
-
 # By every robot; by a round one; by any other; with many regions; by the public ``Potentials``.
 Need = Literal["always", "disc", "footprint", "tours", "sampling"]
 NAVIGATION = ("ht_common", "ht_perception", "ht_planner", "ht_potentials", "ht_controller")
-MANY_REGIONS = 24  # beyond which the planner searches for tours in another way
 
 _BYTES_A_WORKER = 1e9  # of the computer's memory
 _LOOK = 0.2  # s between looks at the progress
-
-
-def needs_of(mission: "Mission") -> list[Need]:
-    shape: Need = "disc" if mission.robot.body.is_round else "footprint"
-    return ["always", shape, "tours"] if len(mission.regions) > MANY_REGIONS else ["always", shape]
 
 
 def listed(packages: Collection[str] | None = None, needs: Collection[Need] | None = None) -> list[Entry]:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from ht_common.errors import InputError
 from ht_common.files.validation import validate
 from ht_common.files.yaml_file import parse_yaml
-from ht_common.geometry.body import body_of, holding_both
+from ht_common.geometry.body import holding_both
 from ht_common.geometry.plane import Point
 from ht_common.geometry.squircle import Squircle
 from ht_common.mission.file import FORMAT_VERSION, parse_mission
@@ -78,12 +78,15 @@ def under_parameters(mission: Mission, parameters: Section, overruled: Container
 
 def _size_of_all(*robots: dict[str, Any]) -> dict[str, Any]:
     """Takes each radius and footprint out of ``robots``, and gives the one that holds them all."""
-    bodies = [body_of(each.pop("radius"), None) for each in robots if "radius" in each]
-    bodies += [body_of(0.0, corners) for each in robots if (corners := each.pop("footprint", None))]
-    if not bodies:
+    sizes = [
+        {key: size} for key in ("radius", "footprint") for each in robots if (size := each.pop(key, None))
+    ]
+    if not sizes:
         return {}
-    body = reduce(holding_both, bodies)
-    return {"radius": body.reach} if body.is_round else {"footprint": body.corners.tolist()}
+    bodies = [Robot(**size).body for size in sizes]
+    whole = reduce(holding_both, bodies)
+    holding = (size for size, body in zip(sizes, bodies, strict=True) if body is whole)
+    return next(holding, {"footprint": whole.corners.tolist()})
 
 
 def _filled_in(section: _Section, fallback: _Section) -> _Section:

@@ -63,7 +63,7 @@ class Robot(Section):
     @property
     def scale(self) -> float:
         """The length from which tuning is scaled: the radius of a disc with the body's area."""
-        return self.radius if self.footprint is None else math.sqrt(self.body.area / math.pi)
+        return self.body.scale
 
     @property
     def track(self) -> float:

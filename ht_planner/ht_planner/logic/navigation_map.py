@@ -9,7 +9,6 @@ from typing import Protocol
 import numpy as np
 
 from ht_common.geometry.plane import Floats, Point, Pose
-from ht_common.kernels.loading import MANY_REGIONS
 from ht_planner.logic.memo import Memo
 from ht_planner.motion import Stop, Travel
 
@@ -17,7 +16,7 @@ Place = str | None  # a region, or None for where the robot is
 _Edge = tuple[Place, str, frozenset[str]]  # from, to, and the regions kept out of
 
 BARRED = 1e6  # metres; what a leg with no way costs, when a plan must use one
-MANY = MANY_REGIONS  # places, beyond which edges are costed only for the tour that is being considered
+MANY = 24  # places, beyond which edges are costed only for the tour that is being considered
 _OUTDATED = 1.0  # m by which a guess must exceed a known cost to show that a wall has been found since
 _EDGES_A_ROUND = 40
 _NEARBY = 3  # among many places, edges from the robot that one search may cost

@@ -6,11 +6,12 @@ from typing import Any
 from ht_interfaces import msg
 
 from ht_common.errors import InputError
-from ht_common.kernels.loading import listed, load_kernels, needs_of
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission.model import Mission
 from ht_common.ros.missions import from_text, to_text, under_parameters
 from ht_common.settings import Section
 from ht_planner import Status, TaskError
+from ht_planner.needs import needs_of
 from ht_planner.planner import Planner, tasks_of
 
 _LONGEST_WORD = 1000
