@@ -17,7 +17,7 @@ from ht_bringup.runs.runner import simulate
 from ht_common.mission.file import parse_mission
 from ht_common.mission.model import Mission
 from ht_planner import Failure, TaskError
-from ht_sim.ltl import Letter, holds
+from ht_sim.ltl import ObservedLetter, holds
 
 LONG = True
 
@@ -88,9 +88,11 @@ def trial(seed: int) -> Trial:
     return Trial(mission.task, outcome, referee.word)
 
 
-def _could_go_on(mission: Mission, word: list[Letter], regions: Sequence[str], signals_help: bool) -> bool:
+def _could_go_on(
+    mission: Mission, word: list[ObservedLetter], regions: Sequence[str], signals_help: bool
+) -> bool:
     """Whether a few more letters, and then standing still or going to and fro, would satisfy the task."""
-    start = word[-1] if word else Letter()
+    start = word[-1] if word else ObservedLetter()
     for rest in _continuations(start, regions, signals_help, _LONGEST_WITNESS):
         cycles = [[], rest[-2:]] if len(rest) >= 2 and not (rest[-1].changed or rest[-2].changed) else [[]]
         if any(holds(mission.task, word + rest, cycle, mission.regions, _SIGNALS) for cycle in cycles):
@@ -99,15 +101,17 @@ def _could_go_on(mission: Mission, word: list[Letter], regions: Sequence[str], s
 
 
 def _continuations(
-    last: Letter, regions: Sequence[str], signals_help: bool, most: int
-) -> Iterator[list[Letter]]:
+    last: ObservedLetter, regions: Sequence[str], signals_help: bool, most: int
+) -> Iterator[list[ObservedLetter]]:
     for length in range(most + 1):
         for names in itertools.product([*regions, *_SIGNALS * signals_help], repeat=length):
             letters, signals = [], last.signals
             for name in names:
                 signals ^= {name} & {*_SIGNALS}
                 letters.append(
-                    Letter("", True, signals, name) if name in _SIGNALS else Letter(name, True, signals)
+                    ObservedLetter("", True, signals, name)
+                    if name in _SIGNALS
+                    else ObservedLetter(name, True, signals)
                 )
             yield letters
 

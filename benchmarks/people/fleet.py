@@ -22,7 +22,7 @@ from ht_common.mission.file import load_mission, parse_mission
 from ht_common.mission.model import Mission
 from ht_common.settings import CONTROL_PERIOD
 from ht_io.trace import Trace
-from ht_sim.movers import Mover
+from ht_sim.movers import MovingShape
 from ht_sim.simulator import Simulator
 
 LONG = True
@@ -30,7 +30,7 @@ LONG = True
 _FIRST = 2000  # no seed from here on was used in development
 
 
-class OtherRobot(Mover):
+class OtherRobot(MovingShape):
     """A round robot of another simulator. To touch it is a collision, whoever moved."""
 
     def __init__(self, simulator: Simulator, radius: float) -> None:

@@ -9,7 +9,7 @@ from ht_bringup import InputError, Navigator
 from ht_bringup.runs.runner import pass_on, simulate
 from ht_common.mission.file import parse_mission
 from ht_planner import Failure, TaskError
-from ht_sim.ltl import Letter, holds
+from ht_sim.ltl import ObservedLetter, holds
 from ht_sim.simulator import Simulator
 
 PLACES = {"a": [2, 1], "b": [4, 1], "c": [5.4, 1], "d": [1, 3], "e": [5, 3]}
@@ -64,8 +64,8 @@ def test_the_robot_stands_for_the_wait_only_where_the_plan_needs_it():
 def test_work_fits_between_two_letters_and_entering_is_enough_to_break_a_keep_out():
     result, _ = run("F(d & X b) & G !a", {name: {"wait": 1} for name in "abd"})
     assert (result.success, result.referee.word) == (True, ["d", "b"])
-    assert not holds("G !a", [Letter("a", counts=False)])
-    assert not holds("F a", [Letter("a", counts=False)])
+    assert not holds("G !a", [ObservedLetter("a", counts=False)])
+    assert not holds("F a", [ObservedLetter("a", counts=False)])
 
 
 def test_nothing_goes_on_until_the_action_is_answered():

@@ -24,7 +24,7 @@ _TRIAL = 0.9  # s in which a new track must show that it moves
 _STANDING = 2.0  # s, after which it is an obstacle
 
 
-class Track:
+class MoverTrack:
     """Both axes have the same noise, so they share one covariance of position and speed."""
 
     def __init__(self, number: int, t: float, returns: Floats, lidar: Point, pitch: float) -> None:

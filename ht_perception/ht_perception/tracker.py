@@ -14,7 +14,7 @@ from ht_perception.mapper import Vacated
 from ht_perception.motion_cues import on_furniture, seen_empty
 from ht_perception.surfels import SurfelIndex
 from ht_perception.sweep import Sweep
-from ht_perception.track import Track
+from ht_perception.track import MoverTrack
 
 Flags = NDArray[np.bool_]
 
@@ -54,7 +54,7 @@ class Tracker:
 
     def __init__(self) -> None:
         self._sweeps: deque[tuple[float, Sweep]] = deque()
-        self._tracks: list[Track] = []
+        self._tracks: list[MoverTrack] = []
         self._count, self._crowded_at, self._walker_at = 0, -math.inf, -math.inf
         self.movers = Movers()
         self.vacated: list[Vacated] = []
@@ -97,7 +97,9 @@ class Tracker:
                 stands_out = suspect[body].all() and stands_free(sweep, beams[body])
                 if (stands_out or cues.speak_for(returns, body)) and len(self._tracks) < _MOST_TRACKS:
                     owners[body], self._count = len(self._tracks), self._count + 1
-                    self._tracks.append(Track(self._count, t, returns[body], (sweep.x, sweep.y), sweep.step))
+                    self._tracks.append(
+                        MoverTrack(self._count, t, returns[body], (sweep.x, sweep.y), sweep.step)
+                    )
             for number, track in enumerate(self._tracks):
                 if len(own := np.flatnonzero(owners == number)):
                     doubtful = is_quiet and (len(own) < _FEW or _is_beside(track, furniture))
@@ -156,7 +158,7 @@ class Tracker:
             vacated = vacated[np.abs(vacated @ (1.0, 1.0j) - track.position) > _TRAIL]
         return vacated
 
-    def _follow(self, track: Track, t: float, sweep: Sweep, beams: Ints, ages: Floats) -> None:
+    def _follow(self, track: MoverTrack, t: float, sweep: Sweep, beams: Ints, ages: Floats) -> None:
         was_moving = track.confirmed and not track.standing
         if track.born < t:
             x, y = sweep.origins[beams[len(beams) // 2]].tolist()
@@ -169,7 +171,7 @@ class Tracker:
         if not self._tracks:
             return
         places = np.array([(each.position.real, each.position.imag) for each in self._tracks])
-        kept: list[Track] = []
+        kept: list[MoverTrack] = []
         for track, gone in zip(self._tracks, seen_empty(sweep, places, 0.0), strict=True):
             coasting = _COASTING if track.confirmed and not gone else _NEW_COASTING
             twin = any(
@@ -189,11 +191,11 @@ class Tracker:
         self._tracks = kept
 
 
-def _is_beside(track: Track, returns: Floats) -> bool:
+def _is_beside(track: MoverTrack, returns: Floats) -> bool:
     return bool((np.abs(returns @ (1.0, 1.0j) - track.position) < _BESIDE).any())
 
 
-def _is_kept_out_of_map(track: Track, returns: Floats, crowded: bool) -> bool:
+def _is_kept_out_of_map(track: MoverTrack, returns: Floats, crowded: bool) -> bool:
     """A mover is; so is a likely one, unless it is thin enough to be a chair leg that was missed before."""
     likely = track.cues > 0 and len(returns) >= _FEW and width_of(returns) > LEG
     return track.may_be_walking and (track.confirmed or (track.is_credible and (crowded or likely)))

@@ -31,7 +31,7 @@ from ht_planner.ros.action_caller import ActionCaller
 from ht_planner.ros.drawing import Drawing
 from ht_planner.ros.loaded_mission import LoadedMission
 from ht_planner.ros.mission_store import MissionStore
-from ht_planner.ros.requests import Requests
+from ht_planner.ros.requests import MissionRequests
 from ht_planner.ros.signals import Signals
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         }
         self._sent: dict[str, object] = {}
         self._route, self._routed_at = Route(), -math.inf
-        self._requests = Requests(self)
+        self._requests = MissionRequests(self)
         self._signals, self._actions = Signals(self), ActionCaller(self, self.settings.action_timeout)
         self._saved = ""  # the progress that the controller holds
         self._nav2: Nav2Servers | None = None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ht_common.geometry.plane import wrap_angle
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
-from ht_sim.ltl import NOWHERE, Letter
+from ht_sim.ltl import NOWHERE, ObservedLetter
 
 HEADING_TOLERANCE = 0.05  # rad
 _CLOCK_SLACK = 1e-3  # s
@@ -40,9 +40,9 @@ class Record(NamedTuple):
     changed: str = ""
 
     @property
-    def letter(self) -> Letter:
+    def letter(self) -> ObservedLetter:
         region, counts = (self.visit.region.name, self.visit.counts) if self.visit else (NOWHERE, True)
-        return Letter(region, counts, self.signals, self.changed)
+        return ObservedLetter(region, counts, self.signals, self.changed)
 
     @property
     def is_unaligned(self) -> bool:

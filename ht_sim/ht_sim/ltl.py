@@ -13,7 +13,7 @@ NOWHERE = ""  # the letter in which no region holds
 Truths = list[bool]  # one for each position of the word
 
 
-class Letter(NamedTuple):
+class ObservedLetter(NamedTuple):
     """An entry; or the change of a signal, while the robot is in ``region``."""
 
     region: str = NOWHERE
@@ -34,8 +34,8 @@ class _Value(NamedTuple):
 
 def holds(
     formula: str,
-    prefix: Sequence[str | Letter],
-    cycle: Sequence[str | Letter] = (),
+    prefix: Sequence[str | ObservedLetter],
+    cycle: Sequence[str | ObservedLetter] = (),
     names: Collection[str] = (),
     signals: Collection[str] = (),
 ) -> bool:
@@ -51,15 +51,15 @@ def holds(
             [each for each in map(_as_letter, letters) if each.changed in named]
             for letters in (prefix, cycle)
         )
-        letters = [*word, *lap] or [Letter()]
+        letters = [*word, *lap] or [ObservedLetter()]
         loop = len(word) if lap else len(letters) - 1
         if not _evaluate(_with_standing_order(part, signals), letters, loop).wanted[0]:
             return False
     return True
 
 
-def _as_letter(letter: str | Letter) -> Letter:
-    return Letter(letter) if isinstance(letter, str) else letter
+def _as_letter(letter: str | ObservedLetter) -> ObservedLetter:
+    return ObservedLetter(letter) if isinstance(letter, str) else letter
 
 
 def _operands(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
@@ -98,7 +98,7 @@ def _with_standing_order(part: list[Token], signals: Collection[str]) -> list[To
     return [*condition, *then, implies, *rises, *then, following, implies, always, both]
 
 
-def _evaluate(tokens: list[Token], letters: list[Letter], loop: int) -> _Value:
+def _evaluate(tokens: list[Token], letters: list[ObservedLetter], loop: int) -> _Value:
     stack: list[_Value] = []
     for token in tokens:
         if token.kind == "region":

@@ -18,7 +18,7 @@ _COURTESY = (
 )
 
 
-class Mover(ABC):
+class MovingShape(ABC):
     """A shape that is somewhere, or for the moment nowhere."""
 
     def __init__(self, shape: Squircle) -> None:
@@ -51,7 +51,7 @@ class Mover(ABC):
         )
 
 
-class Door(Mover):
+class Door(MovingShape):
     """Closes when it is due and the robot is out of the way."""
 
     def __init__(self, entry: DoorEntry) -> None:
@@ -69,7 +69,7 @@ class Door(Mover):
         return bool(shapely.Polygon(door).distance(shapely.Polygon(outline)) > _COURTESY)
 
 
-class Person(Mover):
+class Person(MovingShape):
     """Keeps to a path, and stands while the robot is in the way."""
 
     def __init__(self, entry: PersonEntry) -> None:

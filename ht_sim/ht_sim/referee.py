@@ -9,7 +9,7 @@ from ht_common.geometry.plane import Pose, wrap_angle
 from ht_common.mission.model import Mission
 from ht_sim.crowd import Crowd
 from ht_sim.history import History, Record
-from ht_sim.ltl import Letter, holds
+from ht_sim.ltl import ObservedLetter, holds
 from ht_sim.ltl_syntax import parse
 
 _SWING = 0.1  # radians that the heading must turn back to count as an oscillation
@@ -122,7 +122,7 @@ class Referee:
                 self.driven_into += bool(speed * local[i, 0] > _TOWARDS * distances[i])
         self._in_contact[number] = touching
 
-    def _false_with(self, cycle: list[Letter], aligned_only: bool = False) -> list[str]:
+    def _false_with(self, cycle: list[ObservedLetter], aligned_only: bool = False) -> list[str]:
         false = []
         for task, opening, first in self._tasks:
             later = (
@@ -132,7 +132,7 @@ class Referee:
                 false.append(task)
         return false
 
-    def _holds(self, task: str, word: list[Letter], cycle: list[Letter]) -> bool:
+    def _holds(self, task: str, word: list[ObservedLetter], cycle: list[ObservedLetter]) -> bool:
         return holds(task, word, cycle, self._mission.regions, self._mission.signals)
 
     def _watch_heading(self, turn: float) -> None:

@@ -14,7 +14,7 @@ from ht_common.maps.occupancy_map import Cells, OccupancyMap, load_map
 from ht_common.mission.model import Mission
 from ht_sim.crowd import Crowd, PathBox, PathWalker, RecordedCrowd
 from ht_sim.faults import through_glass
-from ht_sim.movers import OUTLINE_TOLERANCE, Door, Mover, Person
+from ht_sim.movers import OUTLINE_TOLERANCE, Door, MovingShape, Person
 from ht_sim.scenario import Scenario
 from ht_sim.surfaces import Surfaces
 from ht_sim.walkers import Walkers
@@ -27,7 +27,7 @@ class World:
         self.shapes = tuple(entry.squircle() for entry in scenario.obstacles)
         self.walls = mission.workspace if scenario.walls else None
         self.map = None if scenario.map is None else _map_beside(mission, scenario.map)
-        self.movers: list[Mover] = [
+        self.movers: list[MovingShape] = [
             *(Person(each) for each in scenario.people if each.gives_way),
             *map(Door, scenario.doors),
         ]

@@ -22,7 +22,7 @@ from ht_sim.world import World
 _PATIENCE = 10.0  # s
 
 
-class Robot(Protocol):
+class DrivenRobot(Protocol):
     """Its other methods are the page's commands, which ``RobotProcess.call`` names."""
 
     @property
@@ -37,7 +37,7 @@ class Robot(Protocol):
     def wait(self, seconds: float) -> None: ...
 
 
-Opener = Callable[[], AbstractContextManager[Robot]]
+Opener = Callable[[], AbstractContextManager[DrivenRobot]]
 
 
 class RobotProcess:
@@ -111,7 +111,7 @@ def _run(opener: Opener, commands: Any, news: Any) -> None:
         news.cancel_join_thread()
 
 
-def _loop(robot: Robot, commands: Any, news: Any) -> None:
+def _loop(robot: DrivenRobot, commands: Any, news: Any) -> None:
     """It does the same work however many pages are open."""
     server, due = multiprocessing.parent_process(), time.monotonic()
     mission, world, scanned, obstacles = None, None, None, ObstacleMap()

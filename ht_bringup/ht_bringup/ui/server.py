@@ -38,7 +38,7 @@ _PAGE = Path(__file__).parent / "page"
 _SCRIPTS = "link", "formula", "draft", "regions", "tools", "task", "run", "files", "main"
 
 
-class _Message(Section):
+class _PageMessage(Section):
     id: int
     request: str
     arguments: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
@@ -106,7 +106,9 @@ class Server:
                 if not limit.allows(time.monotonic()) or len(pending) >= _MOST_PENDING:
                     await connection.close(CloseCode.POLICY_VIOLATION, "too many requests")
                     return
-                task = asyncio.create_task(_answer(connection, _Message.model_validate_json(text), handlers))
+                task = asyncio.create_task(
+                    _answer(connection, _PageMessage.model_validate_json(text), handlers)
+                )
                 pending.add(task)
                 task.add_done_callback(pending.discard)
         except ValidationError:
@@ -118,7 +120,7 @@ class Server:
 
 
 async def _answer(
-    connection: ServerConnection, message: _Message, handlers: dict[str, Callable[..., Awaitable[Any]]]
+    connection: ServerConnection, message: _PageMessage, handlers: dict[str, Callable[..., Awaitable[Any]]]
 ) -> None:
     try:
         if message.request not in handlers:

@@ -14,7 +14,7 @@ from ht_common.geometry.plane import Point, Pose
 from ht_common.mission.model import Mission
 from ht_common.settings import CONTROL_PERIOD
 from ht_io.trace import Step
-from ht_sim.movers import Door, Mover, Person
+from ht_sim.movers import Door, MovingShape, Person
 from ht_sim.scenario import DoorEntry, PersonEntry, read_scenario
 from ht_sim.simulator import Simulator
 from ht_sim.world import World
@@ -41,7 +41,7 @@ class SimulatedRobot:
     def reset(self, mission: Mission) -> None:
         """Back to the start, with no map and no task. Time stands still until there is one."""
         self._load(replace(mission, task="", soft_tasks=()), read_scenario(mission).start)
-        self._dropped: list[Mover] = []
+        self._dropped: list[MovingShape] = []
         self._first_step = self._take_step()
 
     def start(self, mission: Mission) -> None:
@@ -106,7 +106,7 @@ class SimulatedRobot:
         if len(self._dropped) >= _MOST_DROPPED:
             raise InputError(f"at most {_MOST_DROPPED} things can be dropped; clear them first")
         if to is None:
-            mover: Mover = Door(DoorEntry(center=at, size=_BOX))
+            mover: MovingShape = Door(DoorEntry(center=at, size=_BOX))
         else:
             mover = Person(PersonEntry(path=[at, to], speed=min(0.6, 0.01 + math.dist(at, to)), repeat=True))
         mover.advance(self._simulator.t, 0.0, self._simulator.pose, self.mission.robot.body)

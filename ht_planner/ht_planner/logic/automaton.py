@@ -10,7 +10,7 @@ from ht_planner.logic.graphs import leading_to, strong_components
 from ht_planner.logic.memo import Memo
 
 States = frozenset[int]  # every state that the word so far can lead to; empty once the clause is broken
-Edge = tuple[int, int]  # the next state, and the acceptance marks as bits
+Transition = tuple[int, int]  # the next state, and the acceptance marks as bits
 OTHER = 0  # the letter of every region that the clause does not name, and of standing in none
 
 

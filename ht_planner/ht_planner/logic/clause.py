@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ht_planner.logic.automaton import OTHER, Automaton, Edge, States
+from ht_planner.logic.automaton import OTHER, Automaton, States, Transition
 from ht_planner.logic.buchi import Table
 from ht_planner.logic.letter import Letter
 from ht_planner.logic.memo import Memo
@@ -110,13 +110,13 @@ class Clause:
             self.text, alphabet.regions, table, whole.marks, alphabet.work, False, on_signals=True
         )
 
-    def _step(self, runs: Iterable[Edge], places: Sequence[int]) -> set[Edge]:
+    def _step(self, runs: Iterable[Transition], places: Sequence[int]) -> set[Transition]:
         """One letter at any of the ``places``, with any signals. Runs keep the marks that they collect."""
         letters = [place + offset for place in places for offset in self.alphabet.offsets]
         edges = self.whole.edges
         return {(to, marks | more) for state, marks in runs for i in letters for to, more in edges[state][i]}
 
-    def _changed(self, runs: set[Edge], places: Sequence[int]) -> set[Edge]:
+    def _changed(self, runs: set[Transition], places: Sequence[int]) -> set[Transition]:
         """Any number of such letters."""
         fresh = runs
         while fresh := self._step(fresh, places) - runs:

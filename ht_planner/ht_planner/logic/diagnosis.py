@@ -10,7 +10,7 @@ from ht_planner.logic.tasks import Task, side_by_side
 from ht_planner.logic.translation import MOST_CLAUSES
 from ht_planner.outcome import Failure, TaskError
 
-_Clause = tuple[Automaton, States]
+_ClauseSoFar = tuple[Automaton, States]
 _MOST_BLAMED = 16  # a larger conflict is reported whole, since narrowing it down takes a search a clause
 
 
@@ -33,7 +33,7 @@ def can_be_met(tasks: Sequence[Task], regions: Sequence[str], hopeful: bool = Fa
         return False
 
 
-def _conflict(tasks: Sequence[Task], regions: Sequence[str], hopeful: bool) -> list[_Clause]:
+def _conflict(tasks: Sequence[Task], regions: Sequence[str], hopeful: bool) -> list[_ClauseSoFar]:
     if all(task.met for task in tasks):
         return []
     clauses = list(zip(*side_by_side(tasks, hopeful), strict=True))
@@ -50,17 +50,17 @@ def too_tangled() -> TaskError:
     return TaskError(Failure.TOO_COMPLEX, "no plan was found within the search's limit; simplify the task")
 
 
-def _can_hold(clauses: Sequence[_Clause], regions: Sequence[str]) -> bool:
+def _can_hold(clauses: Sequence[_ClauseSoFar], regions: Sequence[str]) -> bool:
     return satisfiable(
         [automaton for automaton, _ in clauses], tuple(states for _, states in clauses), regions
     )
 
 
-def _at_rest(clauses: Sequence[_Clause]) -> bool:
+def _at_rest(clauses: Sequence[_ClauseSoFar]) -> bool:
     return all(automaton.accepts_rest(states, None) for automaton, states in clauses)
 
 
-def _narrow(conflict: list[_Clause], regions: Sequence[str]) -> list[_Clause]:
+def _narrow(conflict: list[_ClauseSoFar], regions: Sequence[str]) -> list[_ClauseSoFar]:
     """Drop each clause without which the rest are still in conflict."""
     for clause in list(conflict) if len(conflict) <= _MOST_BLAMED else ():
         rest = [other for other in conflict if other is not clause]
@@ -69,7 +69,7 @@ def _narrow(conflict: list[_Clause], regions: Sequence[str]) -> list[_Clause]:
     return conflict
 
 
-def _explain(conflict: Sequence[_Clause]) -> str:
+def _explain(conflict: Sequence[_ClauseSoFar]) -> str:
     texts = [f"'{automaton.text}'" for automaton, _ in conflict]
     if len(conflict) > 1:
         shown = ", ".join(texts[:-1][:_MOST_BLAMED]) + (", ..." if len(texts) > _MOST_BLAMED + 1 else "")

@@ -13,7 +13,7 @@ from ht_planner.logic.memo import Memo
 from ht_planner.motion import Stop, Travel
 
 Place = str | None  # a region, or None for where the robot is
-_Edge = tuple[Place, str, frozenset[str]]  # from, to, and the regions kept out of
+_Way = tuple[Place, str, frozenset[str]]  # from, to, and the regions kept out of
 
 BARRED = 1e6  # metres; what a leg with no way costs, when a plan must use one
 MANY = 24  # places, beyond which edges are costed only for the tour that is being considered
@@ -49,10 +49,10 @@ class NavigationMap:
         self.pose = Pose()
         self.costed = 0  # how many edges have been, for the search's budget
         self._geometry, self._centers = geometry, centers
-        self._known: dict[_Edge, Travel | None] = {}
-        self._costed_at: dict[_Edge, int] = {}  # the geometry's version
-        self._wanted: dict[_Edge, None] = {}  # between regions, by the last plan and its rivals
-        self._due: list[_Edge] = []
+        self._known: dict[_Way, Travel | None] = {}
+        self._costed_at: dict[_Way, int] = {}  # the geometry's version
+        self._wanted: dict[_Way, None] = {}  # between regions, by the last plan and its rivals
+        self._due: list[_Way] = []
         self._legs = Memo(self._look_up)  # as the present search sees them
         self._spans = Memo(self._span)
         self._gaps: Memo[str, Memo[str, float]] = Memo(lambda one: Memo(partial(self._gap, one)))
@@ -80,7 +80,7 @@ class NavigationMap:
         self._wanted.clear()
         self._rough, self._next_rough = self._next_rough, None
 
-    def stale(self) -> list[_Edge]:
+    def stale(self) -> list[_Way]:
         """The edges between regions that were guessed, or costed on an older map; the stalest first."""
         version = self._geometry.version if self._geometry else 0
         ages = {edge: self._costed_at[edge] if edge in self._known else -1 for edge in self._wanted}
@@ -208,7 +208,7 @@ class NavigationMap:
         legs = (self.leg(one, other), self.leg(other, one))
         return min((leg.cost for leg in legs if leg), default=math.inf)
 
-    def _look_up(self, edge: _Edge) -> Travel | None:
+    def _look_up(self, edge: _Way) -> Travel | None:
         source, region, _ = edge
         if source is not None:
             self._wanted[edge] = None
@@ -219,7 +219,7 @@ class NavigationMap:
         leg = self._known.get(edge, self._known.get((source, region, frozenset()), line))
         return line._replace(cost=BARRED + line.cost) if leg is None and self._hopeful else leg
 
-    def _cost(self, edge: _Edge) -> None:
+    def _cost(self, edge: _Way) -> None:
         source, region, avoid = edge
         if self._geometry is not None:
             self._known[edge] = self._geometry.travel(self.pose if source is None else source, region, avoid)

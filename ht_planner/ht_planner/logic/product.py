@@ -14,7 +14,7 @@ from ht_planner.logic.memo import Memo
 from ht_planner.logic.navigation_map import Place
 
 Joint = tuple[States, ...]  # for each clause, all the states that it may be in
-Run = tuple[int, ...]  # for each clause, the one state that a patrol relies on
+RunStates = tuple[int, ...]  # for each clause, the one state that a patrol relies on
 Owed = tuple[int, ...]  # for each clause, the marks that this lap has yet to collect
 
 
@@ -85,7 +85,7 @@ class Product:
         ]
         return lambda joint: together(map(getitem, tables, joint))
 
-    def steps(self, run: Run, region: str) -> Iterator[tuple[tuple[int, int], ...]]:
+    def steps(self, run: RunStates, region: str) -> Iterator[tuple[tuple[int, int], ...]]:
         """Each way for the clauses to take an edge apiece: (next state, marks) for each."""
         if region not in self.usable:
             return iter(())
@@ -167,25 +167,27 @@ _singleton: Memo[int, States] = Memo(lambda state: frozenset([state]))
 class Join:
     """Come to a node, a (run, region) pair, at which a patrol's cycle can begin."""
 
-    def __init__(self, product: Product, is_goal: Callable[[Run, Place], bool]) -> None:
+    def __init__(self, product: Product, is_goal: Callable[[RunStates, Place], bool]) -> None:
         self.product, self._is_goal = product, is_goal
         heuristic = product.heuristic_for(automaton.recurrent for automaton in product.automata)
-        self._heuristics: Memo[Run, Heuristic] = Memo(lambda run: heuristic(map(_singleton.__getitem__, run)))
+        self._heuristics: Memo[RunStates, Heuristic] = Memo(
+            lambda run: heuristic(map(_singleton.__getitem__, run))
+        )
 
     @property
-    def starts(self) -> Iterable[Run]:
+    def starts(self) -> Iterable[RunStates]:
         return itertools.product(*map(sorted, self.product.start))
 
-    def after(self, state: Run, region: str) -> Iterable[Run]:
+    def after(self, state: RunStates, region: str) -> Iterable[RunStates]:
         return (tuple(to for to, _ in step) for step in self.product.steps(state, region))
 
-    def avoid(self, state: Run) -> frozenset[str]:
+    def avoid(self, state: RunStates) -> frozenset[str]:
         return self.product.avoid(map(_singleton.__getitem__, state))
 
-    def heuristic(self, state: Run) -> Heuristic:
+    def heuristic(self, state: RunStates) -> Heuristic:
         return self._heuristics[state]
 
-    def solved(self, state: Run, place: Place) -> bool:
+    def solved(self, state: RunStates, place: Place) -> bool:
         return self._heuristics[state].entries == 0 and self._is_goal(state, place)
 
 
@@ -195,13 +197,13 @@ class Lap:
     Unless ``closed``, it need only come back to the region, in whatever states.
     """
 
-    def __init__(self, product: Product, run: Run, region: str, closed: bool = True) -> None:
+    def __init__(self, product: Product, run: RunStates, region: str, closed: bool = True) -> None:
         self.product, self._run, self._region = product, run if closed else None, region
         self.starts = [(run, tuple(automaton.marks for automaton in product.automata))]
         self._return = product.heuristic_for(_singleton[state] if closed else None for state in run)
         self._heuristics = Memo(self._heuristic)
 
-    def after(self, state: tuple[Run, Owed], region: str) -> Iterable[tuple[Run, Owed]]:
+    def after(self, state: tuple[RunStates, Owed], region: str) -> Iterable[tuple[RunStates, Owed]]:
         run, owed = state
         for step in self.product.steps(run, region):
             yield (
@@ -209,16 +211,16 @@ class Lap:
                 tuple([bits & ~got for bits, (_, got) in zip(owed, step, strict=True)]),
             )
 
-    def avoid(self, state: tuple[Run, Owed]) -> frozenset[str]:
+    def avoid(self, state: tuple[RunStates, Owed]) -> frozenset[str]:
         return self.product.avoid(map(_singleton.__getitem__, state[0]))
 
-    def heuristic(self, state: tuple[Run, Owed]) -> Heuristic:
+    def heuristic(self, state: tuple[RunStates, Owed]) -> Heuristic:
         return self._heuristics[state]
 
-    def solved(self, state: tuple[Run, Owed], place: Place) -> bool:
+    def solved(self, state: tuple[RunStates, Owed], place: Place) -> bool:
         return place == self._region and self._run in (None, state[0]) and not any(state[1])
 
-    def _heuristic(self, state: tuple[Run, Owed]) -> Heuristic:
+    def _heuristic(self, state: tuple[RunStates, Owed]) -> Heuristic:
         run, owed = state
         entries, landmarks = self._return(map(_singleton.__getitem__, run))
         givers = [region for i, mark, region in self._givers if owed[i] & mark]

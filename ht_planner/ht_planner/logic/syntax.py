@@ -37,7 +37,7 @@ _SIGNS = {sign: meaning for meaning, signs in _SPELLINGS.items() for sign in sig
 _BOUNDS = re.compile(r"(?P<first>[0-9]{0,9})(?P<range>(?:\.\.|[:,]|to)(?P<last>[0-9]{0,9})\$?)?!?")
 
 
-class _Token(NamedTuple):
+class _Lexeme(NamedTuple):
     spelt: str  # for Spot
     start: int  # in the user's text
 
@@ -83,7 +83,7 @@ def too_deep() -> TaskError:
     return TaskError(Failure.TOO_COMPLEX, f"nests operators more than {MOST_DEPTH} deep")
 
 
-def _tokens(text: str, regions: Collection[str]) -> Iterator[_Token]:
+def _tokens(text: str, regions: Collection[str]) -> Iterator[_Lexeme]:
     names = [name for name in regions if name not in OPERATOR_WORDS and re.match(r"\w", name)]
     pattern = (
         rf'"(?P<quoted>[^"]*)"|(?P<name>{_any_of(names)})(?![-.]?\w)|(?P<word>\w+(?:[-.]\w+)*)'
@@ -96,11 +96,11 @@ def _tokens(text: str, regions: Collection[str]) -> Iterator[_Token]:
             raise _misplaced(text, start, cause, regions)
         found = match[kind]
         if kind == "word" and found not in OPERATOR_WORDS:
-            yield from (_Token(token, start) for token in _read_word(found, names, regions))
+            yield from (_Lexeme(token, start) for token in _read_word(found, names, regions))
         elif kind in ("quoted", "name"):
-            yield _Token(_quote(found, found, regions), start)
+            yield _Lexeme(_quote(found, found, regions), start)
         else:
-            yield _Token(_SIGNS.get(found, found), start)
+            yield _Lexeme(_SIGNS.get(found, found), start)
 
 
 def _any_of(texts: Collection[str]) -> str:

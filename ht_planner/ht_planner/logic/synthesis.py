@@ -9,7 +9,7 @@ from functools import cache
 from ht_planner.logic.automaton import Automaton
 from ht_planner.logic.navigation_map import MANY, NavigationMap
 from ht_planner.logic.plan import Itinerary
-from ht_planner.logic.product import Finish, Join, Joint, Lap, Owed, Product, Run
+from ht_planner.logic.product import Finish, Join, Joint, Lap, Owed, Product, RunStates
 from ht_planner.logic.search import Budget, Origin, OutOfWork, Path, Search, State
 from ht_planner.logic.tasks import Task, side_by_side
 from ht_planner.logic.waiting import Approach
@@ -80,12 +80,12 @@ class Synthesis:
 
     def laps(
         self, product: Product, origin: Origin, budget: Budget
-    ) -> Iterator[tuple[str, Search[tuple[Run, Owed]]]]:
+    ) -> Iterator[tuple[str, Search[tuple[RunStates, Owed]]]]:
         """For each node that a cycle may pass through, its region and a search for a lap from it."""
         # Every cycle passes through a region that alone gives some mark, so one such will do.
         needed = [region for a in product.automata for region in a.mark_landmarks.values()][:1]
         anchors = Join(product, lambda _, place: place is not None and (not needed or place in needed))
-        seen: set[tuple[Run, str]] = set()
+        seen: set[tuple[RunStates, str]] = set()
         for path in Search(anchors, self.costs, origin).solutions(budget, hasty=True):
             region = path.place if path.previous else origin.standing
             assert region is not None
@@ -95,9 +95,9 @@ class Synthesis:
                     seen.add((run, region))
                     yield region, Search(Lap(product, run, region), self.costs, Origin(region, lap=True))
 
-    def _settle(self, product: Product, run: Run, region: str, budget: Budget) -> Run:
+    def _settle(self, product: Product, run: RunStates, region: str, budget: Budget) -> RunStates:
         """Go round until the states repeat. The first ones often never come again, which is dear to prove."""
-        passed: set[Run] = set()
+        passed: set[RunStates] = set()
         while run not in passed and len(passed) < _SETTLING_ROUNDS:
             passed.add(run)
             search = Search(Lap(product, run, region, closed=False), self.costs, Origin(region, lap=True))
@@ -133,7 +133,7 @@ class Synthesis:
         try:
             for region, search in self.laps(product, origin, budget):
                 cut = old.index(region) + 1 if region in old else 0
-                lap: Path[tuple[Run, Owed]] | None
+                lap: Path[tuple[RunStates, Owed]] | None
                 if kept := search.follow(old[cut:] + old[:cut], budget):
                     lap, limit = kept, self.to_beat(search.total(kept))
                 elif lap := next(search.solutions(budget, bound, hasty=best is None), None):

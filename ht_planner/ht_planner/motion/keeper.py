@@ -10,7 +10,7 @@ from ht_common.geometry.plane import Floats
 from ht_common.interfaces.movers import Movers
 from ht_common.interfaces.route import Route
 from ht_planner.motion.legs import Leg
-from ht_planner.motion.search import Active, Cause, Search
+from ht_planner.motion.search import Active, Cause, LegSearch
 from ht_planner.motion.situation import Situation, Stop
 
 # Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
@@ -22,7 +22,7 @@ _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 class RouteKeeper(Generic[Active]):
     """Decides when to plan, and which leg to take. The search decides how."""
 
-    def __init__(self, situation: Situation, search: Search[Active]) -> None:
+    def __init__(self, situation: Situation, search: LegSearch[Active]) -> None:
         self._situation, self._search = situation, search
         self.active: Active | None = None
         self.route = Route()

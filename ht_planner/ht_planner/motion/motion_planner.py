@@ -18,7 +18,7 @@ from ht_planner.motion.footprint.lattice_search import LatticeSearch
 from ht_planner.motion.keeper import RouteKeeper
 from ht_planner.motion.learning import TurnWeights
 from ht_planner.motion.legs import Travel
-from ht_planner.motion.search import ActiveLeg, Search
+from ht_planner.motion.search import ActiveLeg, LegSearch
 from ht_planner.motion.situation import Situation, Stop
 from ht_planner.motion.travel_costs import Gap, TravelCosts
 from ht_planner.motion.tree_search import TreeSearch
@@ -26,7 +26,7 @@ from ht_planner.motion.tree_search import TreeSearch
 _ASIDE_PERIOD = 2.0  # s for which a change that is not on the route may wait
 
 
-def search_for(robot: Robot) -> type[Search[Any]]:
+def search_for(robot: Robot) -> type[LegSearch[Any]]:
     return TreeSearch if robot.body.is_round else LatticeSearch
 
 

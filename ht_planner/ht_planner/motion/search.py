@@ -80,7 +80,7 @@ class ActiveLeg(Progress, ABC):
 Active = TypeVar("Active", bound=ActiveLeg)
 
 
-class Search(ABC, Generic[Active]):
+class LegSearch(ABC, Generic[Active]):
     """Finds legs to the next stop for one kind of body."""
 
     KERNELS: Need

@@ -13,7 +13,7 @@ from ht_planner.motion import waypoints
 from ht_planner.motion.clearance import clearance, mend
 from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
 from ht_planner.motion.legs import Leg
-from ht_planner.motion.search import ActiveLeg, Cause, Search
+from ht_planner.motion.search import ActiveLeg, Cause, LegSearch
 from ht_planner.motion.situation import Situation
 
 _ONWARD_LINES = 2  # of the way beyond the next stop: enough for the controller to shape its corner there
@@ -80,7 +80,7 @@ class ActivePolyline(ActiveLeg):
         return densified(np.concatenate((self.leg.points, self._onward)), self._radius / 2)
 
 
-class TreeSearch(Search[ActivePolyline]):
+class TreeSearch(LegSearch[ActivePolyline]):
     KERNELS = "disc"
     FINENESS = 1
     LEAST_GAIN = 0.005, 1.0

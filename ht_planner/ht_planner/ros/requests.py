@@ -31,7 +31,7 @@ class Host(Protocol):
     def start(self, id: str, mission: Mission) -> None: ...
 
 
-class Requests:
+class MissionRequests:
     """A goal is always accepted, so that a refusal can come back as a result with its cause."""
 
     def __init__(self, node: Any) -> None:

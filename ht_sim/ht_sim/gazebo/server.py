@@ -15,7 +15,7 @@ PATIENCE = 120.0  # s on the wall clock; a busy computer may be slow, but not th
 NO_SCAN = "rendered no scan (without a GPU it needs Mesa: sudo apt-get install libegl-mesa0 libgl1-mesa-dri)"
 
 
-class Server:
+class GazeboServer:
     """Runs the SDF text ``world`` until it is closed or this process ends, however that ends."""
 
     def __init__(self, world: str, seed: int, log: Path) -> None:

@@ -14,7 +14,7 @@ from ht_common.mission.model import Mission
 from ht_common.sensing.cloud import Cloud
 from ht_common.sensing.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
-from ht_sim.gazebo.server import NO_SCAN, PATIENCE, Server
+from ht_sim.gazebo.server import NO_SCAN, PATIENCE, GazeboServer
 from ht_sim.gazebo.simulator import GazeboSimulator
 from ht_sim.gazebo.transport import seconds_of
 from ht_sim.scenario import read_scenario
@@ -29,7 +29,7 @@ _SLACK = PHYSICS_STEP / 2
 class SteppedGazebo(GazeboSimulator):
     """Scans are Gazebo's, with the scenario's noise and faults added from its seed."""
 
-    def __init__(self, mission: Mission, server: Server) -> None:
+    def __init__(self, mission: Mission, server: GazeboServer) -> None:
         self.server, self._steps, self._echoes = server, 0, 0
         self._sent, self._scanned_at, self._driven_at = (0.0, 0.0), -math.inf, -math.inf
         self._ranges: Floats = np.empty(0)
@@ -126,7 +126,7 @@ def stepped_gazebo(mission: Mission, log: Path, models: Iterable[Element] = ()) 
     """The mission's world and any more ``models`` in a Gazebo of our own, which ends with the block."""
     sdf = _for_lock_step(world_element(mission))
     sdf[0].extend(models)
-    with closing(Server(to_text(sdf), read_scenario(mission).seed, log)) as server:
+    with closing(GazeboServer(to_text(sdf), read_scenario(mission).seed, log)) as server:
         yield SteppedGazebo(mission, server)
 
 

@@ -14,7 +14,7 @@ from ht_planner.motion.footprint.search import THETA, Lattice, search
 from ht_planner.motion.footprint.smoothing import smoothed, whole_cost
 from ht_planner.motion.legs import Leg
 from ht_planner.motion.roadmap import CostsToGo
-from ht_planner.motion.search import Search
+from ht_planner.motion.search import LegSearch
 from ht_planner.motion.situation import Situation, Stop
 
 _LATTICES = ((1 / 5, 40, 150_000), (1 / 11, 80, 400_000))  # a cell in scales, headings, and the most nodes
@@ -39,7 +39,7 @@ class Start(NamedTuple):
         return math.dist(self.lead_in[0, :2], self.rows[-1, :2]) if len(self.lead_in) else 0.0
 
 
-class LatticeSearch(Search[ActivePath]):
+class LatticeSearch(LegSearch[ActivePath]):
     """Travel costs are those of a disc as wide as the body, until a search finds that it has no way."""
 
     KERNELS = "footprint"
