@@ -73,7 +73,7 @@ class FaultySimulator(SimulatorNode):
 class Rig:
     def __init__(self, stack, mission, world=FaultySimulator, **parameters):
         self.stack, self.mission = stack, mission
-        self.world = stack.add(world, Simulator(mission), speed=50.0, **parameters)
+        self.world = stack.add(world, Simulator(mission), **{"speed": 50.0} | parameters)
         self.referee = self.world.simulator.referee
         self.client = stack.add(MissionClient, use_sim_time=False)
         self.nodes = {}  # those in this process

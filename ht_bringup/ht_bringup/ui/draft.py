@@ -71,8 +71,8 @@ class Draft:
 
     def edit(self, edits: Edits) -> None:
         names = [region.name for region in edits.regions]
-        if len({*names}) < len(names):
-            raise InputError("two regions have the same name", self.path.name, "regions")
+        if len({*names}) < len(names) or "<<" in names:
+            raise InputError("each needs a name of its own, other than <<", self.path.name, "regions")
         text = json.dumps(self._data | self._values(edits), ensure_ascii=False)
         self.mission, self.edits = parse_mission(text, self.path), edits
 
