@@ -118,7 +118,7 @@ build_packages() {
         --parallel-workers 3 --paths "${paths[@]}" --cmake-args "${options[@]}"
     # Leaves the bytecode of all that the nodes import, even if they may never write it themselves.
     . tools/env.sh
-    python -c 'import ht_bringup.ros.composed, ht_bringup.ros.runner, ht_planner.ros.nav2' || true
+    python -c 'import ht_bringup.ros.composed, ht_bringup.ros.runner, ht_planner.ros.nav2, ht_planner.ros.nav2_queries' || true
 }
 
 # After tools/env.sh, python3 is the environment's own; it must not be asked to replace itself.

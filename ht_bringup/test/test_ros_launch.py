@@ -163,7 +163,7 @@ def test_presets_are_valid_parameters(preset):
 def test_rviz_shows_our_topics():
     view = yaml.safe_load((CONFIG / "navigation.rviz").read_text())["Visualization Manager"]
     shown = {each["Topic"]["Value"] for each in view["Displays"] + view["Tools"] if "Topic" in each}
-    assert shown >= {topics.SCAN.name, topics.MARKERS.name, topics.PLAN.name, topics.GOAL.name}
+    assert shown >= {topics.SCAN.name, topics.MARKERS.name, topics.PLAN.name, topics.GOAL.name, "initialpose"}
     assert (
         view["Global Options"]["Fixed Frame"]
         == dict(flat_fields(ControllerParameters))["global_frame"].default

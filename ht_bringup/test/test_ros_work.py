@@ -4,31 +4,18 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-import nav_msgs.msg
-from action_msgs.msg import GoalStatus
-from geometry_msgs.msg import PoseStamped
 from ht_interfaces.action import RunMission
 from ht_interfaces.msg import Failure
-from lifecycle_msgs.srv import GetState
-from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPose
-from rclpy.action import ActionClient, ActionServer
+from rclpy.action import ActionServer
 from rclpy.task import Future
 from ros_rig import CLASSES, WALL_LIMIT, Rig, hosted, room
 from std_msgs.msg import Bool
 
 from ht_bringup.ros.stack import running_stack
-from ht_common.geometry.plane import Pose
 from ht_common.mission.file import load_mission
 from ht_common.ros import topics
-from ht_common.ros.conversions import header, pose_message
 from ht_sim.node import SimulatorNode
 from ht_sim.simulator import Simulator
-
-IS_KILTED = hasattr(NavigateThroughPoses.Goal().poses, "goals")
-
-
-def goals(*poses):
-    return nav_msgs.msg.Goals(goals=poses) if IS_KILTED else list(poses)
 
 
 def with_action(task, duration, results=(True,)):
@@ -126,58 +113,3 @@ def test_add_region_stores_where_the_robot_stands(tmp_path):
         assert "here is at" in stack.log("add"), stack.log("add")
         region = load_mission(path).regions["here"]
         assert (region.center, region.heading) == ((1.1, 1.4), 0.0)
-
-
-def pose(x, y, theta=0.0):
-    return PoseStamped(header=header(0.0, "map"), pose=pose_message(Pose(x, y, theta)))
-
-
-class Goal:
-    def __init__(self, rig, kind, name, **fields):
-        self._rig, self.feedback, client = rig, [], ActionClient(rig.client, kind, name)
-        rig.until(client.server_is_ready, WALL_LIMIT)
-        answer = client.send_goal_async(kind.Goal(**fields), lambda each: self.feedback.append(each.feedback))
-        rig.until(answer.done)
-        self.handle = answer.result()
-        self._result = self.handle.get_result_async()
-
-    def end(self):
-        self._rig.until(self._result.done, 120.0)
-        return self._result.result().status, self._result.result().result
-
-
-def test_nav2_s_actions_under_a_mission_s_keep_out():
-    with hosted(room("G !c")) as rig:
-        rig.start()
-        rig.until_success()
-        assert rig.call(GetState, "bt_navigator/get_state").current_state.label == "active"
-
-        first = Goal(rig, NavigateToPose, "navigate_to_pose", pose=pose(4.4, 1.5))
-        rig.until_fast()
-        second = Goal(rig, NavigateToPose, "navigate_to_pose", pose=pose(0.7, 2.6, 1.0))
-        assert first.end()[0] == GoalStatus.STATUS_ABORTED
-        assert second.end()[0] == GoalStatus.STATUS_SUCCEEDED
-        assert abs(rig.world.simulator.pose.theta - 1.0) < 0.05
-        assert second.feedback[0].distance_remaining > 1.0 > second.feedback[-1].distance_remaining
-
-        through = Goal(
-            rig, NavigateThroughPoses, "navigate_through_poses", poses=goals(pose(2, 2.6), pose(2, 0.6))
-        )
-        assert through.end()[0] == GoalStatus.STATUS_SUCCEEDED
-        assert {each.number_of_poses_remaining for each in through.feedback} == {2, 1}
-
-        poses = [pose(1.4, 0.7), pose(1.3, 2.3), pose(1.0, 1.2)]
-        follow = Goal(rig, FollowWaypoints, "follow_waypoints", poses=poses)
-        status, result = follow.end()
-        assert status == GoalStatus.STATUS_SUCCEEDED
-        (missed,) = result.missed_waypoints
-        assert (missed.waypoint_index if IS_KILTED else missed.index, missed.error_code) == (1, 206)
-
-        last = Goal(rig, NavigateToPose, "navigate_to_pose", pose=pose(4.4, 1.5))
-        rig.until_fast()
-        last.handle.cancel_goal_async()
-        assert last.end()[0] == GoalStatus.STATUS_CANCELED
-        rig.wait(1.5)
-        assert rig.world.simulator.velocity == (0.0, 0.0)
-        assert "c" not in rig.referee.word
-        assert rig.referee.collisions == 0

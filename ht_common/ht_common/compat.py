@@ -52,8 +52,9 @@ def watch_parameters(
 
 
 def poses_of(goal: Any) -> list[Any]:
-    """Of any of Nav2's three navigation goals. Kilted wraps some in ``nav_msgs/Goals``."""
-    return [goal.pose] if hasattr(goal, "pose") else list(getattr(goal.poses, "goals", goal.poses))
+    """Of any of Nav2's goals. Kilted wraps some in ``nav_msgs/Goals``."""
+    poses = [goal.pose] if hasattr(goal, "pose") else getattr(goal, "poses", ())
+    return list(getattr(poses, "goals", poses))
 
 
 def laps_of(goal: Any) -> tuple[int, int]:

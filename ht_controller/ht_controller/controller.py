@@ -249,7 +249,7 @@ class Controller:
             )
             curve = curve._replace(gaps=np.minimum(curve.gaps, gaps))
         turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
-        if turn is not None:
+        if turn is not None and gear > 0.0:
             return self._turn(turn, State.LOOKING)
         reaction = model.delay + model.lag
         limit = self._limits.along(
@@ -264,7 +264,8 @@ class Controller:
 
     @property
     def _top_speed(self) -> float:
-        return self._robot.max_speed * (self.sensors.slowdown if self.silent_sensors else 1.0)
+        top = self._robot.max_speed * (self.sensors.slowdown if self.silent_sensors else 1.0)
+        return min(top, self._route.manoeuvre.max_speed) if self._route.manoeuvre else top
 
     def _may_edge(self, wanted: Command) -> bool:
         """A little way from where a manoeuvre begins, and not into a keep-out."""

@@ -8,4 +8,4 @@ Waypoint[] waypoints
 string[] keep_out  # names of the mission's regions
 bool straight
 string reason
-float64[] manoeuvre  # empty for a round robot; else the heading to set off with, the turn to it, and 1 to reverse
+float64[] manoeuvre  # empty, or the heading to set off with, the turn to it, 1 to reverse, and the top speed

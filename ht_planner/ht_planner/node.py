@@ -27,6 +27,7 @@ from ht_common.sensing.messages import to_seconds, to_transform
 from ht_common.sensing.transforms import TransformError
 from ht_common.settings import PlannerSettings
 from ht_common.settings.nodes import PoseSettings, StateSettings
+from ht_planner.direct_move import DirectMove
 from ht_planner.ros.action_caller import ActionCaller
 from ht_planner.ros.drawing import Drawing
 from ht_planner.ros.loaded_mission import LoadedMission
@@ -36,6 +37,7 @@ from ht_planner.ros.signals import Signals
 
 if TYPE_CHECKING:
     from ht_planner.ros.nav2 import Nav2Servers
+    from ht_planner.ros.nav2_queries import Nav2Queries
 
 _IDLE_SIZE = 20.0  # m; nothing is planned in the workspace of no mission, and a large one is slow to draw
 _FROM_FILE = "file-"  # begins the id of a mission that the parameter names
@@ -82,10 +84,14 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._signals, self._actions = Signals(self), ActionCaller(self, self.settings.action_timeout)
         self._saved = ""  # the progress that the controller holds
         self._nav2: Nav2Servers | None = None
+        self._nav2_queries: Nav2Queries | None = None
         if self.settings.nav2_actions and find_spec("nav2_msgs"):
-            from ht_planner.ros import nav2
-
-            self._nav2 = nav2.Nav2Servers(self)
+            try:
+                from ht_planner.ros import nav2, nav2_queries
+            except ImportError as error:  # as with a build that is out of date
+                self.get_logger().warning(f"Nav2's actions are not served: {error}")
+            else:
+                self._nav2, self._nav2_queries = nav2.Nav2Servers(self), nav2_queries.Nav2Queries(self)
         self._drawing = Drawing(markers.Canvas(self))
 
     def start(self, id: str, mission: Mission) -> None:
@@ -97,15 +103,34 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
     def go_through(self, poses: list[Any]) -> int:
         """Drive to the last of these ``PoseStamped``, by way of the others. Returns the task's id."""
-        frame, targets = self.settings.global_frame, []
-        for each in poses:
-            if not (pose := to_transform(each.pose.position, each.pose.orientation)).valid:
-                raise InputError("it is not a finite pose")
-            to_global = self._pose.localizer.transforms.lookup(frame, each.header.frame_id or frame)
-            targets.append(to_global.compose(pose).planar)
-        if not self.loaded.id:
-            self.start(uuid.uuid4().hex, open_mission((self._pose.pose or targets[0]).position))
+        targets = [*map(self.in_global_frame, poses)]
+        self.open_a_mission(targets[0])
         return self.loaded.planner.go_to(targets[-1], [target.position for target in targets[:-1]])
+
+    def move(self, move: DirectMove) -> int:
+        """Turn or back up from where the robot is. Returns the task's id."""
+        self.open_a_mission(start := self.pose())
+        return self.loaded.planner.go_to(move.end_from(start), move=move)
+
+    def open_a_mission(self, near: Pose) -> None:
+        """If there is none: round the robot, or round ``near`` if that has no pose yet."""
+        if not self.loaded.id:
+            self.start(uuid.uuid4().hex, open_mission((self._pose.pose or near).position))
+
+    def pose(self) -> Pose:
+        if self._pose.pose is None:
+            raise TransformError(self._pose.problem)
+        return self._pose.pose
+
+    def in_global_frame(self, stamped: Any) -> Pose:
+        if not (pose := to_transform(stamped.pose.position, stamped.pose.orientation)).valid:
+            raise InputError("it is not a finite pose")
+        frame = self.settings.global_frame
+        return (
+            self._pose.localizer.transforms.lookup(frame, stamped.header.frame_id or frame)
+            .compose(pose)
+            .planar
+        )
 
     def start_afresh(self, now: float) -> None:
         super().start_afresh(now)
@@ -116,6 +141,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
     def tick(self, now: float) -> Report:
         self._pose.update(now, self.loaded.mission)
         self._heartbeats.update(now)
+        if self._nav2_queries:
+            self._nav2_queries.update(now)
         if not self._recalled and not self._recall():
             self._report_status("waiting for the controller node")
             return Report("waiting for the controller")
@@ -152,6 +179,8 @@ class PlannerNode(ManagedNode[PlannerParameters]):
         self._report_status("the planner node is not active")
         if self._nav2:
             self._nav2.abort("the planner node is not active")
+        if self._nav2_queries:
+            self._nav2_queries.stop_waiting()
 
     def check(self) -> str:
         return self._signals.problem or self._store.problem

@@ -16,6 +16,7 @@ from ht_common.interfaces.route import Route
 from ht_common.mission.model import Mission
 from ht_common.mission.signal_sources import SignalClock
 from ht_common.settings import CONTROL_PERIOD
+from ht_planner.direct_move import DirectMove
 from ht_planner.executive import Executive
 from ht_planner.logic.plan import Itinerary, Plan
 from ht_planner.logic.saved import SavedJob, SavedProgress, SavedTask, read_progress
@@ -139,7 +140,7 @@ class Planner:
             self.reason = f"waiting for someone in the way, {self.reason}"
         elif route is None:
             self._stall.lift_barriers()
-        elif feedback and self._is_stuck(elapsed, pose, feedback):
+        elif feedback and not self.poses.is_direct and self._is_stuck(elapsed, pose, feedback):
             route = None
         self._route = route or self._motion.route(()) or Route()
         return self._route
@@ -220,7 +221,7 @@ class Planner:
                 self.reason = "cancelled"
                 self._end(Status.FAILED, Failure.CANCELLED)
 
-    def go_to(self, pose: Sequence[float], via: Sequence[Point] = ()) -> int:
+    def go_to(self, pose: Sequence[float], via: Sequence[Point] = (), move: DirectMove | None = None) -> int:
         """Drive to (x, y, heading) before anything else, in place of any earlier pose. Returns an id."""
         try:
             goal = Pose(*map(float, pose))
@@ -228,17 +229,19 @@ class Planner:
             raise InputError("must be three numbers: x, y and heading", key="pose") from None
         if len(pose) != 3 or not all(map(math.isfinite, goal)):
             raise InputError("must be three finite numbers: x, y and heading", key="pose")
-        points = [*via, goal.position]
-        if (self._mission.workspace.gauge(points) >= 1.0).any():
-            raise TaskError(Failure.UNREACHABLE, "is outside the workspace", key="pose")
-        tasks = self._still_in_force()
-        for name, region in self._mission.regions.items():
-            if any(map(region.contains, points)) and any(task.forbids(name) for task in tasks.values()):
-                raise TaskError(Failure.UNSATISFIABLE, f"is in {name}, which a task forbids", key="pose")
-        self._task_set.by_id = tasks
-        self.poses.send(PoseGoal(self._task_set.new_id(), goal, tuple(via)))
+        if move and move.back and not self._mission.robot.max_reverse_speed:
+            raise InputError("is 0, so the robot never backs up", key="robot.max_reverse_speed")
+        self._check_places([*via, goal.position])
+        self._task_set.by_id = self._still_in_force()
+        self.poses.send(PoseGoal(self._task_set.new_id(), goal, tuple(via), move))
         self._run()
         return self._task_set.next_id - 1
+
+    def way_between(self, start: Point, goal: Point) -> Floats | None:
+        """The corners of a way round the keep-outs, or None. It refuses a goal as :meth:`go_to` does."""
+        self._check_places([goal])
+        avoid = (name for name in self._task_set.harmful() if not self._mission.regions[name].contains(goal))
+        return self._motion.way_between(start, goal, frozenset(avoid))
 
     def pause(self) -> None:
         """Stand still until :meth:`resume`. Regions entered meanwhile, as by a joystick, still count."""
@@ -365,6 +368,14 @@ class Planner:
             self.reason = f"{verdict} ({self.reason})"
             self._end(Status.FAILED, Failure.STUCK)
         return bool(verdict)
+
+    def _check_places(self, points: Sequence[Point]) -> None:
+        if (self._mission.workspace.gauge(points) >= 1.0).any():
+            raise TaskError(Failure.UNREACHABLE, "is outside the workspace", key="pose")
+        tasks = self._still_in_force()
+        for name, region in self._mission.regions.items():
+            if any(map(region.contains, points)) and any(task.forbids(name) for task in tasks.values()):
+                raise TaskError(Failure.UNSATISFIABLE, f"is in {name}, which a task forbids", key="pose")
 
     def _still_in_force(self) -> dict[int, Task]:
         return self._task_set.prohibitions() if self.status is Status.FAILED else self._task_set.by_id

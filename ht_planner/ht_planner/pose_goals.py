@@ -8,6 +8,7 @@ from ht_common.geometry.plane import Point, Pose
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_planner.decision import Decision
+from ht_planner.direct_move import ActiveMove, DirectMove
 from ht_planner.logic.task_set import TaskSet
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.outcome import Failure, Status
@@ -21,6 +22,7 @@ class PoseGoal(NamedTuple):
     id: int
     pose: Pose
     via: tuple[Point, ...] = ()  # to be passed first, without stopping
+    move: DirectMove | None = None  # the way to it, in place of a planned one
 
 
 class PoseGoals:
@@ -34,9 +36,20 @@ class PoseGoals:
         self._via_radius = max(_VIA_RADIUS, mission.robot.scale)
         self._keeps_wishes: bool | None = None
         self._is_routed = False
+        self._move: ActiveMove | None = None
+
+    @property
+    def is_direct(self) -> bool:
+        return bool(self.goal and self.goal.move)
+
+    @property
+    def moved(self) -> float:
+        """Radians or metres of the last direct move."""
+        return self._move.done if self._move else 0.0
 
     def send(self, goal: PoseGoal) -> None:
         self.goal, self._keeps_wishes, self._is_routed = goal, None, False
+        self._move = ActiveMove(goal.move, self._mission.robot, self._motion) if goal.move else None
         radius = max(0.1, self._mission.robot.scale / 2)
         self._motion.set_region(Region.disc(_GOAL, goal.pose.position, radius, goal.pose.theta))
         if goal.via:
@@ -53,9 +66,21 @@ class PoseGoals:
     def drive(self, pose: Pose, elapsed: float) -> Decision:
         """A step. Any status but running is this goal's, and not the mission's."""
         assert self.goal is not None
-        while self.goal.via and math.dist(pose.position, self.goal.via[0]) < self._via_radius:
-            self.send(self.goal._replace(via=self.goal.via[1:]))
-        name, (x, y) = (_VIA, self.goal.via[0]) if self.goal.via else (_GOAL, self.goal.pose.position)
+        decision = (
+            self._move.drive(pose, elapsed, self._task_set.harmful())
+            if self._move
+            else self._go(self.goal, pose, elapsed)
+        )
+        if decision.status is Status.SUCCEEDED:
+            self.reached, self.goal = self.goal.id, None
+        elif decision.status is Status.FAILED:
+            self.missed, self.goal = self.goal.id, None
+        return decision
+
+    def _go(self, goal: PoseGoal, pose: Pose, elapsed: float) -> Decision:
+        while goal.via and math.dist(pose.position, goal.via[0]) < self._via_radius:
+            self.send(goal := goal._replace(via=goal.via[1:]))
+        name, (x, y) = (_VIA, goal.via[0]) if goal.via else (_GOAL, goal.pose.position)
         where, avoid = f"the pose ({x:.2f}, {y:.2f})", self._avoid(pose, name, (x, y))
         route = self._motion.route([Stop(name, avoid)])
         self._is_routed = route is not None
@@ -68,12 +93,10 @@ class PoseGoals:
             self._recovery.stand(elapsed)
             if not self._recovery.exhausted:
                 return Decision(f"waiting: no way to {where}", held_up=True)
-            self.missed, self.goal = self.goal.id, None
             return Decision.failed(Failure.UNREACHABLE, f"no way to {where}{self._motion.confinement}")
         if name == _VIA or not self._motion.arrived:
             self._recovery.drive(elapsed, pose.position, route)
             return Decision(f"going to {where}", route)
-        self.reached, self.goal = self.goal.id, None
         return Decision(f"reached {where}", status=Status.SUCCEEDED)
 
     def _avoid(self, pose: Pose, name: str, point: Point) -> frozenset[str]:

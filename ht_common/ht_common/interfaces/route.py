@@ -24,11 +24,12 @@ class Waypoint(NamedTuple):
 
 
 class Manoeuvre(NamedTuple):
-    """How a body that is not round takes a route: it turns on the spot, then keeps to the planned poses."""
+    """A way to take a route: the robot turns on the spot, then keeps to the planned poses."""
 
     heading: float  # to set off with
     turn: float  # that it takes, signed; there may be room only for the long way round
     reverse: bool
+    max_speed: float = math.inf  # m/s
 
     def turn_left_at(self, theta: float) -> float:
         return self.turn / 2 + wrap_angle(self.heading - theta - self.turn / 2)
@@ -48,4 +49,4 @@ class Route:
     keep_out: tuple[Region, ...] = ()  # entering these now would harm the task
     straight: bool = True  # each leg is a clear straight line, so a window round it holds its field
     reason: str = ""  # why it was planned
-    manoeuvre: Manoeuvre | None = None  # None for a round robot, which may face any way anywhere
+    manoeuvre: Manoeuvre | None = None  # None if the robot may face any way anywhere, as a round one may

@@ -162,7 +162,7 @@ def to_route(message: Any, regions: Mapping[str, Region]) -> Route:
     x, y = map(float, message.origin)
     keep_out = tuple(regions[name] for name in message.keep_out)
     given = message.manoeuvre
-    manoeuvre = Manoeuvre(given[0], given[1], bool(given[2])) if given else None
+    manoeuvre = Manoeuvre(given[0], given[1], bool(given[2]), given[3]) if given else None
     return Route(message.version, (x, y), waypoints, keep_out, message.straight, message.reason, manoeuvre)
 
 

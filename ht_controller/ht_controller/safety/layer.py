@@ -107,7 +107,7 @@ class SafetyLayer:
             may_edge
             and met
             and self._is_beside(met)
-            and is_safe(edging := reachable((_EDGING * robot.scale, 0.0)))
+            and is_safe(edging := reachable((min(_EDGING * robot.scale, top), 0.0)))
         ):
             return Verdict(edging, command, False, met)
         slower = {
@@ -145,8 +145,9 @@ class SafetyLayer:
     def _best_of(self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None) -> Velocity:
         """The safe one that ends lowest on the potential, after Ögren and Leonard's dynamic window."""
         body, safe = self._robot.body, [option for option, stop in stops.items() if stop.intrusion <= 0.0]
-        if safe and not body.is_round:
-            # The potential knows nothing of headings, so this body keeps to the field's turn, more slowly.
+        if safe and (not body.is_round or (course and course.gear < 0.0)):
+            # The potential knows nothing of headings, so such a body, or one that backs up, keeps
+            # to the field's turn, more slowly.
             return min(
                 safe, key=lambda each: abs(each[0] - command[0]) + 2 * body.reach * abs(each[1] - command[1])
             )

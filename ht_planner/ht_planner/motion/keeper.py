@@ -49,7 +49,10 @@ class RouteKeeper(Generic[Active]):
         self.waits_for_someone = False
         self._situation.timer.abandon()
         if self.route.waypoints:
-            self.route = Route(self.route.version + 1, self._situation.pose.position, reason="no stop")
+            self.impose(Route(origin=self._situation.pose.position, reason="no stop"))
+
+    def impose(self, route: Route) -> None:
+        self.waits_for_someone, self.route = False, replace(route, version=self.route.version + 1)
 
     def keep(self, before: Stop | None, movers: Movers) -> None:
         """Make ``route`` serve the situation's next stop, which was ``before`` at the last call."""

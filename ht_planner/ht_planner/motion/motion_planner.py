@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,10 @@ class MotionPlanner:
         return (active := self._keeper.active) is not None and self._situation.has_arrived(active.target)
 
     @property
+    def at_rest(self) -> bool:
+        return self._situation.at_rest
+
+    @property
     def confinement(self) -> str:
         """A clause for a failure's reason, if the robot is where it cannot get out."""
         return self._search.confinement()
@@ -117,6 +122,14 @@ class MotionPlanner:
             source if isinstance(source, str) else Pose(*map(float, source)), region, avoid
         )
 
+    def way_between(self, start: Point, goal: Point, avoid: frozenset[str]) -> Floats | None:
+        """The corners of a short way for a disc as wide as the body, or None. The route stays as it is."""
+        self._look()
+        self._costs.avoid(avoid, start, "")
+        legs = self._costs.legs
+        leg = legs.sketch(start, legs.usable(np.array([[*goal, 0.0]])), self._costs.edge_weights(None, None))
+        return leg.points if leg else None
+
     def rough_costs(self, places: Sequence[Pose | str]) -> Floats:
         """A table of what the ways between many places cost at least, roughly; 0 where that is not known."""
         return self._costs.rough_costs(places)
@@ -146,6 +159,13 @@ class MotionPlanner:
             self._look()
         keeper.keep(before[0] if before else None, self.movers)
         return keeper.route if keeper.active else None
+
+    def impose(self, route: Route, avoid: frozenset[str]) -> Route:
+        """``route``, in place of a planned one."""
+        self.replan()
+        keep_out = self._costs.avoid(avoid, route.origin, "")
+        self._keeper.impose(replace(route, keep_out=keep_out, reason="a move was asked for"))
+        return self._keeper.route
 
     def _look(self) -> None:
         t, period = self._situation.t, self._situation.settings.period

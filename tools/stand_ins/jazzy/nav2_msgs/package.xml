@@ -2,7 +2,7 @@
 <package format="3">
   <name>nav2_msgs</name>
   <version>0.1.0</version>
-  <description>Three of Nav2's actions, with Jazzy's fields, for ROS 2 from wheels, which lacks them</description>
+  <description>The part of Nav2's interfaces that the planner serves, with Jazzy's fields, for ROS 2 from wheels, which lacks it</description>
   <maintainer email="maintainers@example.org">Harmonic Tree maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -11,6 +11,7 @@
   <depend>action_msgs</depend>
   <depend>builtin_interfaces</depend>
   <depend>geometry_msgs</depend>
+  <depend>nav_msgs</depend>
   <member_of_group>rosidl_interface_packages</member_of_group>
 
   <export>
