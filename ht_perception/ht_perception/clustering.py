@@ -1,9 +1,8 @@
 """Cutting a set of surfels into the parts that one squircle might fit: by distance, then by curvature."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Ints, nearest_on_segment
+from ht_common.geometry.plane import Flags, Floats, Ints, nearest_on_segment
 from ht_common.kernels.compiled import borrows, kernel
 from ht_perception.surfels import X, Y
 
@@ -26,13 +25,13 @@ def cluster_labels(points: Floats, link: float) -> Ints:
     return labels
 
 
-def clusters(points: Floats, link: float) -> list[NDArray[np.bool_]]:
+def clusters(points: Floats, link: float) -> list[Flags]:
     """A mask for each cluster."""
     labels = cluster_labels(points, link)
     return [labels == seed for seed in dict.fromkeys(labels.tolist())]
 
 
-def bisect(points: Floats, tolerance: float) -> NDArray[np.bool_]:
+def bisect(points: Floats, tolerance: float) -> Flags:
     """A mask of one part of two or more surfels: cut at the sharpest bend, or else at the widest gap."""
     first_leg, along, bend = _legs(points)
     if bend > 2 * tolerance and 0 < np.count_nonzero(first_leg) < len(points):
@@ -48,7 +47,7 @@ def bisect(points: Floats, tolerance: float) -> NDArray[np.bool_]:
 
 
 @kernel
-def _legs(points: Floats) -> tuple[NDArray[np.bool_], Floats, float]:
+def _legs(points: Floats) -> tuple[Flags, Floats, float]:
     """The bend is the surfel farthest from the chord between the ends.
 
     Returns which surfels lie nearer the first leg, their order along the chord, and the bend's height.

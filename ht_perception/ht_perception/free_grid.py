@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Flags, Floats
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.mission.region import Region
 from ht_perception.scales import PerceptionScales
@@ -17,13 +16,11 @@ from ht_perception.sweep import Sweep
 _TILE = 64  # cells along a side
 _GRAZING_STOP = 0.3  # m; at most this much of a beam's end is left out where it runs along a wall
 
-Cells = NDArray[np.bool_]
-
 
 class GridWindow(NamedTuple):
     """The part of the grid round the robot. ``cells[0, 0]`` has its low corner at (x, y)."""
 
-    cells: Cells
+    cells: Flags
     x: float
     y: float
     per_metre: float
@@ -37,7 +34,7 @@ class FreeGrid:
         self._regions = shapely.STRtree([region.polygon for region in regions])
         self._side = _TILE * scales.cell
         self._reach = math.ceil(scales.horizon / self._side) + 1  # tiles each way from the middle one
-        self._tiles: dict[tuple[int, int], Cells] = {}
+        self._tiles: dict[tuple[int, int], Flags] = {}
         self._middle: tuple[int, int] | None = None
         self.window = GridWindow(np.zeros((0, 0), np.bool_), 0.0, 0.0, 1 / scales.cell)
 
@@ -72,7 +69,7 @@ class FreeGrid:
             if key in self._tiles:
                 view[:] = self._tiles[key]
 
-    def _views(self) -> Iterator[tuple[tuple[int, int], Cells]]:
+    def _views(self) -> Iterator[tuple[tuple[int, int], Flags]]:
         if self._middle is None:
             return
         for i, j in np.ndindex(2 * self._reach + 1, 2 * self._reach + 1):

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Flags, Floats
 from ht_common.kernels.compiled import borrows, kernel
-from ht_perception.surfels import WEIGHT, SurfelIndex, X, Y
+from ht_perception.surfels import SurfelIndex, any_within
 from ht_perception.sweep import Sweep, locate
 
 _DOUBT, _DOUBT_PER_METRE = 0.03, 0.025  # m by which the pose and the lidar may misplace a point
@@ -17,7 +16,7 @@ _ON_SURFEL = 0.07  # m
 
 
 @kernel
-def seen_empty(sweep: Sweep, points: Floats, noise: float) -> NDArray[np.bool_]:
+def seen_empty(sweep: Sweep, points: Floats, noise: float) -> Flags:
     """For each point, whether the sweep's beams passed it on both sides and ended well beyond."""
     empty, count = np.zeros(len(points), np.bool_), len(sweep.free)
     for i in range(len(points)):
@@ -53,21 +52,9 @@ def _passes(sweep: Sweep, first: int, side: int, spread: float, beyond: float) -
 
 
 @kernel
-def on_furniture(index: SurfelIndex, points: Floats) -> NDArray[np.bool_]:
+def on_furniture(index: SurfelIndex, points: Floats) -> Flags:
     """For each point, whether it lies on a surface that the map has seen many times."""
-    found, table, scale, side = (
-        np.zeros(len(points), np.bool_),
-        index.table,
-        index.per_metre,
-        len(index.first),
-    )
+    found = np.empty(len(points), np.bool_)
     for k in range(len(points)):
-        x, y = points[k, 0], points[k, 1]
-        for a in range(math.floor((x - _ON_SURFEL) * scale), math.floor((x + _ON_SURFEL) * scale) + 1):
-            for b in range(math.floor((y - _ON_SURFEL) * scale), math.floor((y + _ON_SURFEL) * scale) + 1):
-                i = index.first[a % side, b % side]
-                while i >= 0 and not found[k]:
-                    near = (table[i, X] - x) ** 2 + (table[i, Y] - y) ** 2 < _ON_SURFEL**2
-                    found[k] = near and table[i, WEIGHT] >= _SETTLED_WEIGHT
-                    i = index.following[i]
+        found[k] = any_within(index, points[k, 0], points[k, 1], _ON_SURFEL, _SETTLED_WEIGHT)
     return found

@@ -50,7 +50,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         load_kernels(listed(("ht_common", "ht_perception"), ["always"]))
         self._missions = MissionInput(self)
         self._mission = self._missions.current(self.settings)
-        self._perception = _perception_for(self._mission)
+        self._perception = Perception(*_arguments(self._mission))
         self._pose = PoseInput(self, self.settings)
         self._scans = ScanInput(self, self._pose)
         self._sensors, self._heartbeats = SensorInput(self, self._pose), Heartbeats(self)
@@ -112,7 +112,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
 
     def _take_up(self, mission: Mission) -> None:
         if _arguments(mission) != _arguments(self._mission):
-            perception = _perception_for(mission)
+            perception = Perception(*_arguments(mission))
             perception.restore(_carried_over(self._perception.obstacles, self._mission, mission))
             self._perception = perception
         self._mission = mission
@@ -161,10 +161,6 @@ def _carried_over(obstacles: ObstacleMap, old: Mission, new: Mission) -> Obstacl
         first_id = max(obstacles.shapes, default=0) + 1
         shapes.update(enumerate((shape for shape in new.known_obstacles if shape in added), first_id))
     return ObstacleMap(obstacles.version, shapes)
-
-
-def _perception_for(mission: Mission) -> Perception:
-    return Perception(*_arguments(mission))
 
 
 def main() -> int:

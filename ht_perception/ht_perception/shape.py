@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Point
+from ht_common.geometry.plane import Flags, Floats, Point
 from ht_common.geometry.squircle import Squircle
 from ht_common.kernels.compiled import borrows, kernel
 
@@ -68,7 +67,7 @@ def signed_distance(shape: Floats, x: float, y: float) -> float:
 
 
 @kernel
-def within(shapes: Floats, points: Floats, reach: float) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def within(shapes: Floats, points: Floats, reach: float) -> tuple[Flags, Flags]:
     """Which shapes have a point within ``reach``, and which points have a shape."""
     near_shapes, near_points = np.zeros(len(shapes), np.bool_), np.zeros(len(points), np.bool_)
     for k in range(len(shapes)):

@@ -6,9 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.plane import Flags, Floats, Pose
 from ht_common.geometry.squircle import Squircle
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.sensing.scan import CorrectedScan, Scan, ends_of
@@ -45,9 +44,9 @@ class Sweep(NamedTuple):
     reach: float  # and beyond which
     free: Floats  # metres seen to be empty; 0 where the beam says nothing
     ends: Floats  # of shape (n, 2)
-    hit: NDArray[np.bool_]
-    mapped: NDArray[np.bool_]  # hits that the learned map must cover
-    explained: NDArray[np.bool_]  # beams that need no new surfel; filled in as the scan is weighed
+    hit: Flags
+    mapped: Flags  # hits that the learned map must cover
+    explained: Flags  # beams that need no new surfel; filled in as the scan is weighed
     body_x: float  # the robot's centre
     body_y: float
 
@@ -61,7 +60,7 @@ class Sweep(NamedTuple):
             ends=by.to_world(self.ends),
         )
 
-    def without(self, beams: NDArray[np.bool_]) -> "Sweep":
+    def without(self, beams: Flags) -> "Sweep":
         """With these beams clearing up to their ends, but marking nothing there."""
         return self._replace(
             hit=self.hit & ~beams, mapped=self.mapped & ~beams, explained=self.explained | beams
@@ -74,7 +73,7 @@ def beam_ages(scan: Scan) -> Floats:
     return _ages(len(scan.angles), step)[_anticlockwise(scan)]
 
 
-def on_glass(scan: Scan) -> NDArray[np.bool_] | np.bool_:
+def on_glass(scan: Scan) -> Flags | np.bool_:
     """Likewise in that order."""
     flags = scan.on_glass if isinstance(scan, CorrectedScan) else None
     return np.False_ if flags is None else flags[_anticlockwise(scan)]

@@ -5,9 +5,8 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Ints, Pose, centroid
+from ht_common.geometry.plane import Flags, Floats, Ints, Pose, centroid
 from ht_common.interfaces.movers import Movers
 from ht_perception.bodies import LEG, bodies_among, stands_free, width_of
 from ht_perception.mapper import Vacated
@@ -15,8 +14,6 @@ from ht_perception.motion_cues import on_furniture, seen_empty
 from ht_perception.surfels import SurfelIndex
 from ht_perception.sweep import Sweep
 from ht_perception.track import MoverTrack
-
-Flags = NDArray[np.bool_]
 
 _AGES = (0.15, 0.35, 0.8)  # s; each sweep is compared with the last ones at least this old
 _LONGEST_PAUSE = 1.0  # s between sweeps

@@ -114,8 +114,7 @@ class Field:
         """``goal`` is (x, y) or (x, y, heading), and lies in the forest's free space."""
         self.goal = tuple(map(float, goal))
         x, y, *heading = self.goal
-        clearance = float(pullback.outline_distances(forest.outline, np.array([(x, y)]))[0])
-        if clearance <= 2 * NEGLIGIBLE:
+        if pullback.nearest_outline(forest.outline, x, y)[0] <= 2 * NEGLIGIBLE:
             raise UnreachableError((x, y))
         self._forest = forest
         self._collars, self._charges, self._goal = aim(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry.plane import Floats, Ints, convex_distances
+from ht_common.geometry.plane import Floats, Ints, polygon_distances
 from ht_potentials.tree import CellTree, grow_tree
 
 _ON_HULL = 1e-8  # m
@@ -77,7 +77,7 @@ def _make_part(ring: shapely.LinearRing, is_boundary: bool) -> _Part:
 
 def _pockets(boundary: Floats, hull: Floats) -> Iterator[Floats]:
     """The solid pieces between a clockwise boundary and its convex hull."""
-    on_hull = np.flatnonzero(convex_distances(hull, boundary) > -_ON_HULL).tolist()
+    on_hull = np.flatnonzero(polygon_distances(hull, boundary) > -_ON_HULL).tolist()
     twice_round = np.concatenate((boundary, boundary))
     for first, last in zip(on_hull, [*on_hull[1:], on_hull[0] + len(boundary)], strict=True):
         if last > first + 1:

@@ -54,15 +54,6 @@ def nearest_outline(outline: Floats, x: float, y: float) -> tuple[float, float]:
     return math.sqrt(least), math.atan2(out_y, out_x)
 
 
-@kernel
-def outline_distances(outline: Floats, points: Floats) -> Floats:
-    """The distance from each point to the edge of free space, whichever side it is on."""
-    distances = np.empty(len(points))
-    for i in range(len(points)):
-        distances[i] = nearest_outline(outline, points[i, 0], points[i, 1])[0]
-    return distances
-
-
 class Flow(NamedTuple):
     """The point world's flow at one point of the real world, before anything pushes it aside."""
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry.plane import Floats, Ints, Point, convex_distance
+from ht_common.geometry.plane import Floats, Ints, Point, polygon_distance
 
 # A cell's collar lies between the cell and the line of its base, so leave a wedge there.
 _WIDEST_BASE_ANGLE = math.radians(140.0)
@@ -109,7 +109,7 @@ def _pack(cells: list[list[Point]], attached: bool) -> CellTree:
     if not attached:
         root = corners[-sizes[-1] :]
         centers[-1] = root.mean(axis=0)
-        radii[-1] = max(-convex_distance(root, *centers[-1]) / 2, 1e-12)
+        radii[-1] = max(-polygon_distance(root, *centers[-1]) / 2, 1e-12)
     starts = np.cumsum(sizes) - sizes
     boxes = np.hstack((np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)))
     return CellTree(corners, sizes, centers, radii, boxes)

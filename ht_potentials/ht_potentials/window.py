@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ht_common.geometry.plane import Floats, Point, convex_distance
+from ht_common.geometry.plane import Floats, Point, polygon_distance
 from ht_common.geometry.squircle import Squircle, any_box_within, boxes_of
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_potentials.forest import ForestBuilder
@@ -59,7 +59,7 @@ class Window:
         self._frame, self._area, self._narrowest, self._free_space = None, self._workspace, narrowest, None
 
     def holds(self, point: Point) -> bool:
-        return self._frame is None or convex_distance(self._frame, float(point[0]), float(point[1])) < 0.0
+        return self._frame is None or polygon_distance(self._frame, float(point[0]), float(point[1])) < 0.0
 
     def free_space(self, way: Floats | None = None, reach: float = 0.0) -> FreeSpace:
         """The same object until something in the window changes; given a ``way``, within ``reach`` of it."""

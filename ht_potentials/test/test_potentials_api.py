@@ -74,7 +74,7 @@ def test_each_stage_sends_an_outline_where_it_should():
     )
     root = trees.corners[trees.starts[-2] :]
     assert len(trees.boxes) > 1 and len(points) > 8
-    assert np.abs(forest.convex_distances(root, star.copy())).max() < 1e-5
+    assert np.abs(forest.polygon_distances(root, star.copy())).max() < 1e-5
     assert np.linalg.norm(sphere - trees.centers[-1], axis=1) == pytest.approx(trees.radii[-1], abs=1e-5)
     assert np.abs(point - field._charges).max() < 1e-5
 

@@ -7,7 +7,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ht_potentials import ObstacleMap, Potentials, UnreachableError
-from ht_potentials.pullback import map_points, outline_distances
+from ht_potentials.pullback import map_points, nearest_outline
 from ht_potentials.transforms import POINT
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
@@ -39,7 +39,8 @@ def beside_outlines(field, gap):
     normals = (ends - starts) @ [[0, 1], [-1, 0]]
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     points = (starts + ends) / 2 + gap * normals
-    alone = outline_distances(field._forest.outline, points + 9 * gap * normals) > 9.9 * gap
+    beyond = points + 9 * gap * normals
+    alone = np.array([nearest_outline(field._forest.outline, x, y)[0] for x, y in beyond]) > 9.9 * gap
     return points[alone], normals[alone]
 
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ht_common.geometry.body import polygon_distance
-from ht_common.geometry.plane import Floats, Ints, nearest_on_segment
+from ht_common.geometry.plane import Floats, Ints, nearest_on_segment, polygon_distance
 from ht_common.kernels.compiled import kernel
 
 _SMALLEST_CELL = 0.1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry.plane import Floats, Point, Pose, nearest_on_segment
+from ht_common.geometry.plane import Floats, Point, Pose, polygon_distance, polygon_distances
 from ht_common.kernels.compiled import borrows, kernel
 
 Footprint = tuple[Point, ...]
@@ -41,7 +41,7 @@ class Body(NamedTuple):
 
     def gaps(self, points: Floats) -> Floats:
         """Metres from the outline to points of shape (n, 2) in the robot's frame; negative inside."""
-        return _gaps(self.corners, np.ascontiguousarray(points)) - self.rounding
+        return polygon_distances(self.corners, np.ascontiguousarray(points)) - self.rounding
 
 
 @lru_cache(maxsize=64)
@@ -70,30 +70,8 @@ def holding_both(one: Body, other: Body) -> Body:
 
 @borrows
 @kernel
-def polygon_distance(corners: Floats, x: float, y: float) -> float:
-    """From (x, y) to the outline of any simple polygon, or to a single corner; negative inside."""
-    least, inside = np.inf, False
-    for i in range(len(corners)):
-        ax, ay, bx, by = corners[i - 1, 0], corners[i - 1, 1], corners[i, 0], corners[i, 1]
-        near_x, near_y = nearest_on_segment(x, y, ax, ay, bx, by)
-        least = min(least, (x - near_x) ** 2 + (y - near_y) ** 2)
-        if (ay > y) != (by > y) and x < ax + (y - ay) * (bx - ax) / (by - ay):
-            inside = not inside
-    return -math.sqrt(least) if inside else math.sqrt(least)
-
-
-@borrows
-@kernel
 def gap_to(body: Body, dx: float, dy: float, cos: float, sin: float) -> float:
     """From a body that faces along (cos, sin), to the point that is (dx, dy) from its axle."""
     if len(body.corners) == 1:
         return math.sqrt(dx * dx + dy * dy) - body.rounding
     return polygon_distance(body.corners, cos * dx + sin * dy, cos * dy - sin * dx)
-
-
-@kernel
-def _gaps(corners: Floats, points: Floats) -> Floats:
-    gaps = np.empty(len(points))
-    for i in range(len(points)):
-        gaps[i] = polygon_distance(corners, points[i, 0], points[i, 1])
-    return gaps

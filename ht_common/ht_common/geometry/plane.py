@@ -11,6 +11,7 @@ from ht_common.kernels.compiled import borrows, kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Point = tuple[float, float]
 
 
@@ -75,23 +76,24 @@ def nearest_on_segment(x: float, y: float, ax: float, ay: float, bx: float, by: 
 
 @borrows
 @kernel
-def convex_distance(polygon: Floats, x: float, y: float) -> float:
-    """Distance from (x, y) to an anticlockwise convex polygon of shape (n, 2); negative inside."""
-    least, inside = np.inf, True
-    for i in range(len(polygon)):
-        ax, ay, bx, by = polygon[i - 1, 0], polygon[i - 1, 1], polygon[i, 0], polygon[i, 1]
+def polygon_distance(corners: Floats, x: float, y: float) -> float:
+    """From (x, y) to the outline of any simple polygon, or to a single corner; negative inside."""
+    least, inside = np.inf, False
+    for i in range(len(corners)):
+        ax, ay, bx, by = corners[i - 1, 0], corners[i - 1, 1], corners[i, 0], corners[i, 1]
         near_x, near_y = nearest_on_segment(x, y, ax, ay, bx, by)
         least = min(least, (x - near_x) ** 2 + (y - near_y) ** 2)
-        inside = inside and (bx - ax) * (y - ay) >= (by - ay) * (x - ax)
+        if (ay > y) != (by > y) and x < ax + (y - ay) * (bx - ax) / (by - ay):
+            inside = not inside
     return -math.sqrt(least) if inside else math.sqrt(least)
 
 
 @kernel
-def convex_distances(polygon: Floats, points: Floats) -> Floats:
-    """:func:`convex_distance` for points of shape (n, 2)."""
+def polygon_distances(polygon: Floats, points: Floats) -> Floats:
+    """:func:`polygon_distance` for points of shape (n, 2)."""
     distances = np.empty(len(points))
     for i in range(len(points)):
-        distances[i] = convex_distance(polygon, points[i, 0], points[i, 1])
+        distances[i] = polygon_distance(polygon, points[i, 0], points[i, 1])
     return distances
 
 

@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ht_common.errors import InputError
-from ht_common.geometry.plane import Floats, Point, Pose, convex_distances
+from ht_common.geometry.plane import Floats, Point, Pose, polygon_distances
 from ht_common.kernels.compiled import kernel
 
 _FINE_TOLERANCE = 2e-4
@@ -62,7 +62,7 @@ class Squircle:
 
     def distance(self, points: ArrayLike) -> Floats:
         """Metres from each point to the outline, negative inside; at most 0.2 mm too low."""
-        return convex_distances(self.outline(0.0, _FINE_TOLERANCE), _as_points(points))
+        return polygon_distances(self.outline(0.0, _FINE_TOLERANCE), _as_points(points))
 
     def outline(self, offset: float = 0.0, tolerance: float = 0.005) -> Floats:
         """The inflated shape, as an anticlockwise convex polygon of shape (n, 2).

@@ -2,10 +2,9 @@
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import Voronoi
 
-from ht_common.geometry.plane import Floats, Ints
+from ht_common.geometry.plane import Flags, Floats, Ints
 
 NARROWEST, WIDEST = 0.15, 1.2  # m; passages between these widths keep their width
 
@@ -47,7 +46,7 @@ class Passages:
         return bool((gaps < self._room[near] - _ROUNDING).any())
 
 
-def _without_spurs(ends: Ints, usable: NDArray[np.bool_], tightest_at: NDArray[np.bool_]) -> Ints:
+def _without_spurs(ends: Ints, usable: Flags, tightest_at: Flags) -> Ints:
     """The edges that remain once every dead end that only narrows towards its tip is cut off."""
     kept = np.flatnonzero(usable)
     degree = np.bincount(ends[kept].ravel())
@@ -57,7 +56,7 @@ def _without_spurs(ends: Ints, usable: NDArray[np.bool_], tightest_at: NDArray[n
     return kept
 
 
-def _necks(ends: Ints, room: Floats, tightest_at: NDArray[np.bool_]) -> Floats:
+def _necks(ends: Ints, room: Floats, tightest_at: Flags) -> Floats:
     """For each edge, the room in the widest neck that it leads down to; a disc that passes needs no more."""
     necks, at_vertex = room.copy(), dict[int, float]()
     for edge in np.argsort(room, kind="stable"):

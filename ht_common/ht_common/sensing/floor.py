@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Pose
-from ht_common.sensing.sectors import Flags
+from ht_common.geometry.plane import Flags, Floats, Pose
 
 _STRETCH = 0.15, 0.2  # m towards it, and rad, after which a real wall would have moved
 _NARROWEST = math.radians(70.0)  # the back of a cart that is being followed is narrower

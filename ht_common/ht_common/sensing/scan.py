@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ht_common.errors import InputError
-from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.plane import Flags, Floats, Pose
 from ht_common.kernels.compiled import kernel
 from ht_common.sensing.faults import Fault
 
@@ -23,7 +23,7 @@ class Beams(NamedTuple):
     origins: Floats  # where the lidar was, of shape (n, 2)
     angles: Floats
     free: Floats  # metres seen to be empty along each beam; 0 where the beam says nothing
-    hit: NDArray[np.bool_]  # whether something stands at the end of ``free``
+    hit: Flags  # whether something stands at the end of ``free``
 
     @property
     def origin(self) -> Floats:
@@ -109,10 +109,10 @@ class CorrectedScan(Scan):
 
     motion: Floats | None = None  # (n, 3): the robot's pose at each beam, relative to the scan's pose
     blind: float = 0.0  # m from the lidar within which it sees nothing
-    masked: NDArray[np.bool_] | None = None  # beams that never say anything
+    masked: Flags | None = None  # beams that never say anything
     needs_turn: bool = False  # only a turn can tell whether something close by is part of the robot
-    on_floor: NDArray[np.bool_] | None = None  # beams that are free up to their range, with nothing there
-    on_glass: NDArray[np.bool_] | None = None  # returns that were put in, where a pane must be
+    on_floor: Flags | None = None  # beams that are free up to their range, with nothing there
+    on_glass: Flags | None = None  # returns that were put in, where a pane must be
     sight: float = math.inf  # m within which it sees in every direction that it looks in
     jump: Pose | None = None  # moves what was seen before to where it is, now that the pose has jumped
     fault: Fault | None = None
@@ -146,7 +146,7 @@ def ends_of(origins: Floats, angles: Floats, lengths: Floats) -> Floats:
 @kernel
 def _beams(
     ranges: Floats, own_angles: Floats, motion: Floats, frames: tuple[float, ...], limits: tuple[float, ...]
-) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+) -> tuple[Floats, Floats, Floats, Flags]:
     (x, y, theta, ahead, left, yaw), (range_min, range_max, body_radius) = frames, limits
     count, cos, sin = len(ranges), math.cos(theta), math.sin(theta)
     origins, angles = np.empty((count, 2)), np.empty(count)

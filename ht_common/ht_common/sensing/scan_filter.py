@@ -5,14 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ht_common.geometry.body import polygon_distance
-from ht_common.geometry.plane import Floats, Ints, Point, Pose
+from ht_common.geometry.plane import Flags, Floats, Ints, Point, Pose, polygon_distance
 from ht_common.kernels.compiled import kernel
 from ht_common.sensing.edges import with_blind_ring, without_artefacts
 from ht_common.sensing.floor import Floor
 from ht_common.sensing.glare import Glare
 from ht_common.sensing.scan import CorrectedScan, Scan
-from ht_common.sensing.sectors import BINS, Flags, MaskedSectors, OwnParts, bins_of, sectors_of
+from ht_common.sensing.sectors import BINS, MaskedSectors, OwnParts, bins_of, sectors_of
 from ht_common.settings import LidarSettings, Robot
 
 _PART_REACH = 0.03  # m beyond the body at which a cable or a post may stand, noise included

@@ -3,12 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Ints, wrap_angle
+from ht_common.geometry.plane import Flags, Floats, Ints, wrap_angle
 
 BINS = 360  # round the lidar, since the number of beams may change from scan to scan
-Flags = NDArray[np.bool_]
 
 _NARROWEST_MASK = 8  # bins
 _LOST_RETURNS, _LOSING_SCANS = 20, 2  # a sector in which this many known points vanished is masked

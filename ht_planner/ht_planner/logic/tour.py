@@ -1,12 +1,9 @@
 """Orders many stops: 2-opt and or-opt moves, restarted from random exchanges (iterated local search)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Ints
+from ht_common.geometry.plane import Flags, Floats, Ints
 from ht_common.kernels.compiled import kernel
-
-Flags = NDArray[np.bool_]
 
 _LONGEST_MOVED = 3
 _LONGEST_EXCHANGED = 30

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from ht_interfaces.action import RunMission
 from ht_interfaces.msg import Failure, MissionStatus
@@ -12,31 +12,21 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from ht_common.errors import InputError
-from ht_common.mission.model import Mission
 from ht_common.ros.missions import from_text
 from ht_planner.planner import Planner
-from ht_planner.ros.loaded_mission import LoadedMission, refusal
+from ht_planner.ros.loaded_mission import refusal
+
+if TYPE_CHECKING:
+    from ht_planner.node import PlannerNode
 
 _INACTIVE = "the planner node is not active"
-
-
-class Host(Protocol):
-    """What the requests need of the planner node."""
-
-    loaded: LoadedMission
-
-    @property
-    def active(self) -> bool: ...
-
-    def start(self, id: str, mission: Mission) -> None: ...
 
 
 class MissionRequests:
     """A goal is always accepted, so that a refusal can come back as a result with its cause."""
 
-    def __init__(self, node: Any) -> None:
+    def __init__(self, node: "PlannerNode") -> None:
         self._node = node
-        self._host: Host = node
         self._goal: Any = None
         self._outcome: Any = None  # the future that the goal's coroutine waits for
         self._word: list[str] = []
@@ -50,7 +40,7 @@ class MissionRequests:
 
     def obey_cancel(self) -> None:
         if self._goal and self._goal.is_cancel_requested:
-            self._host.loaded.planner.cancel_task(None)
+            self._node.loaded.planner.cancel_task(None)
 
     def report(self, status: Any) -> None:
         """Pass a new status on to the goal, if there is one, and end the goal with the mission."""
@@ -80,25 +70,25 @@ class MissionRequests:
         return result
 
     def _begin(self, goal: Any) -> Any:
-        request, host = goal.request, self._host
-        if not host.active:
+        request, node = goal.request, self._node
+        if not node.active:
             return Failure(code=Failure.NOT_READY, message=_INACTIVE)
-        if not request.mission and not host.loaded.id:
+        if not request.mission and not node.loaded.id:
             return Failure(code=Failure.NOT_READY, message="there is no mission yet to take regions from")
         try:
-            mission = from_text(request.mission) if request.mission else host.loaded.given
-            host.start(bytes(goal.goal_id.uuid).hex(), replace(mission, task=request.task or mission.task))
+            mission = from_text(request.mission) if request.mission else node.loaded.given
+            node.start(bytes(goal.goal_id.uuid).hex(), replace(mission, task=request.task or mission.task))
         except InputError as error:
             return refusal(error)
         return Failure()
 
     def _change(self, change: Callable[[Planner], object]) -> Any:
         """Make a change to the present mission, and say how that went."""
-        if not self._host.active or not self._host.loaded.id:
-            message = "there is no mission" if self._host.active else _INACTIVE
+        if not self._node.active or not self._node.loaded.id:
+            message = "there is no mission" if self._node.active else _INACTIVE
             return Failure(code=Failure.NOT_READY, message=message)
         try:
-            change(self._host.loaded.planner)
+            change(self._node.loaded.planner)
         except InputError as error:
             return refusal(error)
         return Failure()

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ht_common.geometry.body import polygon_distance
-from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.geometry.plane import Floats, Point, Pose, polygon_distance
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.settings import Robot
 from ht_planner.motion.clearance import ClearanceGrid, clearance, slowness, to_outlines
