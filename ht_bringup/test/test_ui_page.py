@@ -150,6 +150,9 @@ def test_from_an_empty_room_to_a_finished_mission_through_the_nodes(browser, roo
         draw_run_and_save(page, room)
         assert math.dist(rig.world.simulator.pose.position, (3.2, 1.25)) < 0.3
 
+        with client_of(server.address) as client:
+            assert client.until(bool)["mission"]["robot"]["radius"] == 0.12
+
         page.get_by_role("switch", name="bell").click()
         expect(page.get_by_role("switch", name="bell")).to_be_checked()
         page.fill("#urgent", "F shelf")

@@ -26,7 +26,7 @@ task: F a
     ("formula", "meaning"),
     [
         ("F(b & F(a & F r))", "Visit b, then visit a, then visit r."),
-        ("F b & F a & G !r", "Visit b. Visit a. Never enter r."),
+        ("F b & F a & G !r", "Visit b and visit a, in any order. Never enter r."),
         ("F(r & F a & F b)", "Visit r, then visit a and visit b, in any order."),
         ("F(a | b)", "Visit a or b."),
         ("F a | F(b & F r)", "Either visit a or (visit b, then visit r)."),

@@ -17,18 +17,19 @@ from std_srvs.srv import Trigger
 
 from ht_bringup.ros.client import MissionClient
 from ht_bringup.ros.connection import Connection
-from ht_bringup.ros.visit import add_as_controller, visit
+from ht_bringup.ros.visit import add_beside_controller, visit
 from ht_bringup.wiring import ARGUMENTS
 from ht_common.errors import HarmonicTreeError, InputError
 from ht_common.files.validation import unknown_name
 from ht_common.geometry.plane import Pose
 from ht_common.interfaces.route import Route
+from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission.model import Mission
 from ht_common.ros import topics
 from ht_common.ros.conversions import header, pose_message, to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
-from ht_common.ros.missions import to_text
+from ht_common.ros.missions import from_text, to_text
 from ht_common.ros.parameters import Parameters
 from ht_common.ros.peers import Heartbeats, MissionInput, MoverInput, ObstacleInput
 from ht_controller.node import ControllerParameters
@@ -55,7 +56,9 @@ class Watcher(Node):
         self._statuses, self._routes, self._fields = (
             Inbox(self, topic) for topic in (topics.STATUS, topics.ROUTE, topics.FIELD)
         )
-        self.mission, self.status = self._missions.current(self.settings), MissionStatus()
+        self.mission = self._with_parameters = self._missions.current(self.settings)
+        self.status = MissionStatus()
+        self.scanned: Step | None = None
         self._route = Route()
         self._last_pose: Pose | None = None
         self._field: RouteField | None = None
@@ -70,7 +73,9 @@ class Watcher(Node):
         return self._pose.problem
 
     def look(self) -> Step | None:
-        now, self.mission = self.get_clock().now().nanoseconds / 1e9, self._missions.current(self.settings)
+        now, mission = self.get_clock().now().nanoseconds / 1e9, self._missions.current(self.settings)
+        if mission is not self._with_parameters:  # those hold defaults too, which would change the body
+            self.mission, self._with_parameters = from_text(self._missions.message.text), mission
         self.status = self._statuses.take_latest() or self.status
         self._heartbeats.update(now)
         for name, beat in self._heartbeats.latest.items():
@@ -81,15 +86,16 @@ class Watcher(Node):
             self._route = to_route(route, self.mission.regions)
         if (field := self._fields.take_latest()) is not None:
             self._field = to_field(field)
-        self._pose.update(now, self.mission)
+        self._pose.update(now, mission)
         placed, controller = self._scans.take(now), self._heartbeats.latest.get("controller")
         if controller is None or (pose := self._pose.pose or self._last_pose) is None:
             return None
-        self._last_pose = pose
+        self._last_pose, correction = pose, Pose(*controller.correction)
+        if placed:
+            self.scanned = Step(placed.t, correction.compose(placed.pose), scan=placed.scan)
         return Step(
             now,
-            Pose(*controller.correction).compose(placed.pose if placed else pose),
-            scan=placed.scan if placed else None,
+            correction.compose(pose),
             obstacles=self._obstacles.current(),
             route=self._route,
             field=self._field and self._field.advanced(controller.progress),
@@ -111,10 +117,15 @@ class RobotLink:
         self._goals = scout.create_publisher(*topics.GOAL)
         self._signals: dict[str, Any] = {}
         self._answering: Any = None  # a server of do_action, for one goal
+        self._owes_pause = False  # or a planner that is restarted would drive on
 
     @property
     def mission(self) -> Mission | None:
         return self._watcher and self._watcher.mission
+
+    @property
+    def scanned(self) -> Step | None:
+        return self._watcher and self._watcher.scanned
 
     def step(self) -> tuple[Step | None, dict[str, Any]]:
         connection, scout = self._connection, self._scout
@@ -122,19 +133,24 @@ class RobotLink:
             not self._watcher
             and ("controller", connection.namespace) in scout.get_node_names_and_namespaces()
         ):
-            self._watcher = add_as_controller(connection, scout, Watcher, f"{self._client.get_name()}_page")
+            self._watcher = add_beside_controller(
+                connection, scout, Watcher, f"{self._client.get_name()}_page"
+            )
         if not (watcher := self._watcher):
             reason = f"no controller node runs in the namespace {connection.namespace}"
             return None, {"status": "absent", "reason": reason}
         step, status = watcher.look(), watcher.status
         for name in {*watcher.mission.signals} - {*watcher.mission.signal_sources, *self._signals}:
             self._signals[name] = scout.create_publisher(Bool, topics.signal(name).name, topics.latched(100))
+        self._owes_pause &= status.status in (MissionStatus.STARTING, MissionStatus.RUNNING)
+        if self._owes_pause and self._services["pause"].service_is_ready():
+            self._services["pause"].call_async(Trigger.Request())
         if self._answering and not status.action:
             self._answering = self._answering.destroy()
         return step, {
             "status": status.status or "idle",
             "reason": status.reason,
-            "warning": watcher.problem,
+            "warning": "the pause is not confirmed; asking again" if self._owes_pause else watcher.problem,
             "tasks": list(zip(status.task_ids, status.tasks, strict=True)),
             "word": status.word[-30:],
             "stops": [status.prefix, status.cycle],
@@ -152,7 +168,7 @@ class RobotLink:
                 return
 
     def start(self, mission: Mission) -> None:
-        client = self._client
+        client, self._owes_pause = self._client, False
         self._await(self._services["pause"].service_is_ready)
         client.send(to_text(mission))
         if not self._connection.spin_until(lambda: client.status.status or client.refused, _START_PATIENCE):
@@ -162,9 +178,12 @@ class RobotLink:
             raise InputError(client.failure.message)
 
     def pause(self) -> None:
+        self._owes_pause = True
         self._call("pause")
+        self._owes_pause = False
 
     def resume(self) -> None:
+        self._owes_pause = False
         self._call("resume")
 
     def cancel_task(self, task_id: int | None) -> None:
@@ -223,4 +242,5 @@ def linked_robot(namespace: str) -> Iterator[RobotLink]:
     topic_names = {name: default for name, default, _ in ARGUMENTS}  # the controller's own replace these
     options = argparse.Namespace(namespace=namespace, robot="generic", params_file=None, **topic_names)
     with visit(options) as (connection, scout):
+        load_kernels(listed(("ht_common", "ht_potentials"), ["always"]))  # later, it would hold up a pause
         yield RobotLink(connection, scout)

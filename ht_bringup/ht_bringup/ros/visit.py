@@ -53,13 +53,20 @@ def visit(arguments: argparse.Namespace) -> Iterator[tuple[Connection, Any]]:
         yield connection, scout
 
 
-def add_as_controller(connection: Connection, scout: Any, kind: Any, name: str = "htnav_doctor") -> Any:
-    """A node of class ``kind``, which takes its name first."""
-    if parameters := _running_parameters(connection, scout):
-        # A node's services are often discovered before the node and its topics are.
-        connection.spin_until(lambda: _running_topics(connection, scout).keys() >= _NEEDED, _DISCOVERY)
-        connection.remappings |= _running_topics(connection, scout)
-        return connection.add(kind, name, **parameters)
+def add_beside_controller(connection: Connection, scout: Any, kind: Any, name: str) -> Any:
+    """A node of class ``kind``, which takes its name first; None if no controller node answers."""
+    if not (parameters := _running_parameters(connection, scout)):
+        return None
+    # A node's services are often discovered before the node and its topics are.
+    connection.spin_until(lambda: _running_topics(connection, scout).keys() >= _NEEDED, _DISCOVERY)
+    connection.remappings |= _running_topics(connection, scout)
+    return connection.add(kind, name, **parameters)
+
+
+def add_as_controller(connection: Connection, scout: Any, kind: Any) -> Any:
+    """The same, but with no controller node it has the parameters that one would be given."""
+    if node := add_beside_controller(connection, scout, kind, "htnav_doctor"):
+        return node
     # Under the controller's name, a parameter file's section for that node applies.
     return connection.add(
         kind, "controller", **({"use_sim_time": True} if scout.count_publishers("/clock") else {})

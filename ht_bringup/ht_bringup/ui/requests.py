@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from ht_bringup.ui.draft import Draft, Edits
@@ -53,7 +54,10 @@ class Requests:
         return await self._in_turn(lambda: explain(self.draft.mission, formula))
 
     async def preview(self) -> dict[str, Any]:
-        given = (self.draft.mission, self._pose(), self.robot.obstacles)
+        mission = self.draft.mission
+        if self.robot.mission and not (self._is_simulated or mission.robot.model_fields_set):
+            mission = replace(mission, robot=self.robot.mission.robot)  # as the nodes' parameters have it
+        given = (mission, self._pose(), self.robot.obstacles)
         return await asyncio.wrap_future(self._planning.submit(trace_plan, *given))
 
     async def files(self) -> list[str]:
@@ -68,7 +72,8 @@ class Requests:
 
     async def take_robots_mission(self) -> None:
         """In place of a draft that is still blank."""
-        if self.draft.is_new and not self.draft.unsaved and (mission := self.robot.mission):
+        is_blank = self.draft.is_new and not self.draft.unsaved
+        if is_blank and not self._is_simulated and (mission := self.robot.mission):
             self.draft = await self._in_turn(lambda: Draft.of(mission, self.draft.path))
             self._announce()
 

@@ -31,6 +31,10 @@ class DrivenRobot(Protocol):
     @property
     def world(self) -> World | None: ...
 
+    @property
+    def scanned(self) -> Step | None:
+        """The last scan, with the pose at which it was taken."""
+
     def step(self) -> tuple[Step | None, dict[str, Any]]:
         """What is to be drawn, if the robot's pose is known; and how the mission stands."""
 
@@ -114,7 +118,7 @@ def _run(opener: Opener, commands: Any, news: Any) -> None:
 def _loop(robot: DrivenRobot, commands: Any, news: Any) -> None:
     """It does the same work however many pages are open."""
     server, due = multiprocessing.parent_process(), time.monotonic()
-    mission, world, scanned, obstacles = None, None, None, ObstacleMap()
+    mission, world, obstacles = None, None, ObstacleMap()
     while server and server.is_alive():
         answers = []
         with suppress(queue.Empty):
@@ -131,12 +135,12 @@ def _loop(robot: DrivenRobot, commands: Any, news: Any) -> None:
             parts["world"] = (world := robot.world) and world_data(world)
         before = obstacles
         if step:
-            scanned, obstacles = step if step.scan else scanned, step.obstacles or obstacles
+            obstacles = step.obstacles or obstacles
             parts["moment"] |= {
                 "pose": rounded(step.pose),
                 "state": step.state,
                 "route": step.route and route_data(step.route),
-                "view": view_data(step, scanned, mission, world),
+                "view": view_data(step, robot.scanned, mission, world),
             }
         went, came = obstacles.changes_since(before) if obstacles is not before else ({}, {})
         for each in (("step", parts, list(went), came), *answers):  # so an answer's effect is known with it

@@ -30,7 +30,9 @@ def sentence(text: str, regions: Collection[str], signals: Collection[str]) -> s
     parse(text, names)  # for its limits
     spelt = spell_out(text, names)
     whole, wording = spot.formula(spelt), _Wording(signals, spelt)
-    parts = map(wording.outermost, wording.operands(whole, "And"))
+    parts = [wording.outermost(part) for part in wording.operands(whole, "And")]
+    if len(visits := [part for part in parts if part.startswith("visit ") and "," not in part]) > 1:
+        parts = [f"{' and '.join(visits)}, in any order", *(part for part in parts if part not in visits)]
     return " ".join(f"{part[0].upper()}{part[1:]}." for part in parts)
 
 

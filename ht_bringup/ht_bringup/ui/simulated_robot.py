@@ -28,6 +28,7 @@ class SimulatedRobot:
     """Each mission plays the scenario anew, but from where the robot stands, and with its map."""
 
     def __init__(self, mission: Mission) -> None:
+        self.scanned: Step | None = None
         self.reset(mission)
 
     @property
@@ -128,9 +129,11 @@ class SimulatedRobot:
 
     def _take_step(self) -> Step:
         sensors = self._simulator
-        return take_step(
+        step = take_step(
             self._navigator, sensors.t, sensors.measured_pose, sensors.scan(), sensors.pose, sensors.cloud()
         )
+        self.scanned = step if step.scan else self.scanned
+        return step
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 // Draws the map at one moment, in metres, through the camera.
 
+const FEW_CORNERS = 8;
 const palette = getComputedStyle(document.documentElement);
 const colour = (name) => palette.getPropertyValue(`--${name}`).trim();
 const layerOn = (name) => document.querySelector(`#layers [name=${name}]`).checked;
@@ -39,7 +40,7 @@ function outlinesInView(shapes) {
   const [across, up] = [mapCanvas.clientWidth / camera.scale, mapCanvas.clientHeight / camera.scale];
   return shapes
     .filter(([x, y, w, h]) => 2 * Math.abs(x - camera.x) < across + w + h && 2 * Math.abs(y - camera.y) < up + w + h)
-    .map((shape) => outline(shape, Math.min(shape[2], shape[3]) * camera.scale < 8 ? 8 : 48));
+    .map((shape) => outline(shape, Math.min(shape[2], shape[3]) * camera.scale < 5 ? FEW_CORNERS : 48));
 }
 
 /** Fills and strokes polylines that are given in metres; `width` is in pixels. */
@@ -78,6 +79,12 @@ function drawWorld(context, { walls, map, shapes }, movers) {
   paint(context, outlinesInView(movers), { fill: colour("muted") });
 }
 
+function drawShapes(context, outlines) {
+  const stroke = colour("shapes");
+  paint(context, outlines.filter((corners) => corners.length > FEW_CORNERS), { fill: `${stroke}22`, stroke });
+  paint(context, outlines.filter((corners) => corners.length === FEW_CORNERS), { stroke }); // filling takes longest
+}
+
 function drawField(context, { corner, spacing, headings }) {
   const turns = bytes(headings);
   const side = Math.sqrt(turns.length);
@@ -110,6 +117,7 @@ function drawRobot(context, [x, y, theta], { footprint, scale }) {
   const shell = footprint?.map(([ahead, left]) => along(...along(x, y, theta, ahead), theta + Math.PI / 2, left));
   const nose = footprint ? Math.max(...footprint.map(([ahead]) => ahead)) : scale;
   const body = [shell ?? disc(x, y, scale), [[x, y], along(x, y, theta, nose)]];
+  if (scale * camera.scale < 6) paint(context, [disc(x, y, 9 / camera.scale)], { stroke: colour("path"), width: 2 });
   paint(context, body, { fill: "#dbe4ffcc", stroke: colour("ink"), width: 1.5 });
 }
 
@@ -144,7 +152,7 @@ function drawMap({ pose, mission, world: truth, regions, shapes, view, route, pa
   if (world) drawWorld(context, world, view.movers);
   if (mission) paint(context, [outline(mission.workspace)], { stroke: colour("muted") });
   for (const { corners, ink } of inked) paint(context, [corners], { fill: `${ink}30`, stroke: ink });
-  if (layerOn("shapes")) paint(context, outlinesInView(shapes), { fill: `${colour("shapes")}22`, stroke: colour("shapes") });
+  if (layerOn("shapes")) drawShapes(context, outlinesInView(shapes));
   if (layerOn("field") && view.field) drawField(context, view.field);
   if (layerOn("scan") && view.scan) drawScan(context, view.scan);
   for (const [x, y, vx, vy, radius] of view.tracks ?? []) {

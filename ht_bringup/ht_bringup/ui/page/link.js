@@ -15,7 +15,7 @@ function request(name, args = {}) {
 const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 function notify(text) {
-  element("notice-text").textContent = text;
+  element("notice-text").textContent = /^[a-z]+ /.test(text) ? capitalised(text) : text; // a name stays as it is
   element("notice").hidden = !text;
 }
 

@@ -34,7 +34,7 @@ function showStatus() {
   const isAsking = status === "running" && Boolean(action && answerable);
   setText("status", STATUSES[status] ?? status);
   setText("reason", reason);
-  setText("state", status === "running" && !["idle", "arrived", undefined].includes(state) ? `${capitalised(STATES[state] ?? state)}.` : "");
+  setText("state", status === "running" && !["idle", "arrived", undefined, warning && "stale"].includes(state) ? `${capitalised(STATES[state] ?? state)}.` : "");
   setText("warning", warning && status !== "lost" ? `${capitalised(warning)}.` : "");
   element("status").className = status;
   element("answer").hidden = !isAsking;
