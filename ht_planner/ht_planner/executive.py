@@ -149,8 +149,7 @@ class Executive:
             self._recovery.reset()
             return decision
         decision = self._go_to_pose(pose, elapsed) or self._go_on(pose, elapsed)
-        held_up = decision.held_up or self._motion.waits_for_someone or bool(feedback.hindrance)
-        self._giving_way.watch(elapsed, pose, feedback, held_up and not feedback.waiting_for_input, avoid)
+        self._giving_way.watch(elapsed, pose, feedback, decision, avoid)
         return decision
 
     def _go_to_pose(self, pose: Pose, elapsed: float) -> Decision | None:
@@ -199,7 +198,7 @@ class Executive:
             return Decision(f"looking at a gap: {cause}", self._recovery.to_gap)
         if not self._recovery.waited_long and (decision := self._serve_others(stop, avoid, elapsed)):
             return decision._replace(reason=f"{decision.reason} meanwhile: {cause}")
-        route = self._recovery.wait(elapsed, pose, goal, avoid)
+        route = self._recovery.wait(elapsed, pose, goal, avoid, stays=has_met)
         if self._recovery.waited_long if has_met else self._recovery.exhausted:
             waited = f"after waiting {self._mission.settings.planner.patience:g} s"
             return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")

@@ -11,6 +11,7 @@ import shapely
 
 from ht_common.geometry.plane import Point, Pose
 from ht_common.interfaces.feedback import Feedback
+from ht_common.interfaces.route import Route
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_planner.decision import Decision
@@ -20,6 +21,8 @@ _PASSING_PLACE = '"passing place"'  # no region of a mission has a quote in its 
 _LONGEST_RETREAT = 100  # scales
 _STAYS = 2.5  # scales within which each of the two has stayed put
 _LEAST_WAIT, _RIGHT_OF_WAY = 1.0, 4.0  # s
+_PRECEDENCE = 0.5  # rad from the map's x axis; aisles seldom run square to this
+_LATELY = 10.0  # s after a meeting in which the other may still be what bars the way
 _MOST_TRIES = 6  # for one stop; after that the planner's patience runs
 
 Avoid = Callable[[], frozenset[str]]  # gives the regions to keep out of
@@ -34,13 +37,14 @@ class _Meeting:
     waited: float = 0.0  # s
     due: float | None = None  # s to wait before backing off, and then at the passing place
     place: Point | None = None  # once it backs off
+    is_mapped: bool = False  # the other has been in the map
     is_followed: bool = False  # the other has come as far as the passing place
 
 
 class GivingWay:
     """Two robots that run this need no messages, since they seldom wait equally long before backing off.
 
-    The one with the longer way back waits longer, and so does the one that faces along the map's x axis.
+    The one with the longer way back waits longer, and so does the one that faces in a fixed direction.
     Each adds a random time, which grows with every try. Whoever sees the other leave first goes on.
     """
 
@@ -49,29 +53,35 @@ class GivingWay:
         self._near = _STAYS * mission.robot.scale
         self._track: deque[Point] = deque(maxlen=_LONGEST_RETREAT)
         self._meeting: _Meeting | None = None
-        self._tries = 0
+        self._route: Route | None = None  # the last that led to the stop
+        self._tries, self._since_meeting = 0, math.inf
 
     @property
     def has_met_someone(self) -> bool:
-        return self._meeting is not None
+        return self._since_meeting < _LATELY
 
     def reset(self) -> None:
-        self._meeting, self._tries = None, 0
+        self._meeting, self._tries, self._since_meeting = None, 0, math.inf
 
-    def watch(self, elapsed: float, pose: Pose, feedback: Feedback, held_up: bool, avoid: Avoid) -> None:
+    def watch(self, elapsed: float, pose: Pose, feedback: Feedback, decision: Decision, avoid: Avoid) -> None:
         """A step on the way to a stop."""
+        self._route = self._route if decision.held_up else decision.route
+        held_up = decision.held_up or self._motion.waits_for_someone or bool(feedback.hindrance)
         here, robot = pose.position, self._robot
         if not self._track or math.dist(here, self._track[-1]) > robot.scale:
             self._track.append(here)
-        if (meeting := self._follow(here, feedback.nearest_mover)) is None:
+        meeting = self._follow(here, feedback.nearest_mover)
+        self._since_meeting = 0.0 if meeting else self._since_meeting + elapsed
+        if not (meeting and held_up) or feedback.waiting_for_input or self._has_left(meeting, here, avoid()):
             return
-        meeting.waited += elapsed * held_up
+        meeting.waited += elapsed
         if meeting.waited < (meeting.due or _LEAST_WAIT) or self._tries >= _MOST_TRIES:
             return
         place, metres = self._passing_place(here, meeting.other, avoid())
         random, driving = Random(hash(pose)), metres / robot.max_speed
         if meeting.due is None or place is None:
-            precedence = _RIGHT_OF_WAY * (meeting.other[0] > here[0]) + min(driving / 2, _RIGHT_OF_WAY)
+            goes_first = Pose(*here, _PRECEDENCE).to_local(np.array(meeting.other))[0] > 0.0
+            precedence = _RIGHT_OF_WAY * goes_first + min(driving / 2, _RIGHT_OF_WAY)
             meeting.due = meeting.waited + precedence + random.uniform(0.1, 1.0 + 2 * self._tries)
         else:
             self._motion.set_region(Region.disc(_PASSING_PLACE, place, robot.scale / 2))
@@ -84,8 +94,7 @@ class GivingWay:
         if not (meeting and meeting.place and meeting.due):
             return None
         backed, gone = math.dist(here, meeting.here), math.dist(mover, meeting.here) if mover else math.nan
-        if mover and backed < near < gone - math.dist(meeting.other, meeting.here) < 2 * near:
-            self._meeting = _Meeting(here, mover)  # the other leaves first
+        if backed < near and self._has_left(meeting, here, avoid()):
             return None
         there = math.dist(here, meeting.place) < self._robot.scale
         route = None if there and feedback.at_rest else self._motion.route([Stop(_PASSING_PLACE, avoid())])
@@ -93,7 +102,7 @@ class GivingWay:
         meeting.is_followed |= there and abs(gone - backed) < near
         has_passed, is_coming = meeting.is_followed and gone > backed + near, gone < backed
         if has_passed or meeting.waited > meeting.due * (1 + is_coming):
-            self._meeting = None
+            self._meeting, self._since_meeting = None, math.inf
             return None
         return Decision(
             "waiting for the other to pass" if there else "backing off to let the other pass", route
@@ -103,10 +112,25 @@ class GivingWay:
         """A meeting lasts for as long as both stay put."""
         if self._meeting and math.dist(here, self._meeting.here) > self._near:
             self._meeting = None
-        if mover and math.dist(here, mover) < 1.0 + 2 * self._near:
+        if mover and math.dist(here, mover) < 1.0 + 2 * self._near and self._is_in_the_way(mover):
             is_same = self._meeting and math.dist(mover, self._meeting.other) <= self._near
             self._meeting = self._meeting if is_same else _Meeting(here, mover)
         return self._meeting
+
+    def _is_in_the_way(self, mover: Point) -> bool:
+        if not (self._route and self._route.waypoints):
+            return True
+        way = shapely.LineString([self._route.origin, *(each.position for each in self._route.waypoints)])
+        return bool(shapely.dwithin(way, shapely.Point(mover), 2 * self._near))
+
+    def _has_left(self, meeting: _Meeting, here: Point, avoid: frozenset[str]) -> bool:
+        """The map tells, since something that recedes along an aisle is hard to see moving."""
+        spare = self._motion.spare_at(np.array([meeting.other]), here, avoid)[0]
+        is_there = spare < -self._robot.body.half_width / 2 - self._robot.margin
+        if meeting.is_mapped and not is_there:
+            self._meeting = None
+        meeting.is_mapped |= is_there
+        return self._meeting is None
 
     def _passing_place(self, here: Point, other: Point, avoid: frozenset[str]) -> tuple[Point | None, float]:
         """The nearest place in sight of the way back that leaves that way free, and the metres to it."""

@@ -32,6 +32,7 @@ class Recovery:
     def __init__(self, mission: Mission, motion: MotionPlanner) -> None:
         self._motion = motion
         self._patience = mission.settings.planner.patience
+        self._standing = min(_STANDING_SHARE * self._patience, _LONGEST_STAND)
         self._scale = mission.robot.scale
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
@@ -68,7 +69,7 @@ class Recovery:
     def start_lap(self) -> None:
         """Begin again with the likeliest viewpoint."""
         self._viewpoints, self._looking_from, self.has_looked = [], None, False
-        self._waited = max(self._waited, min(_STANDING_SHARE * self._patience, _LONGEST_STAND))
+        self._waited = max(self._waited, self._standing)
 
     def stand(self, elapsed: float) -> None:
         """A step with none."""
@@ -87,27 +88,30 @@ class Recovery:
                 self._looked = 0.0
         if self._gap is None:
             return False
-        there = math.dist(position, self._gap.viewpoint) < self._scale
         self.to_gap = self._motion.route([Stop(_VIEWPOINT, avoid)])
+        there = self._motion.arrived or math.dist(position, self._gap.viewpoint) < self._scale
         self._looked += elapsed * (there or self.to_gap is None)
         if self._looked > _LOOK:
             self._inspected.append(self._gap.middle)
             self._gap = None
         return True
 
-    def wait(self, elapsed: float, pose: Pose, goal: Point, avoid: frozenset[str]) -> Route | None:
-        """The same, but looking again: the route to a viewpoint, or None to stand still."""
+    def wait(self, elapsed: float, pose: Pose, goal: Point, avoid: frozenset[str], stays: bool = False) -> Route | None:
+        """The same, but looking again: the route to a viewpoint, or None to stand still.
+
+        If it ``stays``, it keeps in sight of the blockage however long that lasts.
+        """
         self.stand(elapsed)
         position = pose.position
         if self._looking_from is None:
-            is_early = self._waited < min(_STANDING_SHARE * self._patience, _LONGEST_STAND)
+            is_early = stays or self._waited < self._standing
             self._looking_from = (
                 self._before_blockage(position, goal, avoid)
                 if is_early
                 else self._next_viewpoint(position, goal, avoid) or self._step_aside(pose, avoid)
             )
             if self._looking_from is None:
-                self.has_looked = not is_early
+                self.has_looked = self._waited >= self._standing
                 return None
             self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
@@ -122,11 +126,12 @@ class Recovery:
         way = densified(
             np.array([route.origin, *(each.position for each in route.waypoints)]), self._scale / 2
         )
+        is_on_way = np.hypot(*(way - position).T).min() < standoff / 2  # from beside it, a corner may hide it
         way = way[np.argmin(np.hypot(*(way - then).T)) :]
         is_clear = self._motion.spare_at(way, position, avoid) >= 0.0
         first = int(np.argmin(is_clear))
         before = way[:first][np.hypot(*(way[:first] - way[first]).T) >= standoff]
-        if math.dist(position, way[first]) < 1.5 * standoff or is_clear.all():
+        if (is_on_way and math.dist(position, way[first]) < 1.5 * standoff) or is_clear.all():
             return None
         return (float(before[-1, 0]), float(before[-1, 1])) if len(before) else then
 
