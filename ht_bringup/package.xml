@@ -30,6 +30,8 @@
   <exec_depend condition="$HT_DESKTOP == 1">rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend condition="$HT_DESKTOP == 1">slam_toolbox</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
   <exec_depend>unique_identifier_msgs</exec_depend>
 
   <export>

@@ -207,8 +207,16 @@ def test_editing_by_keys_and_touch_with_a_hostile_name_and_two_pages(browser, tm
         page.get_by_label("A new signal's name").fill("bell")
         keys.press("Enter")
 
+        for tool, x in (("Region", 200), ("Box", 300), ("Walker", 500)):
+            page.get_by_role("button", name=tool, exact=True).tap()
+            page.locator("#map").tap(position={"x": x, "y": 150})
+        other.until(lambda parts: len(parts["moment"]["view"]["movers"]) == 2)
+
         for pattern, names, text in (
-            ("Visit all", ["desk"], "F desk"),
+            ("Visit all", ["desk", "place_1"], "F desk & F place_1"),
+            ("Visit either", ["desk", "place_1"], "F(desk | place_1)"),
+            ("Patrol", ["desk", "place_1"], "G F desk & G F place_1"),
+            ("Not before", ["place_1", "desk"], "(!place_1 W desk)"),
             ("Never enter", ["desk"], "G !desk"),
             ("Whenever", ["bell", "desk"], "(bell -> desk)"),
         ):

@@ -87,7 +87,8 @@ def test_a_client_past_a_limit_is_cut_off(server, texts, code):
 
 def test_bad_requests_are_refused_and_write_nothing(server):
     with client_of(server.address) as client:
-        edits = client.until(lambda parts: parts["status"]["status"] == "idle")["edits"]
+        client.ask("reset")
+        edits = client.until(bool)["edits"]
         region = edits["regions"][0]
         for request, arguments, cause in (
             ("_move", {}, "no such request"),

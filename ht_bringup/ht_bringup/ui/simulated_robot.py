@@ -10,7 +10,7 @@ from typing import Any
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import pass_on, take_step
 from ht_common.errors import InputError
-from ht_common.geometry.plane import Point, Pose
+from ht_common.geometry.plane import Point
 from ht_common.mission.model import Mission
 from ht_common.settings import CONTROL_PERIOD
 from ht_io.trace import Step
@@ -81,26 +81,12 @@ class SimulatedRobot:
     def wait(self, seconds: float) -> None:
         time.sleep(seconds)
 
-    def pause(self) -> None:
-        self._navigator.pause()
-
-    def resume(self) -> None:
-        self._navigator.resume()
-
-    def cancel_task(self, task_id: int | None) -> None:
-        self._navigator.cancel_task(task_id)
-
     def add_urgent_task(self, formula: str) -> None:
         self._navigator.add_task(formula, urgent=True)
 
-    def go_to(self, goal: Pose) -> None:
-        self._navigator.go_to(goal)
-
-    def set_signal(self, name: str, value: bool) -> None:
-        self._navigator.set_signal(name, value)
-
-    def finish_action(self, success: bool) -> None:
-        self._navigator.finish_action(success)
+    def __getattr__(self, command: str) -> Any:
+        """Pausing, cancelling, going to a pose, signals and actions are the navigator's own."""
+        return getattr(self._navigator, command)
 
     def drop(self, at: Point, to: Point | None) -> None:
         """A box, or someone who walks to and fro. Either appears once the robot is clear of the place."""

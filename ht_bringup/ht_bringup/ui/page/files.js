@@ -48,7 +48,7 @@ async function openFile() {
 function showFile() {
   const { name, is_new: isNew, unsaved, simulated } = live.file;
   document.body.classList.toggle("ros", !simulated);
-  setText("robot-kind", `${simulated ? "Simulator" : "ROS robot"} · Harmonic Tree`);
+  setText("robot-kind", simulated ? "Simulator" : "ROS robot");
   setText("file-name", (isNew ? "New mission" : name) + (unsaved ? " (not saved)" : ""));
   document.title = `${element("file-name").textContent} – Harmonic Tree`;
 }

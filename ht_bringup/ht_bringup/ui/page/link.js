@@ -1,12 +1,13 @@
 // The WebSocket to htnav: requests, the frames that say how things stand, and whether it is alive.
 
 const LONGEST_SILENCE = 1000; // ms; the server answers a request for a frame within 250
+const NOT_SENT = "the link is lost, so that was not sent";
 const live = { shapes: new Map() }; // the latest of each part of a frame
-const link = { socket: null, pending: new Map(), count: 0, heardAt: performance.now() };
+const link = { socket: null, isOpen: false, pending: new Map(), count: 0, heardAt: performance.now() };
 
 function request(name, args = {}) {
   return new Promise((resolve, reject) => {
-    if (link.socket.readyState !== WebSocket.OPEN) return reject(new Error("the link is lost, so that was not sent"));
+    if (!link.isOpen) return reject(new Error(NOT_SENT));
     link.pending.set(++link.count, { resolve, reject });
     link.socket.send(JSON.stringify({ id: link.count, request: name, arguments: args }));
   });
@@ -23,6 +24,8 @@ function notify(text) {
 async function command(name, args) {
   notify("");
   try {
+    const isTooLate = !element("lost").hidden && name !== "pause" && name !== "cancel"; // it could arrive at any time
+    if (isTooLate) throw new Error(NOT_SENT);
     await request(name, args);
     return true;
   } catch (error) {
@@ -35,8 +38,13 @@ function showLink(isAlive) {
   if (element("lost").hidden === isAlive) return;
   element("lost").hidden = isAlive;
   document.body.classList.toggle("lost", !isAlive);
-  for (const part of document.querySelectorAll(".needs-link")) part.inert = !isAlive;
   showStatus();
+}
+
+/** A link that is only silent still takes edits, so that a hiccup does not take the focus away. */
+function allowEdits(isAllowed) {
+  link.isOpen = isAllowed;
+  for (const part of document.querySelectorAll(".needs-link")) part.inert = !isAllowed;
 }
 
 function connect(onFrame) {
@@ -46,6 +54,7 @@ function connect(onFrame) {
     clearInterval(watch);
     socket.onmessage = socket.onclose = null;
     socket.close();
+    allowEdits(false);
     showLink(false);
     for (const { reject } of link.pending.values()) reject(new Error("the link was lost before an answer came"));
     link.pending.clear();
@@ -66,6 +75,7 @@ function connect(onFrame) {
     else reject(new Error(error));
   };
   socket.onopen = async () => {
+    allowEdits(true);
     live.shapes.clear();
     for (let frame; (frame = await request("frame").catch(() => null)); ) {
       const { went = [], came = [], ...parts } = frame;

@@ -65,8 +65,9 @@ function takeFrame(parts) {
 function pageKey(event) {
   const isTyping = event.target.matches("textarea, select, input:not([type=checkbox])");
   const [key, isControl] = [event.key.toLowerCase(), event.ctrlKey || event.metaKey];
-  if (!isControl && (event.altKey ? event.code === "KeyP" : key === "p" && !isTyping)) element("pause").click();
-  else if (!element("lost").hidden) return;
+  if (!isControl && (event.altKey ? event.code === "KeyP" : key === "p" && !isTyping)) {
+    if (!event.repeat) element("pause").click();
+  } else if (!link.isOpen) return;
   else if (isControl && key === "s") {
     if (regionForm.contains(event.target)) event.target.blur(); // takes in what was typed
     element("save").click();

@@ -46,7 +46,7 @@ function select(index) {
   selected = index;
   edits.group = null;
   showRegions();
-  regionForm.elements.label.scrollIntoView({ block: "nearest" });
+  for (const each of [element("regions").children[index], regionForm.elements.label]) each?.scrollIntoView({ block: "nearest" });
   redraw();
 }
 

@@ -57,13 +57,14 @@ function showSignals() {
 
 function showProgress() {
   const { status, word = [], stops: [prefix, cycle] = [[], []], tasks = [], given_up: givenUp = [] } = live.status ?? {};
-  setText("start", isUnderWay() ? "Restart" : "Start");
+  const mayMove = isUnderWay() || (status === "succeeded" && live.mission.signals.length > 0);
+  for (const id of ["start", "start-name"]) setText(id, isUnderWay() ? "Restart" : "Start");
   element("start").classList.toggle("primary", !isUnderWay());
   element("start").disabled = !live.moment?.pose || !draft.task.trim();
   element("resume").disabled = status !== "paused";
   element("cancel").disabled = !isUnderWay();
   element("run").hidden = !hasMission();
-  element("not-in-force").hidden = !isUnderWay() || live.in_force || !draft.task.trim();
+  element("not-in-force").hidden = !mayMove || live.in_force || !draft.task.trim();
   setText("word", word.join(" → ") || "nothing yet");
   setText("stops", isUnderWay() ? [prefix.join(" → "), cycle.length && `for ever: ${cycle.join(" → ")}`].filter(Boolean).join(", then ") : "");
   setText("given-up", givenUp.join(", "));
@@ -80,7 +81,10 @@ function connectRun() {
     pauses++;
     command("pause");
   };
-  element("start").onclick = async () => (await order("start")) && (path.length = 0);
+  element("start").onclick = async () => {
+    if (isUnderWay() && !(await ask("The robot will drop what it is doing, and begin this task afresh.", "Restart"))) return;
+    if (await order("start")) path.length = 0;
+  };
   element("resume").onclick = () => command("resume");
   element("cancel").onclick = () => command("cancel");
   element("action-done").onclick = () => command("finish_action", { success: true });

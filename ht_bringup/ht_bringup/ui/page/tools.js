@@ -108,7 +108,7 @@ function regionDrag(from) {
 
 function grab(from) {
   cursor = null;
-  if (!element("lost").hidden || !draft.workspace) return null;
+  if (!link.isOpen || !draft.workspace) return null;
   const entryAt = tool === "select" ? regionDrag(from) : (to) => TOOLS[tool].entry?.(from, to);
   if (!entryAt) return null;
   const index = tool === "select" ? selected : -1;
@@ -128,7 +128,7 @@ function grab(from) {
 
 function mapKey(event) {
   const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
-  if (event.ctrlKey || event.metaKey || event.altKey || !element("lost").hidden) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || !link.isOpen) return;
   const place = cursor ?? [camera.x, camera.y];
   const metres = 10 ** Math.max(-2, Math.round(Math.log10(12 / camera.scale)));
   if (step && selected >= 0 && tool === "select") {
@@ -139,8 +139,10 @@ function mapKey(event) {
     edit((next) => (next.regions[selected].entry = fitted(entry, box)), "keys");
     cursor = box.slice(0, 2);
   } else if (step) cursor = place.map((value, i) => value + step[i] * metres * (event.shiftKey ? 5 : 1));
-  else if (event.key === "Enter" || event.key === " ") cursor ? useTool(cursor, null) : (cursor = place);
-  else if (event.key === "Delete" || event.key === "Backspace") deleteRegion();
+  else if (event.key === "Enter" || event.key === " ") {
+    if (cursor && !event.repeat) useTool(cursor, null); // the key that chose the tool may still be down
+    cursor = place;
+  } else if (event.key === "Delete" || event.key === "Backspace") deleteRegion();
   else if ("+=-".includes(event.key)) moveCamera(event.key === "-" ? 0.8 : 1.25, toScreen(place));
   else return;
   event.preventDefault();
