@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ht_common.geometry.plane import Floats, Point
-from ht_common.kernels.compiled import kernel
+from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid, clearances, line_cost, mend
 from ht_planner.motion.clearance_map import ClearanceMap
-from ht_planner.motion.edge_costs import EdgeWeights, path_cost
+from ht_planner.motion.edge_costs import EdgeWeights, edge_cost, path_cost, turning_cost
 from ht_planner.motion.roadmap import Roadmap
-from ht_planner.motion.smoothing import relax, shortcut
+from ht_planner.motion.smoothing import smoother
 from ht_planner.motion.tree import grow_tree
 
 _WAYS = 3  # how many different ways round the obstacles a tree is grown from
@@ -100,17 +100,37 @@ class LegPlanner:
 
     def _tighten(self, way: Floats, weights: EdgeWeights) -> Floats:
         space = self._free.space
-        way = shortcut(space, weights, way)
-        relax(space, weights, way, space.least, space.least / 2)
-        return shortcut(space, weights, way)
+        return _taut(space, weights, way, space.least, space.least / 2)
 
     def _polish(self, way: Floats, ends: Floats, weights: EdgeWeights) -> Leg:
         space = self._free.space
-        relax(space, weights, way, space.least, space.least / 8)
+        way = _taut(space, weights, way, space.least, space.least / 8)
         path, branches = grow_tree(space, weights, [way], ends)
-        path = path if len(path) else way
-        relax(space, weights, path, space.least / 2, space.least / 16)
+        path = _taut(space, weights, path if len(path) else way, space.least / 2, space.least / 16)
         return self._costed(path, ends, weights)._replace(branches=branches)
+
+
+@borrows
+@kernel
+def _stretch_cost(
+    space: ClearanceGrid, weights: EdgeWeights, path: Floats, first: int, last: int, budget: float
+) -> float:
+    """Of the lines into rows ``first`` to ``last``, with their turns. It gives up once past ``budget``."""
+    cost = turning_cost(weights, path, first - 1, last)
+    for i in range(first, last + 1):
+        if cost < budget:
+            cost += edge_cost(space, weights, path[i - 1, 0], path[i - 1, 1], path[i, 0], path[i, 1])
+    return cost
+
+
+_smoothed = smoother(_stretch_cost)
+
+
+@kernel
+def _taut(space: ClearanceGrid, weights: EdgeWeights, points: Floats, step: float, finest: float) -> Floats:
+    """The polyline round corners at a comfortable clearance, and down the middle of gaps."""
+    path = np.hstack((points, np.ones_like(points)))
+    return _smoothed(space, weights, path, np.array([[step, finest, np.inf]]))[:, :2].copy()
 
 
 @kernel

@@ -1,70 +1,72 @@
-"""Pulling a polyline taut: round corners at a comfortable clearance, and down the middle of gaps."""
+"""Pulling a path taut: corners that it does not need go, and the rest slide to where its cost is least."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ht_common.geometry.plane import Floats
 from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid
-from ht_planner.motion.edge_costs import EdgeWeights, edge_cost, turning_cost
+from ht_planner.motion.path import GEAR, THETA, X, Y, aim
 
 
-@kernel
-def shortcut(space: ClearanceGrid, weights: EdgeWeights, points: Floats) -> Floats:
-    """The polyline without the corners that a straight line passes more cheaply."""
-    kept = points.copy()
-    costs = np.zeros(len(points))  # of the edge into each point
-    unsure = np.ones(len(points), np.bool_)  # whether a corner's neighbours have changed since it was tried
-    for i in range(1, len(points)):
-        costs[i] = edge_cost(space, weights, kept[i - 1, 0], kept[i - 1, 1], kept[i, 0], kept[i, 1])
-    count, before = len(points), 0
-    while count != before:
-        # Dropping at most every other point in a pass keeps the work at n·log n on a long line.
-        before, count, i = count, 1, 1
-        while i < before:
-            if i < before - 1 and unsure[i]:
-                ax, ay, unsure[i] = kept[count - 1, 0], kept[count - 1, 1], False
-                direct = edge_cost(space, weights, ax, ay, kept[i + 1, 0], kept[i + 1, 1])
-                if direct <= costs[i] + costs[i + 1] and direct < np.inf:
-                    i += 1
-                    costs[i], unsure[i], unsure[count - 1] = direct, True, True
-            kept[count, 0], kept[count, 1] = kept[i, 0], kept[i, 1]
-            costs[count], unsure[count] = costs[i], unsure[i]
-            count, i = count + 1, i + 1
-    return kept[:count]
+def smoother(
+    stretch_cost: Callable[[ClearanceGrid, Any, Floats, int, int, float], float],
+) -> Callable[..., Floats]:
+    """A kernel that smooths by ``stretch_cost(space, terms, path, first row, last row, budget)``."""
 
+    @kernel
+    def shortcut(space: ClearanceGrid, terms: Any, path: Floats) -> Floats:
+        before = 0
+        while before != len(path):
+            before, i = len(path), 1
+            while i < len(path) - 1:
+                if path[i, GEAR] == path[i + 1, GEAR]:
+                    trial = np.concatenate((path[:i], path[i + 1 :]))
+                    aim(trial, i, (path[i, THETA] + path[i + 1, THETA]) / 2)
+                    cost = stretch_cost(space, terms, path, i, i + 1, np.inf)
+                    if stretch_cost(space, terms, trial, i, i, cost) < cost:
+                        path = trial
+                i += 1
+        return path
 
-@borrows
-@kernel
-def relax(space: ClearanceGrid, weights: EdgeWeights, points: Floats, coarse: float, fine: float) -> None:
-    """Move the corners downhill in cost, by steps that halve from ``coarse`` to ``fine``.
-
-    Corners move along and across their edges: sliding along one keeps that edge's clearance.
-    """
-    step = coarse
-    while step >= fine:
-        for i in range(1, len(points) - 1):
-            ax, ay, bx, by = points[i - 1, 0], points[i - 1, 1], points[i + 1, 0], points[i + 1, 1]
-            x, y, best = points[i, 0], points[i, 1], np.inf
-            move, repeats = -1, 0  # move −1 only weights the corner where it is
-            while move < 8:
-                dx, dy = (x - ax, y - ay) if move % 4 < 2 else (x - bx, y - by)
-                if move >= 4:
-                    dx, dy = -dy, dx
-                scale = (step if move % 2 else -step) / max(math.sqrt(dx * dx + dy * dy), 1e-9) * (move >= 0)
-                px, py = x + scale * dx, y + scale * dy
-                points[i, 0], points[i, 1] = px, py
-                cost = turning_cost(weights, points, i - 1, i + 1)
-                onward = math.sqrt((bx - px) ** 2 + (by - py) ** 2)
-                if cost + math.sqrt((ax - px) ** 2 + (ay - py) ** 2) + onward < best:
-                    cost += edge_cost(space, weights, ax, ay, px, py)
-                    if cost + onward < best:
-                        cost += edge_cost(space, weights, px, py, bx, by)
-                        if cost < best - 1e-3 * step:
-                            x, y, best, repeats = px, py, cost, repeats + 1
-                            if move >= 0 and repeats < 8:
-                                continue
+    @borrows
+    @kernel
+    def relax(space: ClearanceGrid, terms: Any, path: Floats, i: int, step: float) -> None:
+        """Move a corner downhill, along and across its lines."""
+        best = stretch_cost(space, terms, path, i, i + 1, np.inf)
+        move = repeats = 0
+        while move < 8:
+            x, y, into, out_of = path[i, X], path[i, Y], path[i, THETA], path[i + 1, THETA]
+            direction = (into if move < 4 else out_of) + move * math.pi / 2
+            path[i, X], path[i, Y] = x + step * math.cos(direction), y + step * math.sin(direction)
+            aim(path, i, into)
+            aim(path, i + 1, out_of)
+            cost = stretch_cost(space, terms, path, i, i + 1, best)
+            if cost < best - step / 100:
+                best, repeats = cost, repeats + 1
+                move += repeats >= 8
+            else:
+                path[i, X], path[i, Y], path[i, THETA], path[i + 1, THETA] = x, y, into, out_of
                 move += 1
-            points[i, 0], points[i, 1] = x, y
-        step /= 2
+
+    @kernel
+    def smoothed(space: ClearanceGrid, terms: Any, path: Floats, rounds: Floats) -> Floats:
+        """A round is a first step, which halves; the finest step; and for how many metres corners move."""
+        path = path.copy()
+        for i in range(1, len(path)):
+            aim(path, i, path[i, THETA])
+        for step, finest, metres in rounds:
+            path = shortcut(space, terms, path)
+            while step >= finest:
+                along = 0.0
+                for i in range(1, len(path) - 1):
+                    along += math.hypot(path[i, X] - path[i - 1, X], path[i, Y] - path[i - 1, Y]) * (i > 1)
+                    if along <= metres:
+                        relax(space, terms, path, i, step)
+                step /= 2
+        return shortcut(space, terms, path)
+
+    return smoothed

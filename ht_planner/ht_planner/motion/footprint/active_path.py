@@ -8,9 +8,9 @@ from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.interfaces.route import Manoeuvre, Route, Waypoint
 from ht_planner.motion.footprint.costs import BLOCKED, BodyModel, body_gaps
 from ht_planner.motion.footprint.fillets import first_manoeuvre
-from ht_planner.motion.footprint.search import GEAR, THETA
 from ht_planner.motion.footprint.smoothing import whole_cost
 from ht_planner.motion.legs import Leg
+from ht_planner.motion.path import GEAR, THETA
 from ht_planner.motion.search import ActiveLeg, Cause
 from ht_planner.motion.situation import Situation
 

@@ -171,9 +171,3 @@ def turn_cost(
         gap = body_gap(space, body, x, y, theta)
         cost += priced(body, x, y, gap, step * per_radian(body))
     return cost
-
-
-@kernel
-def nearest_turn(angle: float) -> float:
-    """The same direction, in [−π, π)."""
-    return (angle + math.pi) % math.tau - math.pi

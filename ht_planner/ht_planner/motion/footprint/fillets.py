@@ -9,7 +9,7 @@ import numpy as np
 from ht_common.geometry.plane import Floats
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import BodyModel, body_gaps
-from ht_planner.motion.footprint.search import GEAR, THETA
+from ht_planner.motion.path import GEAR, THETA
 
 _SHARPEST_FILLET = math.radians(125.0)
 _LEAST_RADIUS, _LARGEST_RADIUS = 0.35, 12.0  # scales

@@ -10,9 +10,10 @@ from ht_common.geometry.plane import Floats, Point, Pose, wrap_angle
 from ht_common.settings import CONTROL_PERIOD
 from ht_planner.motion.footprint.active_path import RETRY_PERIOD, THERE, ActivePath
 from ht_planner.motion.footprint.costs import BLOCKED, BodyModel, body_gaps, can_turn_round, drive_cost
-from ht_planner.motion.footprint.search import THETA, Lattice, search
+from ht_planner.motion.footprint.search import Lattice, search
 from ht_planner.motion.footprint.smoothing import smoothed, whole_cost
 from ht_planner.motion.legs import Leg
+from ht_planner.motion.path import THETA
 from ht_planner.motion.roadmap import CostsToGo
 from ht_planner.motion.search import LegSearch
 from ht_planner.motion.situation import Situation, Stop

@@ -1,8 +1,4 @@
-"""Hybrid A* (Dolgov and others) for a differential drive: straight steps, and turns on the spot.
-
-A path has rows of (x, y, θ, gear). The first is the start. Each other is reached by turning on the spot to
-its θ, which is not wrapped, and then driving straight: forwards in gear 1, backwards in gear −1.
-"""
+"""Hybrid A* (Dolgov and others) for a differential drive: straight steps, and turns on the spot."""
 
 import math
 from typing import NamedTuple
@@ -19,16 +15,16 @@ from ht_planner.motion.footprint.costs import (
     can_turn_round,
     drive_cost,
     gear_fee,
-    nearest_turn,
     per_metre,
     per_radian,
     priced,
     turn_cost,
 )
 from ht_planner.motion.heap import EMPTY, pop, push
+from ht_planner.motion.path import GEAR, THETA, X, Y, nearest_turn
 from ht_planner.motion.roadmap import CostsToGo, cost_to_go
 
-X, Y, THETA, GEAR, _COST, _GAP = range(6)
+_COST, _GAP = 4, 5  # a node's columns, after those of a path
 
 _GREED = 1.6  # the weight of the cost to go
 _STEP = 1.5  # cells, so that a step leaves its cell in any direction

@@ -1,4 +1,4 @@
-"""Pulling a path of turns and lines taut, so that it lines up before gaps and keeps to their middle."""
+"""What a path costs a body, so that smoothing lines it up before gaps and keeps it to their middle."""
 
 import math
 
@@ -7,46 +7,30 @@ import numpy as np
 from ht_common.geometry.plane import Floats
 from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid
-from ht_planner.motion.footprint.costs import (
-    BodyModel,
-    body_gap,
-    drive_cost,
-    gear_fee,
-    nearest_turn,
-    turn_cost,
-)
-from ht_planner.motion.footprint.search import GEAR, THETA, X, Y
+from ht_planner.motion.footprint.costs import BodyModel, body_gap, drive_cost, gear_fee, turn_cost
+from ht_planner.motion.path import GEAR, THETA, X, Y, nearest_turn
+from ht_planner.motion.smoothing import smoother
 
 _CORNER_FEE = 0.25  # scales
 _OVERRUN, _OVERRUN_GAP = 0.8, 3.0  # scales past a corner, at which the body should keep this many least gaps
 _LATENESS, _PLAIN_TURN = 15.0, 0.1  # the cost of each metre less, at a corner of this many radians or more
-_POLISHED = 16.0  # scales of a path; what lies beyond will have changed before it is driven
-_ROUNDS = ((1 / 2, 1 / 4), (1 / 4, 1 / 8), (1 / 8, 1 / 40))  # the first and last step, in scales
+# In scales. Fine steps are spared on the far part, which will have changed before it is driven.
+_ROUNDS = np.array([(1 / 2, 1 / 4, math.inf), (1 / 4, 1 / 8, 16.0), (1 / 8, 1 / 40, 16.0)])
 
 
-def smoothed(space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float) -> Floats:
-    """It also mends a path that is slightly blocked."""
-    path = path.copy()
-    for i in range(1, len(path)):
-        _aim(path, i, path[i, THETA])
-    for coarse, fine in _ROUNDS:
-        path = _shortcut(space, body, path, arrival)
-        _relax(space, body, path, arrival, coarse * body.scale, fine * body.scale)
-    return _shortcut(space, body, path, arrival)
-
-
+@kernel
 def whole_cost(space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float) -> float:
     """At least ``BLOCKED`` if the body does not fit."""
-    return path_cost(space, body, path, arrival, 1, len(path) - 1, math.inf)
+    return _stretch_cost(space, (body, arrival), path, 1, len(path) - 1, math.inf)
 
 
 @borrows
 @kernel
-def path_cost(
-    space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float, first: int, last: int, budget: float
+def _stretch_cost(
+    space: ClearanceGrid, terms: tuple[BodyModel, float], path: Floats, first: int, last: int, budget: float
 ) -> float:
     """Of rows ``first`` to ``last``, and of the turn after them. It gives up once past ``budget``."""
-    end = path[last]
+    (body, arrival), end = terms, path[last]
     onward = (
         path[last + 1, THETA] - end[THETA] if last + 1 < len(path) else nearest_turn(arrival - end[THETA])
     )
@@ -74,58 +58,10 @@ def _lateness(space: ClearanceGrid, body: BodyModel, into: Floats, out_of: Float
     return _LATENESS * max(short, 0.0) * min(abs(out_of[THETA] - theta) / _PLAIN_TURN, 1.0)
 
 
-@borrows
-@kernel
-def _aim(path: Floats, i: int, near: float) -> None:
-    """Give row ``i`` the heading of its line, within half a turn of ``near``."""
-    dx, dy, gear = path[i, X] - path[i - 1, X], path[i, Y] - path[i - 1, Y], path[i, GEAR]
-    short = dx * dx + dy * dy < 1e-4
-    path[i, THETA] = near if short else near + nearest_turn(math.atan2(gear * dy, gear * dx) - near)
+_smoothed = smoother(_stretch_cost)
 
 
 @kernel
-def _shortcut(space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float) -> Floats:
-    """Without the corners that one line passes more cheaply."""
-    before = 0
-    while before != len(path):
-        before, i = len(path), 1
-        while i < len(path) - 1:
-            if path[i, GEAR] == path[i + 1, GEAR]:
-                trial = np.concatenate((path[:i], path[i + 1 :]))
-                _aim(trial, i, (path[i, THETA] + path[i + 1, THETA]) / 2)
-                cost = path_cost(space, body, path, arrival, i, i + 1, np.inf)
-                if path_cost(space, body, trial, arrival, i, i, cost) < cost:
-                    path = trial
-            i += 1
-    return path
-
-
-@borrows
-@kernel
-def _relax(
-    space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float, coarse: float, fine: float
-) -> None:
-    """Move each corner downhill in cost, along and across its lines, by steps that halve."""
-    step = coarse
-    while step >= fine:
-        along = 0.0
-        for i in range(1, len(path) - 1):
-            along += math.hypot(path[i, X] - path[i - 1, X], path[i, Y] - path[i - 1, Y]) * (i > 1)
-            if along > _POLISHED * body.scale and step < body.scale / 4:
-                break
-            best = path_cost(space, body, path, arrival, i, i + 1, np.inf)
-            move = repeats = 0
-            while move < 8:
-                x, y, into, out_of = path[i, X], path[i, Y], path[i, THETA], path[i + 1, THETA]
-                direction = (into if move < 4 else out_of) + move * math.pi / 2
-                path[i, X], path[i, Y] = x + step * math.cos(direction), y + step * math.sin(direction)
-                _aim(path, i, into)
-                _aim(path, i + 1, out_of)
-                cost = path_cost(space, body, path, arrival, i, i + 1, best)
-                if cost < best - step / 100:
-                    best, repeats = cost, repeats + 1
-                    move += repeats >= 8
-                else:
-                    path[i, X], path[i, Y], path[i, THETA], path[i + 1, THETA] = x, y, into, out_of
-                    move += 1
-        step /= 2
+def smoothed(space: ClearanceGrid, body: BodyModel, path: Floats, arrival: float) -> Floats:
+    """It also mends a path that is slightly blocked."""
+    return _smoothed(space, (body, arrival), path, _ROUNDS * body.scale)
