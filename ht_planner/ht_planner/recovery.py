@@ -96,7 +96,9 @@ class Recovery:
             self._gap = None
         return True
 
-    def wait(self, elapsed: float, pose: Pose, goal: Point, avoid: frozenset[str], stays: bool = False) -> Route | None:
+    def wait(
+        self, elapsed: float, pose: Pose, goal: Point, avoid: frozenset[str], stays: bool = False
+    ) -> Route | None:
         """The same, but looking again: the route to a viewpoint, or None to stand still.
 
         If it ``stays``, it keeps in sight of the blockage however long that lasts.
