@@ -176,8 +176,14 @@ def test_what_rviz_s_panel_asks_of_the_lifecycle_manager():
         rig.until(lambda: rig.status.status == "paused")
         assert manage(ManageLifecycleNodes.Request.RESUME)
         rig.until_fast()
-        assert manage(ManageLifecycleNodes.Request.RESET)
-        rig.until(lambda: rig.status.reason == "cancelled")
+        goal = Goal(rig, NavigateToPose, "navigate_to_pose", pose=pose(4.4, 2.5))
+        rig.until(lambda: goal.feedback)
+        assert manage(ManageLifecycleNodes.Request.SHUTDOWN)
+        assert goal.end()[0] == ABORTED
+        rig.until(lambda: rig.status.status == "paused")
+        assert rig.status.tasks == ["G F a & G F b"]
+        assert manage(ManageLifecycleNodes.Request.STARTUP)
+        rig.until(lambda: rig.status.status == "running")
         rig.nodes["planner"].trigger_deactivate()
         rig.world.lockstep.go_on_without("planner")
         assert not rig.call(Trigger, "lifecycle_manager_navigation/is_active").success

@@ -119,7 +119,7 @@ class PlannerNode(ManagedNode[PlannerParameters]):
 
     def pose(self) -> Pose:
         if self._pose.pose is None:
-            raise TransformError(self._pose.problem)
+            raise TransformError(self._pose.problem or "no pose has come")
         return self._pose.pose
 
     def in_global_frame(self, stamped: Any) -> Pose:

@@ -57,14 +57,14 @@ class Nav2Queries:
         return Trigger.Response(success=self._node.active)
 
     def _manage(self, request: Any, response: Any) -> Any:
-        """The buttons of RViz's panel act on the mission. The nodes stay active."""
-        planner = self._node.loaded.planner
-        if request.command in (request.RESET, request.SHUTDOWN):
-            planner.cancel_task(None)
-        if request.command == request.PAUSE:
-            planner.pause()
-        else:
-            planner.resume()
+        """The buttons of RViz's panel stop and start the robot. The nodes and the keep-outs stay."""
+        loaded = self._node.loaded
+        if request.command in (request.RESET, request.SHUTDOWN) and (goal := loaded.planner.poses.goal):
+            loaded.planner.cancel_task(goal.id)
+        if request.command in (request.STARTUP, request.RESUME):
+            loaded.planner.resume()
+        elif request.command == request.PAUSE or loaded.running:
+            loaded.planner.pause()
         response.success = self._node.active
         return response
 
