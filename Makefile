@@ -14,7 +14,7 @@ demo: ## Run a demo mission through the ROS nodes
 ui: ## Open the operator's page, on a copy of the demo in out/ui
 	@tools/setup.sh --for ht_bringup/ht_bringup/worlds/demo.yaml
 	@mkdir -p out/ui && { [ -e out/ui/demo.yaml ] || cp ht_bringup/ht_bringup/worlds/demo.yaml out/ui; }
-	@$(ENV) htnav ui out/ui/demo.yaml | { read -r address && echo "$$address" && \
+	@($(ENV) htnav ui out/ui/demo.yaml) | { read -r address && echo "$$address" && \
 		{ xdg-open "$$address" >/dev/null 2>&1 & cat; }; }
 
 gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is missing: make gazebo [MISSION=my.yaml]

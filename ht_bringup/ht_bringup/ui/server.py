@@ -56,8 +56,8 @@ class Server:
         sources = page_sources(_PAGE, *(f"{name}.js" for name in _SCRIPTS))
         self._page = Template((_PAGE / "page.html").read_text(encoding="utf-8")).substitute(sources)
         self._policy = "default-src 'none'; img-src data:; connect-src 'self'; frame-ancestors 'none'"
-        for kind, source in sources.items():
-            digest = base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
+        for kind in ("style", "script"):
+            digest = base64.b64encode(hashlib.sha256(sources[kind].encode()).digest()).decode()
             self._policy += f"; {kind}-src 'sha256-{digest}'"
 
     async def run(self, listener: socket.socket) -> None:

@@ -25,8 +25,9 @@ _NO_ARROW = 255
 
 
 def page_sources(folder: Path, *scripts: str) -> dict[str, str]:
-    """The style and the script of the page in ``folder``. The map's come first, and all share one scope."""
+    """What the page in ``folder`` includes. The map's scripts come first, and all share one scope."""
     files = {
+        "layers": [_HERE / "layers.html"],
         "style": [_HERE / "map.css", folder / "page.css"],
         "script": [
             _HERE / "camera.js",
