@@ -13,7 +13,6 @@ from ht_controller.estimator import Estimator
 _ARRIVED, _DRIFTED = 0.3, 0.9  # of the distance at which the planner accepts an arrival
 _ALIGNED, _MISALIGNED = 0.01, 0.03  # rad
 _TURN_GAIN = 4.0  # 1/s
-_CORNER_SPEED = 1.6  # times the top speed, for the farthest corner of a body that is not round
 _ABREAST = 0.06, 0.12  # scales short of a manoeuvre's end
 _LINED_UP = 0.35, 0.025, 0.7  # the share of its gap by which a corner may be off; and at least and most, rad
 
@@ -49,8 +48,6 @@ def remaining_turn(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoin
     return error if abs(error) > allowed else 0.0
 
 
-def spot_turn_rate(robot: Robot, estimator: Estimator, angle: float) -> float:
-    rate = abs(tracking.turn_rate(robot, angle, _TURN_GAIN))
-    if not robot.body.is_round:
-        rate = min(rate, _CORNER_SPEED * robot.max_speed / robot.body.reach)
+def spot_turn_rate(robot: Robot, estimator: Estimator, angle: float, top: float) -> float:
+    rate = min(abs(tracking.turn_rate(robot, angle, _TURN_GAIN)), top)
     return math.copysign(max(rate, float(estimator.deadband.least[1])), angle)

@@ -5,8 +5,6 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from ht_common.compat import StrEnum
 from ht_common.geometry.plane import Point, Pose
 from ht_common.interfaces.feedback import Feedback
@@ -18,12 +16,13 @@ from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot, Sensor
 from ht_controller import arrival, tracking
 from ht_controller.contacts import Contacts
 from ht_controller.estimator import Estimator
+from ht_controller.following import follower_for
+from ht_controller.handling import handling_for
 from ht_controller.safety.layer import Course, SafetyLayer
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.speed_limits import SpeedLimits
 from ht_controller.supervisor import Supervisor
-from ht_controller.view import FirstLook, View
-from ht_potentials.manoeuvres import beyond
+from ht_controller.view import View
 from ht_potentials.route_field import RouteField
 
 _LOOK_AROUND = math.pi / 4  # rad; only sets the pace of a turn that ends when the scans are understood
@@ -69,12 +68,13 @@ class Controller:
 
     def __init__(self, robot: Robot, settings: ControllerSettings) -> None:
         self._robot, self._settings = robot, settings
-        self._first_look = FirstLook(robot)
+        self._handling = handling_for(robot)
+        self._first_look = self._handling.first_look()
         self.estimator = Estimator(robot, settings.latency)
         self.counts: Counter[str] = Counter()
         self._route, self._progress, self._bearing_progress = Route(), 0.0, 0.0
         self._given: RouteField | None = None
-        self._lined_up = False
+        self._follower = follower_for(self._route, robot, self.estimator)
         self.sensors, self._limits = SensorSettings(), SpeedLimits(robot, ())
         self.is_obeyed = True  # False if its commands go nowhere, as in a replay
         self.field: RouteField | None = None  # the one that steered at the last step
@@ -118,7 +118,7 @@ class Controller:
         """``field`` leads along ``route``, or is None if nothing does."""
         if route is not self._route:
             self._route, self._progress, self._bearing_progress = route, 0.0, 0.0
-            self._lined_up = not (route.manoeuvre and route.manoeuvre.turn)
+            self._follower = follower_for(route, self._robot, self.estimator)
         self._given = field
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> None:
@@ -131,7 +131,7 @@ class Controller:
         if not is_usable:
             self._blank_at = t
         elif isinstance(scan, CorrectedScan):
-            self._needs_turn = scan.needs_turn
+            self._needs_turn = self._handling.turns_to_see(scan)
             self._supervisor.note_scans(scan.fault)
 
     def bump(self, bearing: float) -> None:
@@ -204,26 +204,14 @@ class Controller:
         if self._given is None:
             return Command(state=State.UNREACHABLE)
         field = self.field = self._advanced(self._given, pose)
-        goal, on_last_goal = self._route.waypoints[-1], len(field.goals) == 1
+        goal = self._route.waypoints[-1]
         there, aligned = (
             self._command.state in (State.TURNING, State.ARRIVED),
             self._command.state == State.ARRIVED,
         )
-        if manoeuvre := self._route.manoeuvre:
-            turn, gap = manoeuvre.turn_left_at(pose.theta), self._route.waypoints[0].spare
-            self._lined_up = self._lined_up or arrival.is_lined_up(robot, self.estimator, turn, gap)
-            if not self._lined_up:
-                return self._turn(turn, State.LINING_UP)
-            end = len(field.poses) - 1
-            past = (
-                beyond(field.poses, end, *pose.position)
-                if end * field.sliding.step < robot.scale
-                else -math.inf
-            )
-            is_at = is_near = arrival.is_abreast(robot, self.estimator, past, there)
-        else:
-            is_at = on_last_goal and arrival.is_at(robot, self.estimator, pose, goal, there)
-            is_near = on_last_goal and math.dist(pose.position, field.goal) < robot.scale
+        if (turn := self._follower.first_turn(pose)) is not None:
+            return self._turn(turn, State.LINING_UP)
+        is_at, is_near = self._follower.end(field, pose, there)
         if field.complete and is_at:
             turn = arrival.remaining_turn(robot, self.estimator, pose, goal, aligned)
             return self._turn(turn, State.TURNING) if turn else Command(state=State.ARRIVED)
@@ -233,8 +221,7 @@ class Controller:
 
     def _along(self, field: RouteField, pose: Pose, goal: Waypoint) -> Command:
         robot, model = self._robot, self.estimator.identification.cautious
-        manoeuvre = self._route.manoeuvre
-        gear = -1.0 if manoeuvre and manoeuvre.reverse else 1.0
+        gear = self._follower.gear
         top = robot.max_speed if gear > 0.0 else min(robot.max_reverse_speed, robot.max_speed)
         fastest = min(max(gear * self._command.v, 0.0) + robot.max_accel * CONTROL_PERIOD, top)
         # A base that slides is steered by the point about which it turns, which does not.
@@ -243,11 +230,7 @@ class Controller:
         )
         pose = pose.compose(Pose(lead)) if gear > 0.0 and lead > robot.margin else pose
         curve = field.curve(pose.position, tracking.horizon(robot, fastest))
-        if manoeuvre:
-            gaps = tracking.gaps_along(
-                robot.body, curve.points, gear, self._surroundings.points, 2 * robot.scale
-            )
-            curve = curve._replace(gaps=np.minimum(curve.gaps, gaps))
+        curve, shortest = self._follower.measured(curve, self._surroundings.points)
         turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
         if turn is not None and gear > 0.0:
             return self._turn(turn, State.LOOKING)
@@ -257,7 +240,7 @@ class Controller:
         )
         fastest = min(fastest, limit, self._top_speed)
         facing = pose if gear > 0.0 else pose.compose(Pose(theta=math.pi))
-        v, w = tracking.track(robot, curve, facing, fastest, reaction, goal.stop and curve.ends)
+        v, w = tracking.track(robot, curve, facing, fastest, reaction, goal.stop and curve.ends, shortest)
         self._course = Course(field, curve, pose, gear)
         v *= self._first_look.has_seen_ahead(pose) if gear > 0.0 else -1.0
         return Command(v, w / model.turn_gain, State.DRIVING)
@@ -265,7 +248,7 @@ class Controller:
     @property
     def _top_speed(self) -> float:
         top = self._robot.max_speed * (self.sensors.slowdown if self.silent_sensors else 1.0)
-        return min(top, self._route.manoeuvre.max_speed) if self._route.manoeuvre else top
+        return min(top, self._follower.top_speed)
 
     def _may_edge(self, wanted: Command) -> bool:
         """A little way from where a manoeuvre begins, and not into a keep-out."""
@@ -284,13 +267,14 @@ class Controller:
         field = field.advanced(self._progress, pose.position)
         self._progress = max(self._progress, field.progress)
         if self._settings.field == "none":
-            field = field.as_plain_bearing(self._route, self._robot.scale)
+            field = self._follower.plain_bearing(field)
             field = field.advanced(self._bearing_progress, pose.position)
             self._bearing_progress = field.progress
         return field
 
     def _turn(self, angle: float, state: State) -> Command:
-        return Command(0.0, arrival.spot_turn_rate(self._robot, self.estimator, angle), state)
+        top = self._handling.top_spot_turn_rate
+        return Command(0.0, arrival.spot_turn_rate(self._robot, self.estimator, angle, top), state)
 
     def _made_safe(self, wanted: Command, period: float) -> Command:
         top = min(
@@ -298,7 +282,13 @@ class Controller:
             self._limits.around(self.estimator.pose.position, self.estimator.identification.model),
         )
         safe, command, yields, self._obstruction = self._safety.check(
-            self._command[:2], wanted[:2], period, self._course, top, self._may_edge(wanted)
+            self._command[:2],
+            wanted[:2],
+            period,
+            self._course,
+            top,
+            self._may_edge(wanted),
+            self._follower.keeps_heading,
         )
         if yields:
             return Command(*safe, State.YIELDING)
@@ -323,7 +313,7 @@ class Controller:
             hindrance=hindrance,
             waiting_for_input=waiting,
             blocked=state == State.BLOCKED and not among_movers,
-            obstruction=self._obstruction if self._route.manoeuvre else None,
+            obstruction=self._follower.obstruction(self._obstruction),
             among_movers=among_movers,
             nearest_mover=self._surroundings.nearest_mover(pose.position) if pose else None,
             position=pose.position if pose else None,

@@ -7,6 +7,7 @@ from ht_common.geometry.plane import Pose, wrap_angle
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import Robot
 from ht_controller.base_check import FIRM
+from ht_controller.handling import handling_for
 from ht_controller.limits import Velocity
 
 _GENTLE = 1.1 * FIRM  # of the limits
@@ -28,8 +29,7 @@ class Probing:
     """A base that turns but does not drive has met something. One that does neither is switched off."""
 
     def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._reverses = bool(robot.max_reverse_speed) and not robot.body.is_round
+        self._robot, self._handling = robot, handling_for(robot)
         self.fault: Fault | None = None
         self._phase, self._began, self._from = Phase.RESTING, 0.0, Pose()
         self._found_at, self._tries, self._was_loose, self._side = 0.0, 0, False, 1.0
@@ -70,8 +70,7 @@ class Probing:
             self._side = -self._side
             self._begin(Phase.LOOSENING, t, pose)
         elif self._phase is Phase.LOOSENING and (self._was_loose or t - self._began > self._loosening):
-            # Any other body may have had no room to turn.
-            may_drive = self._was_loose or (not robot.body.is_round and kind is not FaultKind.LATE)
+            may_drive = self._was_loose or self._handling.may_drive_unturned(kind)
             self._begin(Phase.DRIVING if may_drive else Phase.RESTING, t, pose)
         elif self._phase is Phase.DRIVING and math.hypot(moved.x, moved.y) > _PROVED:
             self.fault = self.fault if scans_object and kind is FaultKind.DEAD_ODOMETRY else None
@@ -80,14 +79,16 @@ class Probing:
             v, w = wanted
             return math.copysign(speed, v) if abs(v) > speed / 4 else v, w
         if self._phase is Phase.LOOSENING:
-            return (-speed, 0.0) if self._reverses else (0.0, self._side * turn_rate)
+            return (-speed, 0.0) if self._handling.loosens_backwards else (0.0, self._side * turn_rate)
         return 0.0, 0.0
 
     @property
     def _loosening(self) -> float:
         robot = self._robot
         backing = _LOOSE[0] / min(robot.max_reverse_speed or math.inf, _GENTLE * robot.max_speed)
-        return _LOOSENING + (backing if self._reverses else _LOOSE[1] / robot.turn_rate_at(0.0))
+        return _LOOSENING + (
+            backing if self._handling.loosens_backwards else _LOOSE[1] / robot.turn_rate_at(0.0)
+        )
 
     def _rest(self, fault: Fault) -> float:
         if fault.kind is FaultKind.LATE:  # until the last try has surely been carried out

@@ -36,13 +36,16 @@ class _Limits(NamedTuple):
     swing: float  # how much farther its corners reach than its sides
 
 
-def track(robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: float, docking: bool) -> Velocity:
+def track(
+    robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: float, docking: bool, shortest: float
+) -> Velocity:
     """The paper's `eq:control`, with the field's heading averaged over a short piece of its curve.
 
     On a bend the chord of v·T metres is κ·v·T/2 off the tangent, so a gain of 2/T also gives the
     feed-forward term κ·v. ``fastest`` is the speed within reach, and ``reaction`` the base's delay and lag.
+    No chord is under ``shortest`` metres.
     """
-    speed, shortest = min(fastest, speed_along(robot, curve, reaction)), shortest_chord(robot, curve)
+    speed = min(fastest, speed_along(robot, curve, reaction, shortest))
     if docking:
         speed = min(speed, _DOCKING_GAIN * float(curve.arcs[-1]) + _CREEP * robot.max_speed / 2)
 
@@ -56,10 +59,8 @@ def track(robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: floa
     return speed, turn_rate(robot, error_at(speed), 2 / _PREVIEW)
 
 
-def shortest_chord(robot: Robot, curve: Curve) -> float:
+def chord_within_gaps(robot: Robot, curve: Curve) -> float:
     """A chord turns the robot into a bend early, which swings the corners of a body that is not round."""
-    if robot.body.is_round:
-        return robot.scale
     return min(max(_least_gap(curve.arcs, curve.gaps, robot.scale) / 2, robot.scale / 6), robot.scale)
 
 
@@ -129,9 +130,9 @@ def turn_rate(robot: Robot, error: float, gain: float) -> float:
     return math.copysign(min(gain * abs(error), can_shed), error)
 
 
-def speed_along(robot: Robot, curve: Curve, reaction: float) -> float:
+def speed_along(robot: Robot, curve: Curve, reaction: float, shortest: float) -> float:
     """The most from which the robot can slow in time for every bend and tight place, and for the end."""
-    span = shortest_chord(robot, curve) + CONTROL_PERIOD * robot.max_speed
+    span = shortest + CONTROL_PERIOD * robot.max_speed
     limits = _Limits(
         robot.max_speed,
         robot.turn_rate_at(0.0),

@@ -44,12 +44,10 @@ class View(NamedTuple):
 class FirstLook:
     """A lidar on the robot's nose misses its flanks. Under way it has passed them, but not at the start."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, directions: int) -> None:
         self._radius = robot.body.reach + robot.margin
         self._start: Point | None = None
-        self._unseen: list[float] = np.linspace(-math.pi, math.pi, 72, endpoint=False).tolist()
-        if not robot.body.is_round:  # its turn would sweep more of the unseen than setting off does
-            self._unseen = []
+        self._unseen: list[float] = np.linspace(-math.pi, math.pi, directions, endpoint=False).tolist()
 
     def observe(self, pose: Pose, view: View) -> None:
         self._start = self._start or pose.position

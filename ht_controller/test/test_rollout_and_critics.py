@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from ht_common.settings import Robot
 from ht_controller.base_model import BaseModel, Motion
-from ht_controller.safety.candidates import dodges, within_reach
+from ht_controller.handling import handling_for
+from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import cheapest_first
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
@@ -136,7 +137,9 @@ def test_only_a_robot_that_may_reverse_has_dodges_backwards():
 
 
 def test_the_hardest_braking_on_the_last_arc_is_always_a_candidate():
-    assert (0.4, 0.8) in [pytest.approx(each) for each in within_reach(ROBOT, (0.5, 1.0), (0.5, -1.0), 0.1)]
+    assert (0.4, 0.8) in [
+        pytest.approx(each) for each in handling_for(ROBOT).within_reach((0.5, 1.0), (0.5, -1.0), 0.1)
+    ]
 
 
 @given(st.floats(-0.1, 0.15))

@@ -1,7 +1,7 @@
 """The field that steers: the paper's field, towards a goal that slides along the route ahead of the robot."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -101,8 +101,6 @@ class RouteField:
 
     def as_plain_bearing(self, route: Route, reach: float) -> "RouteField":
         """The ablation: straight at each waypoint, until within ``reach``. Outlines set only the speed."""
-        if route.manoeuvre:
-            return replace(self, sliding=self.sliding._replace(harmonic=False))
         goals = goals_along(route, math.inf)
         goals[:, REACH] = np.minimum(goals[:, REACH], reach)
         sliding = self.sliding._replace(lookahead=_ANYWHERE, harmonic=False)

@@ -86,8 +86,7 @@ class ScanFilter:
                 ends = CorrectedScan.of(scan, ranges=ranges, range_min=0.0, motion=None).beams(Pose()).ends
                 ranges[np.isfinite(ranges) & ~measured & (body.gaps(ends) < _PART_REACH)] = np.nan
             ranges[masked] = np.nan
-        # Only a disc can turn beside what may be a wall.
-        needs_turn = body.is_round and self._parts.needs_turn and beside
+        needs_turn = self._parts.needs_turn and beside
         return CorrectedScan.of(result, ranges=ranges, range_min=0.0, masked=masked, needs_turn=needs_turn)
 
     def notes(self) -> list[str]:

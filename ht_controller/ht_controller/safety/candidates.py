@@ -28,15 +28,18 @@ def dodges(robot: Robot, gear: float) -> Floats:
     return np.array(rows)
 
 
-def within_reach(robot: Robot, last: Velocity, command: Velocity, period: float) -> list[Velocity]:
+def braking(robot: Robot, last: Velocity, command: Velocity, period: float, steering: bool) -> list[Velocity]:
     """Commands between ``command`` and the hardest braking. The last verified stop is always among them."""
     slowest, change = approach(last[0], 0.0, robot.max_accel * period), robot.max_turn_accel * period
     turns = [command[1]]
-    if last[0] or not robot.body.is_round:  # such a body may have to edge away from what it has come to
+    if steering:
         on_arc = last[1] * slowest / last[0] if last[0] else 0.0
         turns += [on_arc, 0.0, *(last[1] + share * change for share in _TURN_SHARES)]
-    found = [(slowest + share * (command[0] - slowest), turn) for share in _BRAKING_SHARES for turn in turns]
-    if not robot.body.is_round:  # for which a turn on the spot may be what is unsafe
-        calmest = approach(last[1], 0.0, change)
-        found += [(slowest, calmest + share * (command[1] - calmest)) for share in _BRAKING_SHARES]
-    return found
+    return [(slowest + share * (command[0] - slowest), turn) for share in _BRAKING_SHARES for turn in turns]
+
+
+def turning_less(robot: Robot, last: Velocity, command: Velocity, period: float) -> list[Velocity]:
+    """The hardest braking, with turn rates between the command's and the calmest."""
+    slowest = approach(last[0], 0.0, robot.max_accel * period)
+    calmest = approach(last[1], 0.0, robot.max_turn_accel * period)
+    return [(slowest, calmest + share * (command[1] - calmest)) for share in _BRAKING_SHARES]

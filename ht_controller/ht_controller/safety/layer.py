@@ -11,8 +11,9 @@ from ht_common.geometry.clearances import Clearances
 from ht_common.geometry.plane import Point, Pose
 from ht_common.settings import Robot
 from ht_controller.estimator import Estimator
+from ht_controller.handling import handling_for
 from ht_controller.limits import Velocity, approach, feasible
-from ht_controller.safety.candidates import dodges, within_reach
+from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import cheapest_first
 from ht_controller.safety.critics.contact import contact_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
@@ -61,6 +62,7 @@ class SafetyLayer:
         self._swing = robot.body.reach - robot.body.half_width
         self._clearance = Clearances.of(robot).safety + _CORNER_ERROR * self._swing
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
+        self._handling = handling_for(robot)
         self._angle = 0.0  # of the last dodge
 
     def check(
@@ -71,6 +73,7 @@ class SafetyLayer:
         course: Course | None,
         top: float,
         may_edge: bool,
+        keeps_heading: bool = False,
     ) -> Verdict:
         """``wanted``, made feasible, unless it risks meeting a mover or leaves no safe way to stop.
 
@@ -88,8 +91,7 @@ class SafetyLayer:
             return stops[option]
 
         def is_safe(option: Velocity) -> bool:
-            sweeps = option[0] or last[0] or (option[1] and not robot.body.is_round)
-            return not sweeps or stop_after(option).intrusion <= 0.0
+            return not self._handling.sweeps(last, option) or stop_after(option).intrusion <= 0.0
 
         dodge = None
         for v, w in self._dodges_from(command, course) if course else ():
@@ -111,17 +113,15 @@ class SafetyLayer:
         ):
             return Verdict(edging, command, False, met)
         slower = {
-            each: stop_after(each) for each in map(reachable, within_reach(robot, last, refused, period))
+            each: stop_after(each)
+            for each in map(reachable, self._handling.within_reach(last, refused, period))
         }
-        best = self._best_of(slower, refused, None if dodge else course)
+        best = self._best_of(slower, refused, None if dodge else course, keeps_heading)
         return Verdict(best, command, bool(dodge), met)
 
     def _is_beside(self, point: Point) -> bool:
         """Whether it bars a turn on the spot that may be free a little farther on."""
-        body = self._robot.body
-        return (
-            not body.is_round and self._estimator.pose.to_local(np.array(point))[0] < body.corners[:, 0].max()
-        )
+        return bool(self._estimator.pose.to_local(np.array(point))[0] < self._robot.body.corners[:, 0].max())
 
     def _dodges_from(self, command: Velocity, course: Course) -> Iterator[Velocity]:
         """Their first commands, the best first; none if the field's own way is safe enough."""
@@ -142,12 +142,13 @@ class SafetyLayer:
             yield first
             yield from (each for _, _, each in ranked)
 
-    def _best_of(self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None) -> Velocity:
+    def _best_of(
+        self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None, keeps_heading: bool
+    ) -> Velocity:
         """The safe one that ends lowest on the potential, after Ögren and Leonard's dynamic window."""
         body, safe = self._robot.body, [option for option, stop in stops.items() if stop.intrusion <= 0.0]
-        if safe and (not body.is_round or (course and course.gear < 0.0)):
-            # The potential knows nothing of headings, so such a body, or one that backs up, keeps
-            # to the field's turn, more slowly.
+        if safe and keeps_heading:
+            # The potential knows nothing of headings, so the robot keeps to the field's turn, more slowly.
             return min(
                 safe, key=lambda each: abs(each[0] - command[0]) + 2 * body.reach * abs(each[1] - command[1])
             )
