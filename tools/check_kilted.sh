@@ -13,4 +13,4 @@ HT_ROS_DISTRO=kilted make demo
 .venv/bin/uv pip install -q --python .venv/bin/python --native-tls pytest hypothesis || .venv/bin/pip install -q pytest hypothesis
 # shellcheck disable=SC1091
 . tools/env.sh
-PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q ht_bringup/test/test_ros_work.py -k nav2
+PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q ht_bringup/test/test_ros_nav2.py
