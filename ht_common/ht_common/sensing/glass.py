@@ -78,14 +78,15 @@ class GlassPanes:
         )
         # Both ends of a solid thing stay where they are.
         slides = np.abs(change[..., Y] * cos - change[..., X] * sin) + np.abs(change[..., HALF_WIDTH])
-        has_slid = same & (slides > np.maximum(_LEAST_SLIDE, (4 * pitch + 0.02) * first[:, RANGE]))
+        least = np.maximum(_LEAST_SLIDE, (4 * pitch + 0.02) * first[:, RANGE])
+        has_slid = same & (slides > least)
         for patch in patches[(has_slid & (first[:, SIGHTINGS] >= _FEWEST_SIGHTINGS)).any(axis=1)]:
             if not any(_holds(pane, patch[X : Y + 1]) for pane in self.panes):
                 offset, along = _axes(patch[NORMAL]) @ patch[X : Y + 1]
                 seen = [along - patch[HALF_WIDTH], along + patch[HALF_WIDTH]]
                 self.panes.append(Pane(patch[NORMAL], patch[HALF], offset, seen, [-math.inf, math.inf]))
         first[same.any(axis=0), SEEN_AT], patches[:, SEEN_AT] = t, t
-        first[:, SIGHTINGS] += same.any(axis=0)
+        first[:, SIGHTINGS] += (same & (slides > least / 3)).any(axis=0)
         self._first = np.vstack((first, patches[~same.any(axis=1)]))
 
     def _put_in(self, pane: Pane, beams: Beams, ranges: Floats, reach: float) -> None:
