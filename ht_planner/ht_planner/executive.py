@@ -199,7 +199,10 @@ class Executive:
         if not self._recovery.waited_long and (decision := self._serve_others(stop, avoid, elapsed)):
             return decision._replace(reason=f"{decision.reason} meanwhile: {cause}")
         route = self._recovery.wait(elapsed, pose, goal, avoid, stays=has_met)
-        if self._recovery.waited_long if has_met else self._recovery.exhausted:
+        # While it served other stops, it could not see whether the way had opened.
+        if self._recovery.has_looked and (
+            self._recovery.waited_long if has_met else self._recovery.exhausted
+        ):
             waited = f"after waiting {self._mission.settings.planner.patience:g} s"
             return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
         return Decision(f"{'looking again' if route else 'waiting'}: {cause}", route)
