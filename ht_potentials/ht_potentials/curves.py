@@ -72,7 +72,9 @@ def slide(
         to_x, to_y = goals[index + 1, X], goals[index + 1, Y]
         if distance > goals[index, REACH]:
             break
-        if distance > _NEAREST * sliding.lookahead and not (
+        # The way round something that covers the next goals need not come near the last one before it.
+        is_covered = goals[index + 1, ARC] - goals[index, ARC] > 2 * sliding.step
+        if distance > (1.0 if is_covered else _NEAREST) * sliding.lookahead and not (
             math.hypot(to_x - x, to_y - y) <= sliding.lookahead
             and in_sight(outline, x, y, to_x, to_y, sliding.sight)
         ):
