@@ -1,7 +1,8 @@
-"""How much the harmonic field does, over the office and the 40 small rooms, with the realistic robot."""
+"""How much the harmonic field does, over the office and 40 small rooms, with the realistic robot."""
 
 import math
 from collections.abc import Callable
+from unittest.mock import patch
 
 import numpy as np
 
@@ -16,13 +17,14 @@ from benchmarks.harness.variants import (
     with_settings,
 )
 from ht_bringup import Navigator
-from ht_common.geometry.plane import Point, wrap_angle
+from ht_common.geometry.plane import wrap_angle
 from ht_common.mission.file import load_mission
 from ht_common.mission.model import Mission
 from ht_io.trace import Step
-from ht_potentials.curves import ARC
-from ht_potentials.route_field import goals_along
+from ht_planner.motion import tree_search
 from ht_sim.rooms import small_room
+
+_FIRST = 3000  # no seed from here on was used in development
 
 
 def bearing_to_sliding_goal(mission: Mission) -> Navigator:
@@ -32,31 +34,30 @@ def bearing_to_sliding_goal(mission: Mission) -> Navigator:
     return navigator
 
 
+def with_sharp_corners(mission: Mission) -> Figures:
+    with patch.object(tree_search, "rounded", lambda space, into, onward, *_: (into, onward)):
+        return figures_of(mission)
+
+
 def main() -> None:
     data = data_folder(__doc__)
     worlds = [
-        *map(small_room, range(40)),
+        *map(small_room, range(_FIRST, _FIRST + 40)),
         *([load_mission(data / "scenarios" / "office.yaml")] if data else []),
     ]
-    angles: list[list[float]] = []
+    angles: list[float] = []
 
     def note_angles(step: Step) -> None:
         if step.field and step.route and step.state == "driving":
-            waypoints = goals_along(step.route, math.inf)
-            waypoint = waypoints[
-                min(int(np.searchsorted(waypoints[:, ARC], step.field.progress - 1e-6)), len(waypoints) - 1)
-            ]
-            heading = float(step.field.sample(step.pose.position).heading[0])
-            goals: list[Point] = [(waypoint[0], waypoint[1]), step.field.goal]
-            angles.append(
-                [abs(wrap_angle(math.atan2(y - step.pose.y, x - step.pose.x) - heading)) for x, y in goals]
-            )
+            (x, y), heading = step.field.goal, float(step.field.sample(step.pose.position).heading[0])
+            angles.append(abs(wrap_angle(math.atan2(y - step.pose.y, x - step.pose.x) - heading)))
 
     lazy, none = {"period": 3.0}, {"field": "none"}
     rows: dict[str, Callable[[Mission], Figures]] = {
         "the field": lambda world: figures_of(world, observers=[note_angles]),
         "the bearing to the sliding goal": lambda world: figures_of(world, bearing_to_sliding_goal),
         "`field: none`": lambda world: figures_of(with_settings(world, controller=none)),
+        "the field, on routes that are not rounded": with_sharp_corners,
         "the field, `period: 3`": lambda world: figures_of(with_settings(world, planner=lazy)),
         "`field: none`, `period: 3`": lambda world: figures_of(
             with_settings(world, planner=lazy, controller=none)
@@ -70,9 +71,10 @@ def main() -> None:
             mean(runs, each.partition(",")[0], 1 if each in ("routes", "shapes") else 2) for each in names
         ]
         print_row(name, f"{count(runs, 'success')}/{len(runs)}", count(runs, "collisions"), *means)
-    (waypoint, goal), (_, often) = np.degrees(np.percentile(angles, (50, 90), axis=0))
-    print(f"\nThe field's median angle to the next waypoint's bearing is {waypoint:.1f}°.")
-    print(f"To its own sliding goal's it is {goal:.1f}°, and over {often:.0f}° on a tenth of the steps.")
+    median, often = np.degrees(np.percentile(angles, (50, 90)))
+    print(
+        f"\nThe field is {median:.1f}° off its goal's bearing, and over {often:.0f}° on a tenth of the steps."
+    )
 
 
 if __name__ == "__main__":

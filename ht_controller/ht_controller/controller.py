@@ -319,6 +319,7 @@ class Controller:
             position=pose.position if pose else None,
             fault=str(self.fault or ""),
             touched=self._contacts.touched,
+            sight=self._surroundings.view.range,
             route_version=self._route.version,
             progress=self._progress,
         )

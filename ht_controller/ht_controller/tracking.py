@@ -17,10 +17,11 @@ _TURNING_EFFORT, _BRAKING_EFFORT = 0.95, 0.9
 _WIDEST_ERROR = math.radians(75.0)  # beyond it the robot turns on the spot
 _DOCKING_GAIN = 1.5  # k_v, 1/s: slow enough near the goal for the heading to keep up with the field
 _PREVIEW = 0.5  # s of the curve that are averaged; shorter weaves, and longer cuts corners
-_CUT, _DRIFT = 0.32, 0.3  # the shares of a gap that cutting a bend, and a heading error, may use up
+_CUT, _DRIFT = 0.5, 0.45  # the shares of a gap that cutting a bend, and a heading error, may use up
 _SWING = 0.2  # and that turning early may, at the corners
-_DRIFT_TIME, _DRIFT_PER_REACTION = 0.08, 0.2  # s: the robot goes no farther than its gap in this time
+_DRIFT_TIME, _DRIFT_PER_REACTION = 0.06, 0.2  # s: the robot goes no farther than its gap in this time
 _VIA_AIM = 0.8  # of a waypoint's reach, within which the chord must pass
+_BULGE = 0.2  # of a chord's length, by which the robot's arc stands out from it in a sharp bend
 _CREEP = 0.08  # of the top speed; a kink in the curve must not stop the robot short of it
 
 
@@ -87,7 +88,9 @@ def _heading_over(
         from_via = math.sqrt((points[i, 0] - via_x) ** 2 + (points[i, 1] - via_y) ** 2)
         passed |= arcs[i] <= distance and from_via <= VIA_SLACK * reach
     near_x, near_y = nearest_on_segment(via_x, via_y, x, y, to_x, to_y)
-    if passed and math.hypot(near_x - via_x, near_y - via_y) > _VIA_AIM * reach:
+    if passed and math.hypot(near_x - via_x, near_y - via_y) > _VIA_AIM * reach + _BULGE * math.hypot(
+        to_x - x, to_y - y
+    ):
         to_x, to_y = via_x, via_y
     return math.atan2(to_y - y, to_x - x)
 
@@ -158,9 +161,10 @@ def _speed_along(
         curvature = abs(math.atan2(ux * vy - uy * vx, ux * vx + uy * vy + 1e-12)) / length
         gap = max(gaps[i], 0.0) + limits.margin
         limit = min(speed_for_curvature(limits, curvature, gap), speed_for_gap(gap, reaction))
-        limit = 0.0 if ends and i == len(arcs) - 1 else max(limit, _CREEP * limits.speed)
-        speed = min(speed, speed_before(limits, limit, arcs[i]))
-    return speed
+        speed = min(speed, speed_before(limits, max(limit, _CREEP * limits.speed), arcs[i]))
+    # The robot cuts the bends before the end, so it is there sooner than the curve says.
+    direct = math.hypot(points[-1, 0] - points[0, 0], points[-1, 1] - points[0, 1])
+    return min(speed, speed_before(limits, 0.0, (arcs[-1] + direct) / 2)) if ends else speed
 
 
 @kernel

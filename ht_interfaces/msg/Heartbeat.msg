@@ -18,5 +18,6 @@ float64[] touched
 string fault
 bool doubts_pose
 float64[] correction
+float64 sight
 uint64 route_version
 float64 progress

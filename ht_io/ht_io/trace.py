@@ -94,11 +94,11 @@ class Trace:
         positions, passed = self.table[:, 1:3], list[Waypoint]()
         ends = [*(first for first, _ in self.routes[1:]), len(positions)]
         for (first, route), end in zip(self.routes, ends, strict=False):
-            for waypoint in route.waypoints:
+            for waypoint in route.destinations:
                 if np.hypot(*(positions[first:end] - waypoint.position).T).min() > within:
                     continue
                 if passed and math.dist(passed[-1].position, waypoint.position) < within:
-                    passed.pop()  # the same corner, planned again
+                    passed.pop()  # the same one, planned again
                 passed.append(waypoint)
         return passed
 

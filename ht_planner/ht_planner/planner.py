@@ -125,6 +125,9 @@ class Planner:
         elapsed = 0.0 if self._t is None else min(max(t - self._t, 0.0), _LONGEST_PERIOD)
         self._t = t
         at_rest = feedback is None or feedback.at_rest
+        self._motion.sight = (
+            min(feedback.sight, self._mission.settings.perception.max_range) if feedback else 0.0
+        )
         self._motion.update(t, pose, self._stall.with_barriers(obstacles), at_rest)
         for name, value in self._clock.values(t):
             self.set_signal(name, value)

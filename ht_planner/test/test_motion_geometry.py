@@ -135,12 +135,13 @@ def test_a_door_narrower_than_the_margin_is_shut():
     assert route_between((2, 3), (6, 3), walls) is None
 
 
-def test_with_room_a_corner_is_taken_at_a_comfortable_clearance_by_few_waypoints():
+def test_with_room_a_corner_is_taken_at_a_comfortable_clearance_and_in_one_bend():
     wall = Squircle((4, 1), (0.1, 6), kappa=1.0)
     line = route_between((2, 1), (6, 1), [wall])
     assert line.distance(outlines([wall])) > ROBOT.radius + 0.15
     assert line.length < 8.1
-    assert len(line.coords) <= 4
+    headings = np.unwrap(np.arctan2(*np.diff(line.coords, axis=0).T[::-1]))
+    assert (np.diff(headings) < 0.02).all() and (np.diff(headings) > -0.6).all()
 
 
 @pytest.mark.parametrize(("centre", "size"), [((5e5, 4e6), 10.0), ((0.0, 0.0), 400.0)])

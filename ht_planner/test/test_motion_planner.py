@@ -85,7 +85,8 @@ def test_the_route_stays_on_its_side_of_an_obstacle_whose_estimate_jitters():
 
 
 def test_a_route_flows_through_a_stop_but_ends_at_a_fixed_heading():
-    through, onward = planner_for(A, B).route([Stop("a"), Stop("b")]).waypoints
+    *before, onward = planner_for(A, B).route([Stop("a"), Stop("b")]).waypoints
+    (through,) = (each for each in before if each.reach < math.inf)
     assert A.polygon.contains(shapely.Point(through.position).buffer(through.reach))
     assert not through.stop
     assert B.contains(onward.position)
@@ -155,7 +156,8 @@ def test_a_robot_inside_a_margin_is_led_out_without_going_deeper():
 
 def test_to_enter_a_region_again_the_robot_leaves_it_first():
     planner = planner_for(A, pose=Pose(7.0, 3.0, 1.0))
-    out, back = planner.route([Stop("a", again=True)]).waypoints
+    *before, back = planner.route([Stop("a", again=True)]).waypoints
+    (out,) = (each for each in before if each.reach < math.inf)
     assert A.polygon.distance(shapely.Point(out.position)) - out.reach >= 0.049
     assert A.contains(back.position)
     assert 0.5 < planner.travel("a", "a").cost < 1.5

@@ -18,7 +18,7 @@ from ht_potentials.route_field import RouteField
 from ht_potentials.window import Window
 
 _STEPS_PER_RADIUS = 4
-_LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.4  # s; a farther goal draws the field closer round corners
+_LOOKAHEAD_RADII, _LOOKAHEAD_TIME = 1.6, 0.25  # s; a farther goal draws the field closer round corners
 _DOCKING_TIME = 0.5  # s at top speed, besides the robot's width, in which the field turns to a heading
 _STANDOFF, _SIGHT = 0.9, 0.4  # of the berth
 _FRAMED_LOOKAHEADS = 4

@@ -50,3 +50,8 @@ class Route:
     straight: bool = True  # each leg is a clear straight line, so a window round it holds its field
     reason: str = ""  # why it was planned
     manoeuvre: Manoeuvre | None = None  # None if the robot may face any way anywhere, as a round one may
+
+    @property
+    def destinations(self) -> tuple[Waypoint, ...]:
+        """The waypoints that the robot must come to. The others only shape the way."""
+        return (*(each for each in self.waypoints[:-1] if each.reach < math.inf), *self.waypoints[-1:])

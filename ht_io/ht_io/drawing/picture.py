@@ -176,7 +176,7 @@ def draw_moment(
     table = trace.table
     driven = table[table[:, 0] <= step.t]
     axes.plot(driven[:, 1], driven[:, 2], color=layers.PATH, linewidth=1.6, zorder=6)
-    layers.draw_waypoints(axes, step.route.waypoints[-1 if step.route.manoeuvre else 0 :])
+    layers.draw_waypoints(axes, step.route.destinations)
     layers.draw_robot(axes, step.pose, mission.robot.body)
     layers.frame(axes, box)
 

@@ -105,12 +105,12 @@ function drawScan(context, { origin, angles: [first, last], unit, ranges }) {
   paint(context, dots, { stroke: colour("scan"), width: 2.5, open: true });
 }
 
-function drawRoute(context, { origin, waypoints }) {
+function drawRoute(context, { origin, waypoints, destinations }) {
   const stroke = colour("route");
-  const arrows = waypoints.filter((point) => point.length > 2).map((pose) => arrow(...pose, 18 / camera.scale));
+  const arrows = destinations.filter((point) => point.length > 2).map((pose) => arrow(...pose, 18 / camera.scale));
   paint(context, [[origin, ...waypoints]], { stroke, open: true, dash: [4, 4] });
   paint(context, arrows, { stroke, width: 1.5, open: true });
-  paint(context, waypoints.map(([x, y]) => disc(x, y, 3.5 / camera.scale)), { fill: stroke });
+  paint(context, destinations.map(([x, y]) => disc(x, y, 3.5 / camera.scale)), { fill: stroke });
 }
 
 function drawRobot(context, [x, y, theta], { footprint, scale }) {

@@ -43,7 +43,8 @@ def route_data(route: Route) -> dict[str, Any]:
     return {
         "reason": route.reason,
         "origin": rounded(route.origin),
-        "waypoints": [rounded(w.position if w.heading is None else w[:3]) for w in route.waypoints],
+        "waypoints": [rounded(each.position) for each in route.waypoints],
+        "destinations": [rounded(w.position if w.heading is None else w[:3]) for w in route.destinations],
         "keepOut": [region.name for region in route.keep_out],
     }
 

@@ -11,7 +11,8 @@ from ht_common.kernels.compiled import borrows, kernel
 
 MAX_BENDS = 4
 
-_STEEPNESS = 5  # the weight of x⁶: a metre at the least clearance costs as much as 7 in the open
+_STEEPNESS = 5  # the weight of x⁶
+_SQUEEZE = 20  # and of x²⁴: a gap with nothing to spare is slow, and a closer look often shuts it
 # These are shares of the least clearance.
 _DIP = 0.02  # by which a line out of the margin may seem to go deeper in, from the raster's error
 _TIGHT_STEP, _FINEST_STEP = 0.5, 0.12  # between a line's samples where the cost varies
@@ -35,6 +36,8 @@ class ClearanceGrid(NamedTuple):
     slowness: NDArray[
         np.float32
     ]  # at each node, the metres more that one costs under a speed limit; or empty
+    unseen: NDArray[np.bool_]  # for each tile
+    unseen_price: float  # the metres more that one costs there
 
 
 @borrows
@@ -86,6 +89,15 @@ def slowness(space: ClearanceGrid, x: float, y: float) -> float:
     return float(space.slowness[int(u), int(v)]) if is_within else 0.0
 
 
+@borrows
+@kernel
+def _price_unseen(space: ClearanceGrid, x: float, y: float) -> float:
+    per_metre = space.unseen.shape[0] / (space.cell * space.nearest.shape[0])
+    u, v = (x - space.x0) * per_metre, (y - space.y0) * per_metre
+    is_within = 0.0 <= u < space.unseen.shape[0] and 0.0 <= v < space.unseen.shape[1]
+    return space.unseen_price * space.unseen[int(u), int(v)] if is_within else 0.0
+
+
 @kernel
 def clearances(space: ClearanceGrid, points: Floats) -> Floats:
     """:func:`clearance` for rows that begin with x and y."""
@@ -95,10 +107,16 @@ def clearances(space: ClearanceGrid, points: Floats) -> Floats:
     return rooms
 
 
+def tightness(space: ClearanceGrid, rooms: Floats) -> Floats:
+    """What a metre costs more at these clearances; see :func:`line_cost`."""
+    squares = (np.maximum(space.comfort - rooms, 0.0) / (space.comfort - space.least)) ** 2
+    return np.asarray(squares + _STEEPNESS * squares**3 + _SQUEEZE * squares**12)
+
+
 @borrows
 @kernel
 def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) -> float:
-    """∫ (1 + x² + 5x⁶) ds from a to b, where x runs from 0 at comfortable clearance to 1 at the least.
+    """∫ (1 + x² + 5x⁶ + 20x²⁴) ds from a to b. x runs from 0 at a comfortable clearance to 1 at the least.
 
     A blocked line costs inf. A line may start with too little clearance, if it never has less than
     at its start and ends with enough: that leads a robot out of the margin.
@@ -116,8 +134,9 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
         elif along == 0.0:
             floor = room - _DIP * least
         tight = (max(comfort - room, 0.0) / (comfort - least)) ** 2
-        tight += _STEEPNESS * tight**3
+        tight += _STEEPNESS * tight**3 + _SQUEEZE * tight**12
         tight += slowness(space, ax + along * ux, ay + along * uy)
+        tight += _price_unseen(space, ax + along * ux, ay + along * uy) if space.unseen_price else 0.0
         extra += step * (before + tight) / 2
         if along >= length:
             break

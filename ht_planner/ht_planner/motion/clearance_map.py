@@ -59,6 +59,8 @@ class ClearanceMap:
             boxes,
             least - clearances.keep_out_route,
             np.zeros((0, 0), np.float32),
+            np.ones(tiles, np.bool_),
+            0.0,
         )
         for region in regions:
             if region.max_speed is not None and region.max_speed < robot.max_speed:
@@ -96,6 +98,10 @@ class ClearanceMap:
         if changed:
             self._redraw(np.concatenate(changed))
         return bool(changed)
+
+    def price_unseen(self, price: float) -> None:
+        if price != self.space.unseen_price:
+            self.space = self.space._replace(unseen_price=price)
 
     def keep_out(self, regions: Iterable[Region]) -> None:
         """From now on, these regions and no others are obstacles to the robot's centre."""

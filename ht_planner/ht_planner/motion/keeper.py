@@ -117,6 +117,8 @@ class RouteKeeper(Generic[Active]):
     def _take(self, leg: Leg | None, reason: str) -> None:
         old = self.active
         self.active = new = self._search.begin(leg, old) if leg else None
+        if old and new:
+            self._situation.costs.unseen_price.note_growth(new.distance_left - old.distance_left)
         if old and (new is None or self._is_detour(old.distance_left, new.distance_left)):
             self.detours += 1
             self._situation.timer.abandon()

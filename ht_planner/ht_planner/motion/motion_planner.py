@@ -13,7 +13,7 @@ from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.interfaces.route import Route
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
-from ht_common.settings import Robot
+from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_planner.motion.clearance import clearances
 from ht_planner.motion.footprint.lattice_search import LatticeSearch
 from ht_planner.motion.keeper import RouteKeeper
@@ -37,6 +37,7 @@ class MotionPlanner:
     def __init__(self, mission: Mission) -> None:
         kind = search_for(mission.robot)
         self.movers = Movers()
+        self.sight = 0.0  # m, as far as the lidar maps
         self._costs = TravelCosts(mission, kind.FINENESS)
         self._situation = Situation(mission, self._costs)
         self._search = kind(self._situation)
@@ -105,6 +106,7 @@ class MotionPlanner:
     def update(self, t: float, pose: Pose, obstacles: ObstacleMap, at_rest: bool = True) -> None:
         """Take in the time, the robot's pose and the map; that no more often than ``planner.period``."""
         self._situation.observe(t, pose, at_rest)
+        self._costs.unseen_price.note_driven(self._situation.timer.speed * CONTROL_PERIOD)
         self._latest, active = obstacles, self._keeper.active
         may_wait = 0.0 <= t - self._looked_at < _ASIDE_PERIOD and not self.waits_for_someone
         if not (may_wait and active and active.is_surely_clear_in(obstacles)):
@@ -168,7 +170,9 @@ class MotionPlanner:
         return self._keeper.route
 
     def _look(self) -> None:
-        t, period = self._situation.t, self._situation.settings.period
-        if not 0.0 <= t - self._looked_at < period - 1e-6 and self._costs.update(self._latest):
+        t, period, here = self._situation.t, self._situation.settings.period, self._situation.pose.position
+        if not 0.0 <= t - self._looked_at < period - 1e-6 and self._costs.update(
+            self._latest, here, self.sight
+        ):
             self._looked_at = t
             self._keeper.note_map_change()

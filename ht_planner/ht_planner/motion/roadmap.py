@@ -63,7 +63,7 @@ class Roadmap:
         """
         space, tile = self._free.space, self._free.tile
         (sources, source_costs, _), (exits, exit_costs, exit_ends) = self._links(start, ends)
-        tolls = np.ones(self._free.tiles, np.float32)
+        tolls = usual = 1 + np.float32(space.unseen_price) * space.unseen
         ways: list[Floats] = []
         for _ in range(count):
             path, last, _ = _search(
@@ -76,7 +76,9 @@ class Roadmap:
                 ways.append(way)
             if count > 1:
                 i, j = np.divmod(path // 4, tolls.shape[1])
-                tolls[i, j] = tolls[i - 1, j] = tolls[i, j - 1] = _TOLL
+                tolls = tolls.copy()
+                for beside in ((i, j), (i - 1, j), (i, j - 1)):
+                    tolls[beside] = _TOLL * usual[beside]
         return ways
 
     def costs_to(self, start: Point, ends: Floats, beyond: float) -> CostsToGo | None:
@@ -104,7 +106,13 @@ class Roadmap:
     def _links(self, start: Point, ends: Floats) -> tuple[Links, Links]:
         free, starts = self._free, np.array([[*start, 0.0]])
         return _regrow_and_link(
-            free.space, free.tile, free.take_changes(), self._vertices, self._edges, starts, ends
+            free.space._replace(unseen_price=0.0),
+            free.tile,
+            free.take_changes(),
+            self._vertices,
+            self._edges,
+            starts,
+            ends,
         )
 
 

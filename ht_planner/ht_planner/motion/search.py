@@ -19,6 +19,7 @@ class Cause(StrEnum):
     TASK = "the task changed"
     MISSED = "the stop was missed"
     NEXT_MANOEUVRE = "the next manoeuvre"
+    NEXT_BENDS = "the next bends"
     BLOCKED = "the way was blocked"
     NARROWED = "the way has narrowed"
     OFF_PATH = "the robot is off its path"

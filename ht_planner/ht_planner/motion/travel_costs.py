@@ -16,6 +16,7 @@ from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
 from ht_planner.motion.learning import TurnWeights
 from ht_planner.motion.legs import Leg, LegPlanner, Travel
 from ht_planner.motion.targets import entry_points, exit_points
+from ht_planner.motion.unseen import UnseenPrice, mark_seen
 
 _CHAIN_ZIGZAG = 1.2
 _MAX_CACHED = 10_000
@@ -35,6 +36,7 @@ class TravelCosts:
         self.free = ClearanceMap(mission.workspace, mission.robot, self.regions.values(), fineness)
         self.legs = LegPlanner(self.free)
         self.weights = TurnWeights()
+        self.unseen_price, self._looked_from = UnseenPrice(), (math.inf, math.inf)
         self.version = 0
         self._robot = mission.robot
         self._ends: dict[tuple[str, bool], Floats] = {}
@@ -43,9 +45,14 @@ class TravelCosts:
         self._entered_at: dict[str, Floats] = {}  # where the robot would get in, from where it last asked
         self._edges: dict[tuple[Pose | str, str, frozenset[str]], Travel | None] = {}
 
-    def update(self, obstacles: ObstacleMap) -> bool:
-        """Take in a new map. Returns whether any shape changed."""
-        if changed := self.free.update(obstacles):
+    def update(self, obstacles: ObstacleMap, position: Point = (0.0, 0.0), sight: float = 0.0) -> bool:
+        """Take in a new map, and what the lidar sees of it now. Returns whether any shape changed."""
+        changed = self.free.update(obstacles)
+        if math.dist(position, self._looked_from) > self.free.tile / 2 and sight:
+            mark_seen(self.free.space, *position, sight)
+            self._looked_from = position
+        if changed:
+            self.free.price_unseen(self.unseen_price.value)
             self.forget_costs()
         return changed
 

@@ -1,16 +1,16 @@
 """The search for a round robot: a leg is the best polyline of a harmonic tree."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Point, densified
+from ht_common.geometry.plane import Floats, Point, densified, wrap_angle
 from ht_common.geometry.squircle import any_box_within, boxes_of
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.interfaces.route import Route, Waypoint
 from ht_planner.motion import waypoints
-from ht_planner.motion.clearance import clearance, mend
+from ht_planner.motion.bends import ROUNDED, bend_radius, rounded
+from ht_planner.motion.clearance import clearance, clearances, mend
 from ht_planner.motion.edge_costs import LINES_ONLY, EdgeWeights, path_cost
 from ht_planner.motion.legs import Leg
 from ht_planner.motion.search import ActiveLeg, Cause, LegSearch
@@ -18,6 +18,8 @@ from ht_planner.motion.situation import Situation
 
 _ONWARD_LINES = 2  # of the way beyond the next stop: enough for the controller to shape its corner there
 _BENT_BY_FIELD = 0.4  # radii by which an outline may intrude on the route before a new one is made
+_WIDEST_BEND = 1.8  # rad
+_WATCHED = 3.0  # s of the route ahead, in which less room calls for a new curve
 
 
 def _terms(situation: Situation) -> tuple[Floats, EdgeWeights]:
@@ -28,7 +30,7 @@ def _terms(situation: Situation) -> tuple[Floats, EdgeWeights]:
 
 
 class ActivePolyline(ActiveLeg):
-    """The field makes small bends in it by itself."""
+    """Its route rounds its corners, and the field makes small bends in that by itself."""
 
     def __init__(self, situation: Situation, leg: Leg, onward: Floats, route: Route) -> None:
         """``onward`` is the polyline beyond the stop."""
@@ -36,6 +38,10 @@ class ActivePolyline(ActiveLeg):
         self.route, self._onward, self._stops = route, onward, situation.stops
         self._costs, self._radius = situation.costs, situation.robot.scale
         self._came_by = False
+        space, corners = self._costs.free.space, [route.origin, *(each.position for each in route.waypoints)]
+        self._curve = densified(np.array(corners), self._radius / 2)
+        self._arcs = np.append(0.0, np.cumsum(np.hypot(*np.diff(self._curve, axis=0).T)))
+        self._rooms, self._abreast = np.minimum(clearances(space, self._curve), space.comfort), 0
         self._drawn = self._found_clear = self._costs.free.obstacles
 
     @property
@@ -59,6 +65,18 @@ class ActivePolyline(ActiveLeg):
         is_overrun = self._came_by and math.dist(self.position, self.target) > 3 * self._radius
         return Cause.MISSED if is_overrun else None
 
+    def trouble(self, map_changed: bool) -> Cause | None:
+        if not self.route.straight:
+            return None
+        robot, arc = self._situation.robot, self._arcs[self._abreast]
+        near, far = self._arcs.searchsorted(arc + robot.max_speed * np.array((1.0, _WATCHED))).tolist()
+        self._abreast += int(np.argmin(np.hypot(*(self._curve[self._abreast : near + 1] - self.position).T)))
+        if arc > ROUNDED * bend_radius(robot) / 2 and self.length > ROUNDED * bend_radius(robot) - arc:
+            return Cause.NEXT_BENDS
+        ahead = slice(self._abreast + 2, far * map_changed)
+        lost = self._rooms[ahead] - clearances(self._costs.free.space, self._curve[ahead])
+        return Cause.NARROWED if lost.max(initial=0.0) > _BENT_BY_FIELD * self._radius else None
+
     def cost_as_driven(self, revised: Leg | None) -> float:
         way = mend(self._costs.free.space, self.from_robot, self._radius)
         return self._costs.legs.cost(way, *_terms(self._situation)) if len(way) else math.inf
@@ -70,14 +88,10 @@ class ActivePolyline(ActiveLeg):
         if (free := self._costs.free).obstacles is not self._drawn:
             self._drawn = self._found_clear = free.obstacles
         come = () if obstacles is self._found_clear else obstacles.without(self._found_clear).values()
-        if come and any_box_within(boxes_of(come), self._samples, free.space.least):
+        if come and any_box_within(boxes_of(come), self._curve, free.space.least):
             return False
         self._found_clear = obstacles
         return True
-
-    @cached_property
-    def _samples(self) -> Floats:
-        return densified(np.concatenate((self.leg.points, self._onward)), self._radius / 2)
 
 
 class TreeSearch(LegSearch[ActivePolyline]):
@@ -105,7 +119,8 @@ class TreeSearch(LegSearch[ActivePolyline]):
         onward = leg.points[-1:]
         if uses.waypoints and waypoints.flows((x, y), region, stop.again):
             onward = self._onward(leg, (x, y))
-        ahead = waypoints.across(leg.points, region, stop.again) + waypoints.along(onward)
+        into, beyond = self._rounded(leg.points, onward) if uses.waypoints else (leg.points, onward)
+        ahead = waypoints.across(into, region, stop.again) + waypoints.along(beyond)
         if not uses.waypoints:
             ahead = [ahead[-1] if uses.oriented else ahead[-1]._replace(heading=None, stop=False)]
             if previous and self._still_serves(previous.route, ahead[0]):
@@ -117,6 +132,14 @@ class TreeSearch(LegSearch[ActivePolyline]):
         if driven := self._situation.timer.lap():
             self._situation.costs.weights.learn(driven)
             self._situation.costs.forget_costs()
+
+    def _rounded(self, into: Floats, onward: Floats) -> tuple[Floats, Floats]:
+        """A robot that is slow, or must turn back, is quicker to turn on the spot than to drive a loop."""
+        situation, robot = self._situation, self._situation.robot
+        turn = wrap_angle(math.atan2(*(into[1] - into[0])[::-1]) - situation.pose.theta)
+        goes_on = situation.timer.speed > robot.max_speed / 4 and abs(turn) < _WIDEST_BEND
+        heading = situation.pose.theta if goes_on else math.nan
+        return rounded(situation.costs.free.space, into, onward, heading, bend_radius(robot))
 
     def _still_serves(self, route: Route, goal: Waypoint) -> bool:
         """Whether the one waypoint of a route without a tree is still clear, and as good as ``goal``."""

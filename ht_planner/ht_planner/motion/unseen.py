@@ -1,0 +1,50 @@
+"""Which parts of the workspace the lidar has yet to show, and what a way through them is likely to cost."""
+
+import math
+
+from ht_common.kernels.compiled import borrows, kernel
+from ht_planner.motion.clearance import ClearanceGrid, to_outlines
+
+_RAYS = 240
+_MEMORY, _PRIOR = 100.0, 40.0  # m of driving: after which a detour counts 1/e; and as if driven with none
+_GAIN = 14.0  # a way in sight saves more than its share of the detours, since it also shows what lies beside
+_MOST_GROWTH = 2.0  # m at a time, of which the first count for nothing: one shut door says little
+_STEP, _HIGHEST = 0.25, 2.0  # of the price
+
+
+class UnseenPrice:
+    """What an unseen metre costs more than a seen one, from how much its ways have grown as it drove them.
+
+    That is nothing in an open hall or with a true map, and most in a building of many rooms.
+    """
+
+    def __init__(self) -> None:
+        self._grown = self._driven = 0.0
+
+    @property
+    def value(self) -> float:
+        price = _GAIN * max(self._grown - _MOST_GROWTH, 0.0) / (self._driven + _PRIOR)
+        return min(_STEP * math.floor(price / _STEP), _HIGHEST)
+
+    def note_driven(self, metres: float) -> None:
+        kept = math.exp(-metres / _MEMORY)
+        self._grown, self._driven = kept * self._grown, kept * self._driven + metres
+
+    def note_growth(self, metres: float) -> None:
+        """The way to the same stop has become so much longer."""
+        self._grown += min(max(metres, -_MOST_GROWTH), _MOST_GROWTH)
+
+
+@borrows
+@kernel
+def mark_seen(space: ClearanceGrid, x: float, y: float, sight: float) -> None:
+    """Clear ``space.unseen`` wherever the map leaves a line of sight from (x, y)."""
+    tile = space.cell * (space.nearest.shape[0] // space.unseen.shape[0])
+    for ray in range(_RAYS):
+        dx, dy, along = math.cos(ray * math.tau / _RAYS), math.sin(ray * math.tau / _RAYS), 0.0
+        while along < sight:
+            room = to_outlines(space, x + along * dx, y + along * dy)
+            if room <= space.cell:
+                break
+            i, j = int((x + along * dx - space.x0) / tile), int((y + along * dy - space.y0) / tile)
+            space.unseen[i, j], along = False, along + min(room, tile / 2)
