@@ -31,7 +31,7 @@ def tour_text(data: Path, seed: int) -> str:
     parts, _ = ndimage.label(clearance > _WAY)
     roomy = (parts == np.bincount(parts[parts > 0]).argmax()) & (clearance > _PLACE)
     places: list[list[float]] = []
-    for place in random.permutation(grid.to_world(np.argwhere(roomy)[:, ::-1] + 0.5)).tolist():
+    for place in random.permutation(grid.to_world(np.argwhere(roomy)[:, ::-1] + np.full(2, 0.5))).tolist():
         if len(places) < 4 and all(math.dist(place, other) > _APART for other in places):
             places.append(place)
     for region, place in zip(document["regions"].values(), places[1:], strict=True):
