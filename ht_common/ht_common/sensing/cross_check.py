@@ -16,6 +16,7 @@ _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
 _LEAST_INFORMATION = 8.0  # surface points; someone who walks ahead in a corridor gives fewer
 _STANDING = 0.3  # of the other's motion
 _IN_A_ROW = 3  # stretches, for a fault; one fewer for a mount that has yet to be seen right
+_TURNING, _DRIVING = True, False  # the two kinds of motion, as ``Fault.in_turning`` has them
 _MOUNTS = (FaultKind.MIRRORED, FaultKind.TURNED)
 
 
@@ -38,8 +39,7 @@ class CrossCheck:
     def __init__(self) -> None:
         self.fault: Fault | None = None  # until the two agree again
         self._reference: _Reference | None = None
-        # Like findings in a row, by whether they were made in turning.
-        self._runs: dict[bool, list[Fault]] = {True: [], False: []}
+        self._runs: dict[bool, list[Fault]] = {_TURNING: [], _DRIVING: []}  # like findings in a row
         self._lost, self._has_agreed = Pose(), set[bool]()
 
     @property
@@ -65,14 +65,16 @@ class CrossCheck:
                 self._reference = old._replace(pose=jump.compose(old.pose))
             return Comparison(jump)
         self._reference = new
-        findings = {True: _in_turning(claimed, found), False: _in_driving(claimed, found)} if found else {}
-        if findings.get(True) is not True and _fits_mirrored(old.scan, scan, claimed):
-            findings = {True: Fault(FaultKind.MIRRORED, in_turning=True)}
+        findings = (
+            {_TURNING: _in_turning(claimed, found), _DRIVING: _in_driving(claimed, found)} if found else {}
+        )
+        if findings.get(_TURNING) is not True and _fits_mirrored(old.scan, scan, claimed):
+            findings = {_TURNING: Fault(FaultKind.MIRRORED, in_turning=True)}
         was_losing = self._is_losing
         self._judge(findings)
         # A fault shows late, so all counts from the last stretch on which the two agreed to the next.
         missed = pose.compose(claimed.inverse()).compose(seen).compose(pose.inverse())
-        total, agrees = self._lost.compose(missed), findings.get(False) is True and not self.has_doubts
+        total, agrees = self._lost.compose(missed), findings.get(_DRIVING) is True and not self.has_doubts
         lost = total if was_losing or self._is_losing else None
         self._lost = Pose() if lost or self.fault else missed if agrees else total
         return Comparison(jump, lost)
