@@ -10,7 +10,7 @@ from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
 from ht_bringup.runs.verdict import Run
 
-_FIRST = 2000  # no seed from here on was used in development
+_FIRST = 3000  # no seed from here on was used in development
 
 
 class Outcome(NamedTuple):

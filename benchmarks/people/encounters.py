@@ -3,7 +3,7 @@
 from benchmarks.harness.variants import Figures, count, data_folder, figures_of, mean, print_row, realistic
 from benchmarks.people.worlds import ENCOUNTERS, box_crossing, crossing, encounter, on_legs, tour
 
-_FIRST = 2000  # no seed from here on was used in development
+_FIRST = 3000  # no seed from here on was used in development
 
 
 def show(name: str, runs: list[Figures]) -> None:

@@ -27,7 +27,7 @@ from ht_sim.simulator import Simulator
 
 LONG = True
 
-_FIRST = 2000  # no seed from here on was used in development
+_FIRST = 3000  # no seed from here on was used in development
 
 
 class OtherRobot(MovingShape):
