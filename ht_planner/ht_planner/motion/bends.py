@@ -12,7 +12,7 @@ import shapely
 
 from ht_common.geometry.plane import Floats
 from ht_common.settings import Robot
-from ht_planner.motion.clearance import ClearanceGrid, clearances, tightness
+from ht_planner.motion.clearance import ClearanceGrid, clearances, slowness, tightness
 from ht_planner.motion.edge_costs import LINES_ONLY, path_cost
 
 ROUNDED = 24.0  # radii of each polyline; the rest is likely to change before the robot is there
@@ -72,14 +72,23 @@ def _relaxed(space: ClearanceGrid, parts: list[Floats], heading: float, radius: 
         ends = np.cumsum([0, *(len(part) - 1 for part in parts)])
         points = np.concatenate([parts[0], *(part[1:] for part in parts[1:])])
         normals, slope, hessian = _linearised(space, points, heading, radius)
-        hessian[ends], slope[ends] = np.eye(len(points))[ends], 0.0
+        held = np.append(ends, np.flatnonzero(_beside_speed_limit(space, points, spacing * normals)))
+        hessian[held], slope[held] = np.eye(len(points))[held], 0.0
         step = -np.linalg.solve(hessian, slope)
-        step[ends], longest = 0.0, float(np.abs(step).max()) / spacing
+        step[held], longest = 0.0, float(np.abs(step).max()) / spacing
         points += normals * step[:, None] * _LONGEST_STEP / max(longest, _LONGEST_STEP)
         parts = [points[first : last + 1] for first, last in pairwise(ends)]
         if longest < _SETTLED:
             break
     return parts
+
+
+def _beside_speed_limit(space: ClearanceGrid, points: Floats, aside: Floats) -> list[bool]:
+    """A limit's price has no slope to keep the curve out, so such points stay where they are."""
+    if not space.slowness.size:
+        return []
+    sides = zip((points + aside).tolist(), (points - aside).tolist(), strict=True)
+    return [slowness(space, *left) != slowness(space, *right) for left, right in sides]
 
 
 def _linearised(
