@@ -23,17 +23,18 @@ class Deadband:
     def observe(
         self, elapsed: float, commands: Floats, expected: Floats, measured: Floats, base: Identification
     ) -> None:
-        for axis, command in enumerate(map(abs, commands[-1, 1:].tolist()) if len(commands) else (0.0, 0.0)):
+        for axis, command in enumerate(commands[-1, 1:].tolist() if len(commands) else (0.0, 0.0)):
             trial = self._trials[axis]
-            if not 0.0 < command < self._most[axis]:
+            # Motion one way and then the other adds up to nothing, too.
+            if not 0.0 < abs(command) < self._most[axis] or command * trial[3] < 0.0:
                 trial[:] = 0.0
                 continue
             trial[:3] += elapsed, expected[axis], measured[axis]
-            trial[3] = max(trial[3], command)
+            trial[3] = max(trial[3], command, key=abs)
             if (
                 trial[0] > base.cautious.delay + base.cautious.lag + _TRIAL
                 and abs(trial[1]) > 8 * base.noise[axis]
             ):
                 if abs(trial[2]) < _IGNORED * abs(trial[1]):
-                    self.least[axis] = max(self.least[axis], min(_GROWTH * trial[3], self._most[axis]))
+                    self.least[axis] = max(self.least[axis], min(_GROWTH * abs(trial[3]), self._most[axis]))
                 trial[:] = 0.0

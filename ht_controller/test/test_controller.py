@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from ht_common import Pose, Scan, Squircle
@@ -67,8 +67,13 @@ robots = st.builds(
 )
 
 
-@settings(max_examples=25, phases=[Phase.generate])
+@settings(max_examples=25, phases=[Phase.explicit, Phase.generate])
 @given(robots, st.floats(-3, 3), st.floats(-3, 3))
+@example(
+    Robot(radius=0.293, max_speed=1.503, max_turn_rate=2.863, max_accel=0.636, max_turn_accel=4.715),
+    1.369,
+    1.139,
+)
 def test_any_robot_arrives_with_the_heading_within_its_limits(robot, facing, heading):
     run = drive(
         route_through((0, 0), (2, 0), (2.5, 1.5), (1, 2), heading=heading), robot=robot, facing=facing
