@@ -40,7 +40,7 @@ class _Limits(NamedTuple):
 def track(
     robot: Robot, curve: Curve, pose: Pose, fastest: float, reaction: float, docking: bool, shortest: float
 ) -> Velocity:
-    """The paper's `eq:control`, with the field's heading averaged over a short piece of its curve.
+    """The paper's equation 24, with the field's heading averaged over a short piece of its curve.
 
     On a bend the chord of v·T metres is κ·v·T/2 off the tangent, so a gain of 2/T also gives the
     feed-forward term κ·v. ``fastest`` is the speed within reach, and ``reaction`` the base's delay and lag.

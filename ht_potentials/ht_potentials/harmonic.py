@@ -32,7 +32,7 @@ class Goal(NamedTuple):
 def potential(points: Floats, goal: Goal, x: Jet, y: Jet) -> tuple[Jet, Jet, Jet]:
     """φ = ln‖p − goal‖² − Σ ln‖p − pointᵢ‖² / K, in units of ``goal.length``, and ∂φ/∂p.
 
-    The paper's `eq:harmonic-point-potential`. Exact to first order only.
+    The paper's equation 2. Exact to first order only.
     φ is the real part of an analytic function, whose derivatives are sums.
     """
     here = complex(x.value, y.value)
@@ -59,7 +59,7 @@ def potential(points: Floats, goal: Goal, x: Jet, y: Jet) -> tuple[Jet, Jet, Jet
 def oriented_flow(hull: Floats, goal: Goal, x: Jet, y: Jet, value: Jet, slope_x: Jet, slope_y: Jet) -> Jet:
     """The direction of −∇φ, turned first toward the goal (θ₁) and then into a dipole (θ₂).
 
-    The paper's `eq:theta1`, `eq:theta2` and `eq:orientated-harmonic-potential`.
+    The paper's equations 21 to 23.
     """
     downhill = angle(slope_x * -1.0, slope_y * -1.0)
     rotation = _away_from_walls(hull, goal, x, y, downhill) if goal.bow > 0.0 else constant(0.0)

@@ -47,7 +47,7 @@ class Image(NamedTuple):
 @borrows
 @kernel
 def transform(forest: Forest, collars: Collars, world: int, at_x: float, at_y: float) -> Image:
-    """The image of a point in ``world``: the chain of maps in the paper's `eq:complete-nf`."""
+    """The image of a point in ``world``: the chain of maps in the paper's equation 9."""
     corners, starts, boxes, width = forest.corners, forest.starts, forest.boxes, collars.width
     x, y = variables(at_x, at_y)
     image = Image(x, y, constant(1.0), True)
@@ -123,7 +123,7 @@ def place_points(hull: Floats, collars: Collars, centers: Floats) -> Floats:
 @borrows
 @kernel
 def _purge(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet, gap: Jet) -> tuple[Jet, Jet]:
-    """Press a leaf flat on to its base, in place of `eq:purging`."""
+    """Press a leaf flat on to its base, in place of the paper's equation 19."""
     first, corners = forest.starts[cell], forest.corners
     cx, cy = forest.centers[cell, 0], forest.centers[cell, 1]
     ax, ay, bx, by = corners[first, 0], corners[first, 1], corners[first + 1, 0], corners[first + 1, 1]
@@ -145,7 +145,7 @@ def _purge(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet, gap: Jet
 @borrows
 @kernel
 def _star_to_sphere(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet, gap: Jet) -> tuple[Jet, Jet]:
-    """Shrink an island's root to a disc inside it, in place of `eq:tf-s-m`."""
+    """Shrink an island's root to a disc inside it, in place of the paper's equation 12."""
     cx, cy = forest.centers[cell, 0], forest.centers[cell, 1]
     switch = collar_switch(forest, cell, (cx, cy, 0.0, 0.0, -1.0), collars, x, y, gap)
     return _scale_ray(cx, cy, x, y, norm(x - cx, y - cy), constant(forest.radii[cell]), gap, switch)
@@ -154,7 +154,7 @@ def _star_to_sphere(forest: Forest, cell: int, collars: Collars, x: Jet, y: Jet,
 @borrows
 @kernel
 def _sphere_to_point(forest: Forest, cell: int, x: Jet, y: Jet) -> tuple[Jet, Jet]:
-    """As `eq:exact-tf-m-p`. The collar lies within the root's old outline, so it meets nothing else."""
+    """As in equation 1. The collar lies within the root's old outline, so it meets nothing else."""
     cx, cy, sphere = forest.centers[cell, 0], forest.centers[cell, 1], forest.radii[cell]
     radius = norm(x - cx, y - cy)
     gap = radius - sphere

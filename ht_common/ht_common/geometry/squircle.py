@@ -19,7 +19,7 @@ _FINE_TOLERANCE = 2e-4
 
 @dataclass(frozen=True)
 class Squircle:
-    """The set u² + v² − κ²u²v² ≤ 1, |u|, |v| ≤ 1, stretched to ``size``, turned and moved (`eq:squircle`).
+    """The set u² + v² − κ²u²v² ≤ 1, |u|, |v| ≤ 1, stretched to ``size``, turned and moved (equation 4).
 
     ``size`` is the full width and height. ``kappa`` is 0 for an ellipse and 1 for a rectangle.
     """

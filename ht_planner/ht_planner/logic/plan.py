@@ -1,4 +1,4 @@
-"""A prefix of regions to enter, and for a patrol a cycle to repeat after it (`eq:plan`)."""
+"""A prefix of regions to enter, and for a patrol a cycle to repeat after it (the paper's equation 6)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

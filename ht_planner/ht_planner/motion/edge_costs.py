@@ -14,7 +14,7 @@ _CROWDING_FEE = 0.3  # for each metre that an edge falls short of the spacing
 
 
 class EdgeWeights(NamedTuple):
-    """The paper's `eq:nf-cost`, γ = d + w₁·|θ_edge − θ_n| + w₂·|θ_edge − θ_n+1|, for one search."""
+    """The paper's equation 26, γ = d + w₁·|θ_edge − θ_n| + w₂·|θ_edge − θ_n+1|, for one search."""
 
     w1: float  # m/rad, for turning onto an edge
     w2: float  # m/rad, for turning from the last edge to ``arrival``

@@ -1,4 +1,4 @@
-"""The harmonic tree of a leg (`eq:tree`): a visibility graph of oriented vertices, searched by A*."""
+"""The harmonic tree of a leg (equation 7): a visibility graph of oriented vertices, searched by A*."""
 
 import math
 from collections.abc import Sequence
