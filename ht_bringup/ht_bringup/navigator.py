@@ -34,8 +34,8 @@ Readings = Scan | Cloud | Sequence[Scan | Cloud] | None
 class Navigator:
     """Carries out a mission: give it the time, pose and scan about ten times a second.
 
-    Public: :meth:`from_file`, and the methods and properties after it. The constructor and the plain
-    attributes (``perception``, ``planner`` and so on) are for this project's own tools, and may change.
+    Make one with `from_file`. It is not thread-safe. The constructor, `findings`, `take_in` and the plain
+    attributes (`perception`, `planner` and so on) are for this project's own tools, and may change.
     """
 
     def __init__(self, mission: Mission) -> None:
@@ -75,16 +75,37 @@ class Navigator:
 
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Navigator":
-        """Raises :class:`InputError` if the file or its task cannot be used."""
+        """Read a mission, check its task, and load the numeric kernels that it needs.
+
+        Kernels that are not in the cache yet are compiled here, so that `step` never waits for them.
+
+        Args:
+            path: A mission file, in YAML or JSON.
+
+        Raises:
+            InputError: The file cannot be read, or one of its values cannot be used.
+            TaskError: The task is not a formula, names an unknown region, or can never be met.
+        """
         return cls(load_mission(path))
 
     def step(self, t: float, pose: Sequence[float] | None, scan: Readings = None) -> tuple[float, float]:
-        """The forward speed (m/s) and turn rate (rad/s) to hold until the next step.
+        """Take in the latest pose and scans, and return the command to hold until the next step.
 
-        ``t`` is in seconds and ``pose`` is (x, y, θ). ``scan`` is None when no new one has come, or a
-        list of the new scans and clouds of several sensors. One
-        with no ``stamp`` was taken at that pose. Without a finite pose or a recent usable scan, both are
-        zero.
+        The robot may still be moving when the mission ends. Further steps then brake it.
+
+        Args:
+            t: The time in seconds, on any clock that the scans' stamps share.
+            pose: The robot's x and y in metres and its heading in radians, in the mission's frame.
+                None, or a value that is not finite, means that the pose is unknown.
+            scan: The main lidar's new scan, a list of the new scans and clouds of several sensors, or
+                None if nothing new has come. A scan with no stamp was taken at this pose.
+
+        Returns:
+            The forward speed in m/s and the turn rate in rad/s. Both are zero while the pose is unknown,
+                or when no usable scan has come within `controller.timeout`.
+
+        Raises:
+            InputError: `t` is not finite, `pose` is not three numbers, or `scan` is of another type.
         """
         if not math.isfinite(t):
             raise InputError(f"must be finite, not {t}", "step", "t")
@@ -127,12 +148,12 @@ class Navigator:
 
     @property
     def status(self) -> Status:
-        """Equal to "running", "succeeded" or "failed"."""
+        """Equal to "running", "succeeded" or "failed". A patrol stays "running"."""
         return self.planner.status
 
     @property
     def reason(self) -> str:
-        """What the robot is doing, or why the mission ended."""
+        """A sentence that says what the robot is doing, why it stands, or why the mission ended."""
         feedback = self.controller.feedback
         if not self.sensing.poses.is_usable:
             feedback = feedback._replace(hindrance=JUMPED)
@@ -146,17 +167,17 @@ class Navigator:
 
     @property
     def failure(self) -> Failure | None:
-        """The code of a failed mission."""
+        """The code of a failed mission, and otherwise None."""
         return self.planner.failure
 
     @property
     def word(self) -> tuple[str, ...]:
-        """The regions entered so far; the last 10,000."""
+        """The names of the regions entered so far, in order. Only the last 10,000 are kept."""
         return self.planner.word
 
     @property
     def action(self) -> str | None:
-        """The name of the action that the robot is waiting on, until :meth:`finish_action`."""
+        """The name of the action that the robot waits for, until `finish_action`; otherwise None."""
         return self.planner.action
 
     @property
@@ -165,56 +186,137 @@ class Navigator:
         return self.planner.given_up
 
     def finish_action(self, success: bool = True) -> None:
-        """Say how :attr:`action` went. With no action, this does nothing."""
+        """Say how `action` went. If the robot waits for no action, this does nothing.
+
+        Args:
+            success: False makes the robot try again, or meet its task in another way.
+        """
         self.planner.finish_action(success)
 
     def set_signal(self, name: str, value: bool) -> None:
-        """May be called at every step. No change is missed, however soon it is undone."""
+        """Set a signal. It may be called at every step, and no change is missed, however brief.
+
+        Args:
+            name: One of the mission's `signals`.
+            value: Whether the signal holds from now on.
+
+        Raises:
+            InputError: The mission has no such signal.
+        """
         self.planner.set_signal(name, value)
 
     def set_reading(self, name: str, number: float) -> None:
-        """Give a signal with thresholds its number, such as the battery's level."""
+        """Give a signal with thresholds its number, such as the battery's level.
+
+        Args:
+            name: A signal that has `below` or `above` in the mission file.
+            number: The reading, in the unit of those thresholds.
+
+        Raises:
+            InputError: The mission has no such signal with thresholds.
+        """
         self.planner.set_reading(name, number)
 
     def bump(self, bearing: float = 0.0) -> None:
-        """The body touches something, at that angle from straight ahead. It may be called at every step."""
+        """Report that the body touches something. It may be called at every step while it does.
+
+        Args:
+            bearing: Where it touches, in radians anticlockwise from straight ahead.
+
+        Raises:
+            InputError: The bearing is not finite.
+        """
         if not math.isfinite(bearing):
             raise InputError(f"must be finite, not {bearing}", "bump", "bearing")
         self.controller.bump(float(bearing))
 
     def go_to(self, pose: Sequence[float]) -> int:
-        """Drive to (x, y, θ) before anything else, and return that task's id."""
+        """Drive to a pose before anything else, in place of any earlier such goal.
+
+        Args:
+            pose: x and y in metres and the heading in radians, in the mission's frame.
+
+        Returns:
+            The goal's id, for `cancel_task`.
+
+        Raises:
+            InputError: The pose is not three finite numbers.
+            TaskError: It is outside the workspace, or in a region that a task forbids.
+        """
         return self.planner.go_to(pose)
 
     def add_task(self, formula: str, urgent: bool = False) -> int:
-        """Add a task, to be served first if ``urgent``, and return its id. A refused one changes nothing."""
+        """Demand one more task from now on, and keep the progress on the others.
+
+        Args:
+            formula: An LTL formula over the mission's regions and signals.
+            urgent: Serve it before the others. The newest urgent task comes first.
+
+        Returns:
+            The task's id, for `cancel_task`.
+
+        Raises:
+            TaskError: The task is refused, and the mission goes on as it was.
+        """
         return self.planner.add_task(formula, urgent)
 
     def replace_task(self, formula: str) -> int:
-        """Drop every task for this one, and return its id."""
+        """Drop every task, soft ones included, in favour of a new one.
+
+        Args:
+            formula: An LTL formula over the mission's regions and signals.
+
+        Returns:
+            The task's id, for `cancel_task`.
+
+        Raises:
+            TaskError: The task is refused, and the mission goes on as it was.
+        """
         return self.planner.replace_task(formula)
 
     def cancel_task(self, task_id: int | None = None) -> None:
-        """Drop one task (the mission's own has id 0), or all of them."""
+        """Drop a task. If that leaves nothing to do, the mission fails as `cancelled`.
+
+        Args:
+            task_id: The task to drop, or None for all of them. The mission file's task has the id 0.
+
+        Raises:
+            InputError: No task has ever had that id.
+        """
         self.planner.cancel_task(task_id)
 
     def pause(self) -> None:
-        """Stand still, and keep the mission."""
+        """Stand still until `resume`, and keep the mission. This is no emergency stop."""
         self.planner.pause()
 
     def resume(self) -> None:
+        """Carry on after `pause`."""
         self.planner.resume()
 
     def save_obstacles(self, path: str | PathLike[str]) -> None:
-        """Write the present map, for a later mission's ``known_obstacles``."""
+        """Write the present map, for a later mission's `known_obstacles`.
+
+        Args:
+            path: The JSON file to write. An earlier one is replaced only once the new one is complete.
+
+        Raises:
+            OSError: The file cannot be written.
+        """
         write_shapes(Path(path), self.obstacles.shapes.values())
 
     def save_progress(self) -> str:
-        """The tasks and how far they have come, as JSON."""
+        """The tasks and how far they have come, as JSON text for `restore_progress`."""
         return self.planner.save()
 
     def restore_progress(self, saved: str) -> None:
-        """Carry on from what :meth:`save_progress` returned."""
+        """Carry on from saved progress, in place of the present tasks.
+
+        Args:
+            saved: What `save_progress` returned, for a mission with the same regions and signals.
+
+        Raises:
+            InputError: The text is damaged, or does not fit this mission. Nothing has then changed.
+        """
         self.planner.restore(saved)
 
 

@@ -6,7 +6,13 @@ class HarmonicTreeError(Exception):
 
 
 class InputError(HarmonicTreeError, ValueError):
-    """A file, formula or argument cannot be used. Prints as ``source: key: cause``."""
+    """A file, formula or argument cannot be used. It prints as `source: key: cause`.
+
+    Attributes:
+        cause: What is wrong, as a sentence.
+        source: The file or the call that was given it, or "".
+        key: The key or the argument that holds it, or "".
+    """
 
     def __init__(self, cause: str, source: str = "", key: str = "") -> None:
         super().__init__(cause, source, key)

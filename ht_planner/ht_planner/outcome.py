@@ -5,7 +5,7 @@ from ht_common.errors import InputError
 
 
 class Status(StrEnum):
-    """A patrol, and a paused mission, stay ``RUNNING``."""
+    """How a mission stands. A patrol, and a paused mission, stay `RUNNING`."""
 
     RUNNING = "running"
     SUCCEEDED = "succeeded"
@@ -29,7 +29,11 @@ class Failure(StrEnum):
 
 
 class TaskError(InputError):
-    """A task was refused; ``code`` says why. The running mission is as it was."""
+    """A task was refused. The running mission is as it was.
+
+    Attributes:
+        code: The `Failure` that says why.
+    """
 
     def __init__(self, code: Failure, cause: str, source: str = "", key: str = "task") -> None:
         super().__init__(cause, source, key)

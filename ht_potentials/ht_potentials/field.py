@@ -20,7 +20,11 @@ from ht_potentials.transforms import place_points
 
 
 class UnreachableError(HarmonicTreeError):
-    """The goal is inside an obstacle or outside the workspace."""
+    """The goal is inside an obstacle or outside the workspace.
+
+    Attributes:
+        goal: Its x and y, in metres.
+    """
 
     def __init__(self, goal: Point) -> None:
         super().__init__(goal)
@@ -108,7 +112,7 @@ def as_points(points: ArrayLike) -> Floats:
 
 
 class Field:
-    """Leads to one goal from everywhere that can reach it. Get one from :meth:`Potentials.field`."""
+    """Leads to one goal from everywhere that can reach it. Get one from `Potentials.field`."""
 
     def __init__(self, forest: Forest, goal: Sequence[float], scales: FieldScales) -> None:
         """``goal`` is (x, y) or (x, y, heading), and lies in the forest's free space."""
@@ -122,7 +126,14 @@ class Field:
         )
 
     def sample(self, points: ArrayLike) -> Samples:
-        """The field at one point, or at points of shape (n, 2)."""
+        """Evaluate the field.
+
+        Args:
+            points: One point (x, y), or points of shape (n, 2), in metres.
+
+        Raises:
+            InputError: The points have another shape, or are not finite.
+        """
         return Samples(
             pullback.sample_points(self._forest, self._collars, self._charges, self._goal, as_points(points))
         )

@@ -17,7 +17,16 @@ _OUTLINE_TOLERANCE = 0.005  # m
 
 
 class Potentials:
-    """Fields that lead to any goal while keeping ``clearance`` metres from every obstacle and wall."""
+    """Makes fields that lead to any goal among obstacles, which may overlap each other and the walls.
+
+    Args:
+        workspace: The shape that the fields stay inside.
+        obstacles: Their shapes, at their true size.
+        clearance: The metres to keep from every obstacle and wall, such as the robot's radius.
+
+    Raises:
+        InputError: The clearance is negative or not finite.
+    """
 
     def __init__(
         self, workspace: Squircle, obstacles: Iterable[Squircle] = (), clearance: float = 0.0
@@ -33,16 +42,28 @@ class Potentials:
 
     @property
     def version(self) -> int:
-        """That of the last :class:`ObstacleMap`."""
+        """The version of the `ObstacleMap` that is in use."""
         return self._solids.obstacles.version
 
     def update(self, obstacles: ObstacleMap) -> None:
-        """Replace the obstacles, reusing whatever the changes do not touch. Older fields stay valid."""
+        """Replace the obstacles, reusing whatever the changes do not touch. Older fields stay valid.
+
+        Args:
+            obstacles: All the obstacles, not only the changed ones.
+        """
         if self._solids.update(obstacles):
             self._free_space = None
 
     def field(self, goal: Sequence[float]) -> Field:
-        """The field to (x, y), or to (x, y, heading). Raises :class:`UnreachableError` for a blocked goal."""
+        """The field that leads to a goal.
+
+        Args:
+            goal: (x, y) in metres, or (x, y, heading) to arrive with that heading in radians.
+
+        Raises:
+            InputError: The goal is not two or three finite numbers.
+            UnreachableError: It is within the clearance of an obstacle, or outside the workspace.
+        """
         if len(goal) not in (2, 3) or not all(map(math.isfinite, goal)):
             raise InputError("must be finite (x, y) or (x, y, heading)", key="goal")
         if self._free_space is None:

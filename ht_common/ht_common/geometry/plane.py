@@ -16,7 +16,13 @@ Point = tuple[float, float]
 
 
 class Pose(NamedTuple):
-    """A position and a heading."""
+    """A position and a heading. It is a tuple, so it serves wherever (x, y, theta) is asked for.
+
+    Attributes:
+        x: In metres.
+        y: In metres.
+        theta: In radians, anticlockwise from the x axis.
+    """
 
     x: float = 0.0
     y: float = 0.0

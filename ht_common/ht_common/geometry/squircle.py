@@ -19,9 +19,18 @@ _FINE_TOLERANCE = 2e-4
 
 @dataclass(frozen=True)
 class Squircle:
-    """The set u² + v² − κ²u²v² ≤ 1, |u|, |v| ≤ 1, stretched to ``size``, turned and moved (equation 4).
+    """A shape between an ellipse and a rectangle (the paper's equation 4).
 
-    ``size`` is the full width and height. ``kappa`` is 0 for an ellipse and 1 for a rectangle.
+    It is the set u² + v² − κ²u²v² ≤ 1 with |u|, |v| ≤ 1, stretched to `size`, turned and moved.
+
+    Args:
+        center: x and y, in metres.
+        size: The full width and height, in metres.
+        theta: The rotation, in radians anticlockwise.
+        kappa: The squareness κ, from 0 for an ellipse to 1 for a rectangle.
+
+    Raises:
+        InputError: A number is not finite, a size is not positive, or `kappa` is out of range.
     """
 
     center: Point

@@ -8,10 +8,13 @@ from ht_common.geometry.squircle import Squircle
 
 @dataclass(frozen=True, eq=False)
 class ObstacleMap:
-    """A snapshot of the obstacles at their true size, by an id that each keeps while it is refined.
+    """A snapshot of the obstacles. It never changes.
 
-    Snapshots never change. Perception hands out the same one until the map does, so ``is`` tells
-    whether there is anything new.
+    Perception hands out the same snapshot until the map changes, so `is` tells whether anything is new.
+
+    Args:
+        version: A number by which the caller tells one snapshot from another.
+        shapes: The obstacles at their true size, each under an id that it keeps while it is refined.
     """
 
     version: int = 0
@@ -19,6 +22,7 @@ class ObstacleMap:
 
     @classmethod
     def of(cls, shapes: Iterable[Squircle], version: int = 0) -> "ObstacleMap":
+        """A snapshot of these shapes, with the ids 0, 1, 2 and so on."""
         return cls(version, dict(enumerate(shapes)))
 
     def changes_since(self, older: "ObstacleMap") -> tuple[dict[int, Squircle], dict[int, Squircle]]:

@@ -17,11 +17,21 @@ _FLOATS = {7: "f4", 8: "f8"}  # PointField's FLOAT32 and FLOAT64
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """``points`` has the shape (n, 3) or (rows, columns, 3), in the sensor's frame. NaN is no point."""
+    """Points from a depth camera or a 3D lidar, taken at the pose that is given with them.
+
+    Args:
+        points: Metres in the sensor's frame, of shape (n, 3) or (rows, columns, 3). NaN is no point.
+        position: The sensor's x, y and z in the robot's frame, in metres.
+        orientation: The sensor's rotation in the robot's frame, as a quaternion (x, y, z, w).
+        sensor: The sensor's name, which must not be empty.
+
+    Raises:
+        InputError: The points have another shape, the mount is not finite, or the name is empty.
+    """
 
     points: ArrayLike
-    position: tuple[float, float, float] = (0.0, 0.0, 0.0)  # of the sensor, in the robot's frame
-    orientation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)  # x, y, z and w
+    position: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    orientation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)
     sensor: str = "cloud"
 
     def __post_init__(self) -> None:

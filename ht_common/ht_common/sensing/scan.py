@@ -46,18 +46,36 @@ class Beams(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """The fields of a ``sensor_msgs/LaserScan``, and where the lidar sits on the robot."""
+    """The fields of a `sensor_msgs/LaserScan`, and where the lidar sits on the robot.
+
+    Args:
+        ranges: Up to 100,000 distances in metres. Zero and NaN say nothing, +inf means that the beam met
+            nothing, and −inf that something is too close to measure.
+        angle_min: The first beam's angle in the lidar's frame, in radians anticlockwise.
+        angle_increment: Radians from one beam to the next. It may be negative.
+        range_min: The shortest distance that the lidar measures, in metres.
+        range_max: The longest, in metres. A range of this or more means that the beam met nothing.
+        mount: The lidar's x and y in metres and its yaw in radians, in the robot's frame.
+        upside_down: Whether the lidar is mounted upside down, which mirrors its angles.
+        stamp: When the first beam was measured, in seconds on the clock of `Navigator.step`. None means
+            that the whole scan was taken at the pose that is given with it.
+        time_increment: Seconds from one beam to the next. With a stamp, it corrects for the robot's motion.
+        sensor: The name of a further sensor. The main lidar's is "".
+
+    Raises:
+        InputError: A value is of the wrong kind, or there are too many beams.
+    """
 
     ranges: ArrayLike
     angle_min: float
     angle_increment: float
     range_min: float
     range_max: float
-    mount: tuple[float, float, float] = field(default=Pose())  # x, y and yaw in the robot's frame
+    mount: tuple[float, float, float] = field(default=Pose())
     upside_down: bool = False
-    stamp: float | None = None  # when the first beam was measured; None for a scan taken at one moment, now
-    time_increment: float = 0.0  # seconds from one beam to the next
-    sensor: str = ""  # a name; "" is the main lidar
+    stamp: float | None = None
+    time_increment: float = 0.0
+    sensor: str = ""
 
     def __post_init__(self) -> None:
         try:
