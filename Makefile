@@ -1,7 +1,7 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo ui bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
+.PHONY: demo ui docs bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Demos and tests never talk to a robot that happens to be on the network.
@@ -23,7 +23,10 @@ gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is
 
 test: lint pytest ubuntu kilted ## Everything that CI runs
 
-lint: setup-checks
+docs: setup-checks ## The manual as a site, in out/site
+	@$(ENV) NO_MKDOCS_2_WARNING=1 mkdocs build --strict
+
+lint: docs
 	@$(ENV) ruff check && ruff format --check && lint-imports && mypy
 	@$(ENV) hadolint docker/Dockerfile && shellcheck docker/*.sh tools/check_*.sh
 	@$(ENV) check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml

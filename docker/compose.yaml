@@ -1,4 +1,4 @@
-# Linted, but never yet run. docs/gazebo.md explains each service.
+# Linted, but never yet run. docs/how-to/docker.md explains each service.
 #   docker compose -f docker/compose.yaml up simulation
 name: harmonic-tree
 

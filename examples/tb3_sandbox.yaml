@@ -1,4 +1,4 @@
-# For Nav2's TurtleBot3 sandbox in Gazebo; docs/gazebo.md has the steps. The world is not described here.
+# For Nav2's TurtleBot3 sandbox in Gazebo; docs/how-to/gazebo.md has the steps. The world is not described here.
 workspace: {center: [0, 0], size: [7, 7]}
 regions:
   east: {center: [1.9, 0.5], radius: 0.2}

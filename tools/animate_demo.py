@@ -1,4 +1,4 @@
-"""Makes the README's animation from the demo, among people: python tools/animate_demo.py docs/demo.gif"""
+"""Makes the README's animation of the demo: python tools/animate_demo.py docs/images/demo.gif"""
 
 import argparse
 import textwrap

@@ -1,4 +1,4 @@
-"""Draw docs/stages.png: one small world, and a path through it, at each stage of the chain of maps."""
+"""Draw docs/images/stages.png: one small world and its paths, at each stage of the chain of maps."""
 
 import sys
 from pathlib import Path

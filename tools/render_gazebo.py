@@ -1,4 +1,4 @@
-"""Runs the demo in Gazebo, and has Gazebo's camera take docs/gazebo.png, with the path as dots."""
+"""Runs the demo in Gazebo, and has Gazebo's camera take docs/images/gazebo.png, with the path as dots."""
 
 import math
 import tempfile

@@ -1,4 +1,4 @@
-"""Drives every recipe of docs/cookbook.md."""
+"""Drives every recipe of docs/how-to/cookbook.md."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from ht_common.mission.file import parse_mission
 from ht_sim.ltl import holds
 from ht_sim.simulator import Simulator
 
-PAGE = (Path(__file__).parents[2] / "docs" / "cookbook.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "cookbook.md").read_text(encoding="utf-8")
 FLAT, *RECIPES = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 
 

@@ -17,6 +17,6 @@ def test_navigator_completes_a_mission_in_ir_sim(tmp_path):
 
 
 def test_the_manuals_first_mission_succeeds(tmp_path):
-    manual = (ROOT / "docs/mission-file.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/mission-file.md").read_text(encoding="utf-8")
     (tmp_path / "mission.yaml").write_text(re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])
     assert main(["run", str(tmp_path / "mission.yaml"), "--out", str(tmp_path)]) == 0

@@ -16,7 +16,8 @@ from ht_common.ros.parameters import bounds, flat_fields
 from ht_controller.node import ControllerNode
 from ht_sim.node import SimulatorParameters
 
-REFERENCE = Path(__file__).parents[2] / "docs" / "ros-reference.md"
+DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE = DOCS / "reference" / "ros.md"
 
 
 @pytest.fixture
@@ -60,7 +61,7 @@ def test_a_node_with_a_bad_mission_file_exits_2_with_the_cause(tmp_path):
 
 def test_the_reference_lists_every_parameter(stack):
     models = {name: type(stack.add(kind).settings) for name, kind in CLASSES.items()}
-    nodes_of, manual = {}, "".join(page.read_text() for page in REFERENCE.parent.glob("*.md"))
+    nodes_of, manual = {}, "".join(page.read_text() for page in DOCS.rglob("*.md"))
     for node, model in {**models, "simulator": SimulatorParameters, "player": PlayerParameters}.items():
         for name, field in flat_fields(model):
             if "." in name:  # also a key of mission files, and described with its package
@@ -75,4 +76,4 @@ def test_the_reference_lists_every_parameter(stack):
         for (name, default, span, text), nodes in nodes_of.items()
     ]
     table = "\n".join(rows)
-    assert f"|---|\n{table}\n\n" in REFERENCE.read_text(), f"docs/ros-reference.md should have:\n{table}"
+    assert f"|---|\n{table}\n\n" in REFERENCE.read_text(), f"docs/reference/ros.md should have:\n{table}"

@@ -1,4 +1,4 @@
-"""The body's shape is chosen in a few places, which docs/architecture.md lists."""
+"""The body's shape is chosen in a few places, which docs/explanation/architecture.md lists."""
 
 import ast
 from pathlib import Path

@@ -45,7 +45,7 @@ def tasks_of(mission: Mission) -> TaskSet:
 
 
 class Planner:
-    """Call :meth:`step` every control period. Not thread-safe. docs/missions.md gives the rules."""
+    """Call :meth:`step` every control period. Not thread-safe. See docs/reference/tasks.md."""
 
     def __init__(self, mission: Mission, task_set: TaskSet | None = None) -> None:
         """Raises a TaskError for a misspelt, malformed or unsatisfiable task. An empty one means none."""

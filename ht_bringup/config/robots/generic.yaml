@@ -1,5 +1,5 @@
 # Any differential drive. Copy this file, fill it in, and pass it as params_file.
-# docs/ros-reference.md lists every parameter.
+# docs/reference/ros.md lists every parameter.
 /**:
   ros__parameters:
     global_frame: map

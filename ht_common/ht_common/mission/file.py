@@ -1,4 +1,4 @@
-"""Reads mission files. docs/mission-file.md describes the format."""
+"""Reads mission files. docs/reference/mission-file.md describes the format."""
 
 import os
 import re
