@@ -100,7 +100,7 @@ def test_it_backs_out_along_its_own_track_with_a_lidar_that_looks_ahead():
     assert reversed_metres(result) > 1.0
 
 
-def test_it_never_backs_into_space_that_it_has_not_seen():
+def test_it_does_not_back_out_of_a_bay_into_space_that_it_has_not_seen():
     robot, box = {"footprint": CART, "max_reverse_speed": 0.25}, wall(6.2, 2.4, 6.4, 2.6)
     result = run(room([*BAY, box], [7.2, 2.5, 0], {"g": [2, 1]}, robot, lidar={"fov_deg": 270}))
     assert not result.success

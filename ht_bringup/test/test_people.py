@@ -43,7 +43,7 @@ def person(*path, **more):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", ENCOUNTERS)
-def test_someone_on_a_collision_course_is_never_touched(kind, seed):
+def test_the_ideal_robot_avoids_someone_on_a_collision_course(kind, seed):
     result = run(encounter(kind, seed))
     assert result.referee.contacts == 0 and "yielding" in result.trace.states
 
@@ -125,7 +125,7 @@ def test_through_the_nodes_movers_are_published_drawn_and_avoided():
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 8, 19])
-def test_a_box_that_crosses_is_never_touched(seed):
+def test_the_realistic_robot_avoids_these_crossing_boxes(seed):
     assert run(realistic(box_crossing(seed))).referee.contacts == 0
 
 

@@ -74,7 +74,7 @@ robots = st.builds(
     1.369,
     1.139,
 )
-def test_any_robot_arrives_with_the_heading_within_its_limits(robot, facing, heading):
+def test_an_ideal_base_of_any_size_arrives_with_the_heading_within_its_limits(robot, facing, heading):
     run = drive(
         route_through((0, 0), (2, 0), (2.5, 1.5), (1, 2), heading=heading), robot=robot, facing=facing
     )
