@@ -35,6 +35,7 @@ validation:
 
 nav:
   - index.md
+  - Tutorial: tutorial.md
   - How-to guides:
       - how-to/cookbook.md
       - how-to/operator-page.md
@@ -46,11 +47,15 @@ nav:
       - how-to/sensors.md
       - how-to/known-maps.md
       - how-to/troubleshooting.md
+      - how-to/tuning.md
+      - how-to/network.md
       - how-to/replay.md
       - how-to/python.md
   - Explanations:
+      - explanation/method.md
       - explanation/architecture.md
       - explanation/perception.md
+      - explanation/task-planning.md
       - explanation/planning.md
       - explanation/potentials.md
       - explanation/control.md
@@ -59,9 +64,13 @@ nav:
   - Reference:
       - reference/mission-file.md
       - reference/tasks.md
+      - reference/settings.md
+      - reference/simulation.md
       - reference/lidars.md
       - reference/cli.md
+      - reference/outputs.md
       - reference/ros.md
       - reference/python.md
+      - reference/glossary.md
   - Measurements:
       - benchmarks.md
