@@ -1,7 +1,7 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo ui docs bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
+.PHONY: demo ui docs data bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Demos and tests never talk to a robot that happens to be on the network.
@@ -42,7 +42,10 @@ ubuntu: ## The product beside Ubuntu 24.04's own library versions
 kilted: ## The demo and Nav2's actions on ROS 2 Kilted, in a copy of this folder
 	@tools/check_kilted.sh
 
-bench: setup-checks ## Tables and plots in out/bench: make bench ARGS="--data FOLDER"
+data: setup ## Download the public data sets into data/, or into $HTNAV_DATA
+	@$(ENV) python -m benchmarks.download $(ARGS)
+
+bench: setup-checks ## Tables and plots in out/bench: make bench ARGS="--suites rooms"
 	@$(ENV) python -m benchmarks $(ARGS)
 
 kernel-list: setup-checks ## After a change to which kernels Python calls, or to their arguments

@@ -18,7 +18,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--data",
         type=Path,
-        default=Path(__file__).parent.parent / "shared" / "data",
+        default=os.environ.get("HTNAV_DATA") or Path(__file__).parent / "data",
         help="folder of public worlds, maps and bags; tests that need it skip when it is absent",
     )
 
@@ -27,7 +27,7 @@ def pytest_addoption(parser):
 def data_dir(request):
     folder = request.config.getoption("--data")
     if not folder.is_dir():
-        pytest.skip(f"no public data at {folder}; pass --data")
+        pytest.skip(f"no public data at {folder}; run `make data`, or give --data or HTNAV_DATA")
     return folder
 
 

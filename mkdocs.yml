@@ -51,6 +51,7 @@ nav:
       - how-to/network.md
       - how-to/replay.md
       - how-to/python.md
+      - how-to/public-data.md
   - Explanations:
       - explanation/method.md
       - explanation/architecture.md

@@ -9,10 +9,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from benchmarks.data import default_folder
 from benchmarks.harness.measure import METHODS, Result
 from benchmarks.harness.parts import find_parts
 from benchmarks.harness.plots import draw_suite
-from benchmarks.harness.store import ROOT, CodeChangedError, Store, platform_text
+from benchmarks.harness.store import CodeChangedError, Store, platform_text
 from benchmarks.harness.suites import TITLES, Job, World, worlds_of
 from benchmarks.harness.tables import suite_text
 from benchmarks.harness.workers import work_through
@@ -59,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    add("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the folder of public data")
+    add("--data", type=Path, default=default_folder(), help="the folder of public data")
     add("--out", type=Path, default=Path("out/bench"), help="where to write (default: out/bench)")
     add("--suites", nargs="+", choices=_SUITES, default=_SUITES, help="only these")
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="only these")

@@ -12,6 +12,7 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.baselines.tuning import TUNINGS, Tuning
+from benchmarks.data import default_folder
 from benchmarks.harness.measure import PEERS, measure
 from benchmarks.harness.variants import realistic
 from ht_common.mission.file import load_mission
@@ -45,7 +46,7 @@ def row(peer: str, label: str, tuning: Tuning, groups: Sequence[Sequence[Mission
 def main() -> None:
     names = [field.name for field in fields(Tuning)]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the public data's folder")
+    parser.add_argument("--data", type=Path, default=default_folder(), help="the public data's folder")
     parser.add_argument("--peer", choices=PEERS, nargs="+", default=PEERS)
     parser.add_argument("--settings", choices=names, nargs="*", default=names)
     arguments = parser.parse_args()

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.data import default_folder
 from benchmarks.harness.measure import OVERRIDES, barn_time
-from benchmarks.harness.store import ROOT
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import Driver, drive
 from ht_common.mission.model import Mission
@@ -23,7 +23,7 @@ Figures = dict[str, float]
 def data_folder(description: str | None) -> Path | None:
     """From the command line; None, with a note, if it is absent."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument("--data", type=Path, default=default_folder())
     folder: Path = parser.parse_args().data
     if not folder.is_dir():
         print(f"What needs the public data is skipped, since there is no {folder}.\n")

@@ -12,6 +12,7 @@ import statistics
 import time
 from pathlib import Path
 
+from benchmarks.data import default_folder
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
 from ht_common.geometry.plane import Pose
@@ -99,7 +100,7 @@ def office(path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the public data's folder")
+    parser.add_argument("--data", type=Path, default=default_folder(), help="the public data's folder")
     parser.add_argument("--halls", type=int, default=5, help="random halls for each size of task")
     arguments = parser.parse_args()
     first_plans(2, "F {}", 1)  # loads the kernels

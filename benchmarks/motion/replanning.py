@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.data import default_folder
 from ht_bringup.navigator import Navigator
 from ht_bringup.runs.runner import simulate
 from ht_common.mission.file import load_mission
@@ -13,7 +14,7 @@ from ht_io.trace import Step
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folder of public data")
+    parser.add_argument("--data", type=Path, default=default_folder(), help="the folder of public data")
     parser.add_argument("--scenario", default="office", help="a name in its scenarios folder")
     options = parser.parse_args()
     path = options.data / "scenarios" / f"{options.scenario}.yaml"

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from scipy import ndimage
 
+from benchmarks.data.tours import random_places
 from benchmarks.harness.variants import count, data_folder, figures_of, mean, print_row, realistic
 from ht_common.maps.occupancy_map import load_map
 from ht_common.mission.file import parse_mission
@@ -18,7 +18,7 @@ from ht_common.mission.file import parse_mission
 LONG = True
 
 _FIRST = 3000  # no seed from here on was used in development
-_WAY, _PLACE, _APART = 0.35, 0.5, 10.0  # m: the clearance along some way, and at each place; between places
+_APART = 10.0  # m between places
 
 
 def tour_text(data: Path, seed: int) -> str:
@@ -26,14 +26,7 @@ def tour_text(data: Path, seed: int) -> str:
     path = data / "scenarios" / "willow.yaml"
     document, random = yaml.safe_load(path.read_text()), np.random.default_rng([seed, 27])
     map_path = (path.parent / document["simulation"]["map"]).resolve()
-    grid = load_map(map_path)
-    clearance = ndimage.distance_transform_edt(grid.free) * grid.resolution
-    parts, _ = ndimage.label(clearance > _WAY)
-    roomy = (parts == np.bincount(parts[parts > 0]).argmax()) & (clearance > _PLACE)
-    places: list[list[float]] = []
-    for place in random.permutation(grid.to_world(np.argwhere(roomy)[:, ::-1] + np.full(2, 0.5))).tolist():
-        if len(places) < 4 and all(math.dist(place, other) > _APART for other in places):
-            places.append(place)
+    places = random_places(load_map(map_path), random, 4, _APART)
     for region, place in zip(document["regions"].values(), places[1:], strict=True):
         region["center"] = place
     start = [*places[0], random.uniform(-math.pi, math.pi)]

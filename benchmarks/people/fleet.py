@@ -127,9 +127,11 @@ def main() -> None:
     data = data_folder(__doc__)
     print_row("world", "runs", "none failed", "contacts", "fewest regions reached", "time, s", head=True)
     show("Two in an aisle", [drive_together(aisle(seed)) for seed in range(_FIRST, _FIRST + 20)])
-    if data:
+    if data and (data / "scenarios" / "office.yaml").is_file():
         for metres in (3.5, 1.0):
             show(f"Six in the office, {metres:g} m lidars", [drive_together(office(data, _FIRST, metres))])
+    else:
+        print("\nThe office is skipped, since it is not in the data.")
 
 
 if __name__ == "__main__":

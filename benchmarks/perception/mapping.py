@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from benchmarks.data import default_folder
 from ht_bringup.runs.replay import UNKNOWN_ROBOT
 from ht_common import Pose, Scan
 from ht_common.geometry.plane import Floats
@@ -138,7 +139,7 @@ def dense_scans(rooms: int = 5, scans: int = 300) -> Rows:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="folder of public data")
+    parser.add_argument("--data", type=Path, default=default_folder(), help="folder of public data")
     data = parser.parse_args().data
     rows = dense_scans()
     for measure, name in (

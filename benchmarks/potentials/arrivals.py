@@ -8,6 +8,7 @@ from statistics import median
 
 import numpy as np
 
+from benchmarks.data import default_folder
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
 from ht_common.geometry.plane import Pose, wrap_angle
@@ -36,7 +37,7 @@ def random_pose(office: Mission, random: np.random.Generator) -> Pose:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--data", type=Path, default=default_folder())
     parser.add_argument("--count", type=int, default=200)
     arguments = parser.parse_args()
     if not (path := arguments.data / "scenarios" / "office.yaml").is_file():

@@ -41,10 +41,12 @@ def with_sharp_corners(mission: Mission) -> Figures:
 
 def main() -> None:
     data = data_folder(__doc__)
+    office = data and data / "scenarios" / "office.yaml"
     worlds = [
         *map(small_room, range(_FIRST, _FIRST + 40)),
-        *([load_mission(data / "scenarios" / "office.yaml")] if data else []),
+        *([load_mission(office)] if office and office.is_file() else []),
     ]
+    print(f"Means over {len(worlds)} worlds: 40 small rooms, and the office if the data has it.\n")
     angles: list[float] = []
 
     def note_angles(step: Step) -> None:

@@ -19,6 +19,7 @@ import numpy as np
 import yaml
 from playwright.async_api import Page, async_playwright
 
+from benchmarks.data import default_folder
 from ht_bringup.ui.access import Access
 from ht_bringup.ui.draft import Draft
 from ht_bringup.ui.requests import Requests
@@ -141,7 +142,7 @@ async def measure(path: Path, chromium: str, seconds: float, is_ros: bool) -> in
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--data", type=Path, default=default_folder())
     parser.add_argument("--seconds", type=float, default=20.0)
     parser.add_argument("--ros", action="store_true", help="through the nodes")
     arguments = parser.parse_args()
