@@ -34,7 +34,7 @@ validation:
   anchors: warn
 
 nav:
-  - index.md
+  - Contents: index.md
   - Tutorial: tutorial.md
   - How-to guides:
       - how-to/cookbook.md

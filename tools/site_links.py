@@ -14,6 +14,7 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 _ROOT = Path(__file__).resolve().parents[1]
 _DOCS = _ROOT / "docs"
 _LINK = re.compile(r"(?<=\]\()[^):#\s]+(?=[)#])")
+_CODE = re.compile(r"`[^`\n]+`")
 _LANGUAGES = {".py": "python", ".yaml": "yaml", ".xml": "xml"}
 
 
@@ -37,6 +38,11 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
             lambda link, source=source, page=page: relinked(link[0], source, page), page.content_string
         )
     return files
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    """GitHub needs a bar in a table's code escaped, and MkDocs would show the backslash."""
+    return _CODE.sub(lambda code: code[0].replace("\\|", "|"), markdown)
 
 
 def _shown(path: Path) -> str:
