@@ -24,7 +24,7 @@ from ht_bringup.runs.runner import simulate
 from ht_common.kernels.compiled import InnerKernel, numba
 from ht_common.mission.file import load_mission, parse_mission
 from ht_common.mission.model import Mission
-from ht_planner.motion.clearance import clearance
+from ht_planner.motion.clearance import clearance, slowness
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.footprint.costs import BodyModel, can_turn_round
 from ht_potentials import Potentials
@@ -67,6 +67,7 @@ def call_the_rare_ones(mission: Mission) -> None:
     """Those that no mission below happens to reach."""
     space = ClearanceMap(mission.workspace, mission.robot).space
     clearance(space, 0.0, 0.0)
+    slowness(space, 0.0, 0.0)
     can_turn_round(space, BodyModel.of(mission.robot), 0.0, 0.0)
     Potentials(mission.workspace, [mission.regions["home"].shape]).field((3.0, 2.0, 0.0)).sample([(2.0, 2.0)])
 
