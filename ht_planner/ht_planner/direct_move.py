@@ -56,7 +56,7 @@ class ActiveMove:
         self._stalled += elapsed
         if left < self._least_left - _LEAST_PROGRESS:
             self._least_left, self._stalled = left, 0.0
-        if left <= near and self._stalled >= _SETTLING:
+        if left <= near and self._stalled >= (_SETTLING if self._motion.at_rest else _PATIENCE):
             return Decision("made the move", status=Status.SUCCEEDED)
         if route is None or self._stalled > _PATIENCE:
             return Decision.failed(Failure.UNREACHABLE, "no room for the move")
