@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import fresh_seeds
 from benchmarks.faults.worlds import CASES, faulty_room
 from benchmarks.harness.variants import data_folder, print_row
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import simulate
 from ht_bringup.runs.verdict import Run
-
-_FIRST = 3000  # no seed from here on was used in development
 
 
 class Outcome(NamedTuple):
@@ -51,7 +50,7 @@ def main() -> None:
     columns = ("arrived", "named the fault", "collided", "false success", "time, s", "farthest, m")
     print_row("fault", "runs", *columns, head=True)
     for case in CASES:
-        show(case, [outcome_of(case, seed) for seed in range(_FIRST, _FIRST + 20)])
+        show(case, [outcome_of(case, seed) for seed in fresh_seeds(20)])
 
 
 if __name__ == "__main__":

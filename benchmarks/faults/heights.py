@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from benchmarks import FIRST_SEED, fresh_seeds
 from benchmarks.gazebo.barn import figures_in_gazebo, gazebo_is_there
 from benchmarks.harness.variants import data_folder, in_world, print_row
 from ht_bringup import Navigator
@@ -19,7 +20,6 @@ from ht_common.sensing.transforms import Transform
 from ht_sim.simulator import Simulator
 
 HAZARDS = ("table top", "crate", "stair head")
-_FIRST = 2000  # no seed from here on was used in development
 
 
 def hazard_room(hazard: str, seed: int) -> Mission:
@@ -83,14 +83,14 @@ def main() -> None:
             ("a bumper", {"camera": None, "bumper": True}),
             ("neither", {"camera": None}),
         ):
-            missions = (in_world(hazard_room(hazard, seed), **world) for seed in range(_FIRST, _FIRST + 10))
+            missions = (in_world(hazard_room(hazard, seed), **world) for seed in fresh_seeds(10))
             runs = [simulate(each, Navigator(each)) for each in missions]
             times = [run.time for run in runs if run.success]
             met = sum(bool(run.simulator.held_for or run.referee.collisions) for run in runs)
             print_row(hazard, name, len(runs), len(times), met, f"{np.mean(times):.1f}" if times else "")
     if gazebo_is_there():
         for hazard, camera in product(HAZARDS, ({"resolution": [640, 480]}, None)):
-            run = figures_in_gazebo(in_world(hazard_room(hazard, _FIRST), camera=camera))
+            run = figures_in_gazebo(in_world(hazard_room(hazard, FIRST_SEED), camera=camera))
             name = f"{'a rendered camera' if camera else 'neither'}, in Gazebo"
             print_row(
                 hazard,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from benchmarks import fresh_seeds
 from benchmarks.harness.measure import ABLATIONS, LIMIT, METHODS, OURS
 from ht_common.mission.file import load_mission
 from ht_common.mission.model import Mission
@@ -64,9 +65,13 @@ def worlds_of(suite: str, data: Path) -> Iterator[World]:
     """Raises FileNotFoundError if the suite needs public data that is absent."""
     scenarios = data / "scenarios"
     if suite == "rooms":
-        yield from (World(suite, str(seed), partial(small_room, seed), METHODS) for seed in range(_ROOMS))
+        yield from (
+            World(suite, str(seed), partial(small_room, seed), METHODS) for seed in fresh_seeds(_ROOMS)
+        )
     elif suite == "cluttered":
-        yield from (World(suite, str(seed), partial(cluttered_room, seed)) for seed in range(_CLUTTERED))
+        yield from (
+            World(suite, str(seed), partial(cluttered_room, seed)) for seed in fresh_seeds(_CLUTTERED)
+        )
     elif suite == "scaling":
         for count in _COUNTS:
             yield World(suite, str(count), partial(small_room, 0, count), group=str(count))

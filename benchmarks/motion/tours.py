@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from benchmarks import fresh_seeds
 from benchmarks.data.tours import random_places
 from benchmarks.harness.variants import count, data_folder, figures_of, mean, print_row, realistic
 from ht_common.maps.occupancy_map import load_map
@@ -17,7 +18,6 @@ from ht_common.mission.file import parse_mission
 
 LONG = True
 
-_FIRST = 3000  # no seed from here on was used in development
 _APART = 10.0  # m between places
 
 
@@ -36,7 +36,7 @@ def tour_text(data: Path, seed: int) -> str:
 
 def main() -> None:
     if data := data_folder(__doc__):
-        runs = [figures_of(realistic(parse_mission(tour_text(data, _FIRST + i)))) for i in range(10)]
+        runs = [figures_of(realistic(parse_mission(tour_text(data, seed)))) for seed in fresh_seeds(10)]
         print_row("arrived", "collisions", "distance, m", "time, s", "clearance, cm", "worst, cm", head=True)
         print_row(
             *(count(runs, key) for key in ("arrived", "collisions")),

@@ -1,9 +1,8 @@
 """Among people who do not give way: recorded crowds, single encounters, and walkers in buildings."""
 
+from benchmarks import fresh_seeds
 from benchmarks.harness.variants import Figures, count, data_folder, figures_of, mean, print_row, realistic
 from benchmarks.people.worlds import ENCOUNTERS, box_crossing, crossing, encounter, on_legs, tour
-
-_FIRST = 3000  # no seed from here on was used in development
 
 
 def show(name: str, runs: list[Figures]) -> None:
@@ -26,11 +25,11 @@ def main() -> None:
     for kind in ENCOUNTERS:
         show(
             f"One person {kind}",
-            [figures_of(realistic(encounter(kind, seed))) for seed in range(_FIRST, _FIRST + 20)],
+            [figures_of(realistic(encounter(kind, seed))) for seed in fresh_seeds(20)],
         )
-    show("One box crossing", [figures_of(realistic(box_crossing(_FIRST + k))) for k in range(200)])
+    show("One box crossing", [figures_of(realistic(box_crossing(seed))) for seed in fresh_seeds(200)])
     if data:
-        crossings = [crossing(data, seed) for seed in range(_FIRST, _FIRST + 150)]
+        crossings = [crossing(data, seed) for seed in fresh_seeds(150)]
         show("Recorded crowds", [figures_of(realistic(each)) for each in crossings])
         show(
             "Recorded crowds, seen as legs", [figures_of(realistic(on_legs(each))) for each in crossings[:60]]
@@ -38,7 +37,7 @@ def main() -> None:
         for name, runs in (("small_house", 20), ("depot", 5)):
             show(
                 f"{name}, five walkers",
-                [figures_of(realistic(tour(data, name, seed))) for seed in range(_FIRST, _FIRST + runs)],
+                [figures_of(realistic(tour(data, name, seed))) for seed in fresh_seeds(runs)],
             )
 
 

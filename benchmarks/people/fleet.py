@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import FIRST_SEED, fresh_seeds
 from benchmarks.harness.variants import data_folder, in_world, print_row, realistic
 from ht_bringup import Navigator
 from ht_bringup.runs.runner import take_step
@@ -26,8 +27,6 @@ from ht_sim.movers import MovingShape
 from ht_sim.simulator import Simulator
 
 LONG = True
-
-_FIRST = 3000  # no seed from here on was used in development
 
 
 class OtherRobot(MovingShape):
@@ -126,10 +125,12 @@ def show(name: str, fleets: list[list[Run]]) -> None:
 def main() -> None:
     data = data_folder(__doc__)
     print_row("world", "runs", "none failed", "contacts", "fewest regions reached", "time, s", head=True)
-    show("Two in an aisle", [drive_together(aisle(seed)) for seed in range(_FIRST, _FIRST + 20)])
+    show("Two in an aisle", [drive_together(aisle(seed)) for seed in fresh_seeds(20)])
     if data and (data / "scenarios" / "office.yaml").is_file():
         for metres in (3.5, 1.0):
-            show(f"Six in the office, {metres:g} m lidars", [drive_together(office(data, _FIRST, metres))])
+            show(
+                f"Six in the office, {metres:g} m lidars", [drive_together(office(data, FIRST_SEED, metres))]
+            )
     else:
         print("\nThe office is skipped, since it is not in the data.")
 

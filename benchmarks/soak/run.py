@@ -1,6 +1,6 @@
 """Drives random missions, and lists each that went wrong. A collision or a false success fails the run.
 
-python -m benchmarks.soak.run [--count 2000] [--first 0] [--workers 2]
+python -m benchmarks.soak.run [--count 2000] [--first SEED] [--workers 2]
 """
 
 import argparse
@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+from benchmarks import FIRST_SEED
 from benchmarks.harness.variants import print_row
 from benchmarks.missions.driven import trial_of
 from benchmarks.soak.missions import FAULTS, is_feasible, soak_mission, with_fault
@@ -32,7 +33,7 @@ def outcome_of(seed: int, fault: str = "") -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=2000)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, default=FIRST_SEED, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--data", help="not needed; accepted like every benchmark")
     arguments = parser.parse_args()

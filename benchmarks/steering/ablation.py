@@ -6,6 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks import fresh_seeds
 from benchmarks.harness.variants import (
     Figures,
     count,
@@ -24,8 +25,6 @@ from ht_io.trace import Step
 from ht_planner.motion import tree_search
 from ht_sim.rooms import small_room
 
-_FIRST = 3000  # no seed from here on was used in development
-
 
 def bearing_to_sliding_goal(mission: Mission) -> Navigator:
     """The goal slides as usual, but no obstacle bends the way to it."""
@@ -43,7 +42,7 @@ def main() -> None:
     data = data_folder(__doc__)
     office = data and data / "scenarios" / "office.yaml"
     worlds = [
-        *map(small_room, range(_FIRST, _FIRST + 40)),
+        *map(small_room, fresh_seeds(40)),
         *([load_mission(office)] if office and office.is_file() else []),
     ]
     print(f"Means over {len(worlds)} worlds: 40 small rooms, and the office if the data has it.\n")

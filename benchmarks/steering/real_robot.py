@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks import fresh_seeds
 from benchmarks.harness.measure import Result
 from benchmarks.harness.tables import barn_score
 from benchmarks.harness.variants import (
@@ -80,11 +81,11 @@ def show(name: str, runs: list[Figures]) -> None:
 def main() -> None:
     data_folder(__doc__)
     show_head()
-    show("Cluttered rooms, random bases", [figures_of(random_base(seed)) for seed in range(200)])
+    show("Cluttered rooms, random bases", [figures_of(random_base(seed)) for seed in fresh_seeds(200)])
     for radius, spare in ((0.18, 0.06), (0.3, 0.04)):
         show(
             f"A door, radius {radius} m, {100 * spare:.0f} cm a side",
-            [figures_of(door(seed, radius, spare)) for seed in range(20)],
+            [figures_of(door(seed, radius, spare)) for seed in fresh_seeds(20)],
         )
 
 
