@@ -63,7 +63,8 @@ def slide(
 ) -> int:
     """The goal for a robot at (x, y), from ``index`` on: the last in sight within the lookahead.
 
-    In a manoeuvre it is that of the first pose which the robot has yet to pass.
+    For a robot that has left the route, it is as far ahead as the robot is aside. In a manoeuvre it is
+    that of the first pose which the robot has yet to pass.
     """
     while index + 1 < len(poses) and beyond(poses, index, x, y) >= 0.0:
         index += 1
@@ -74,8 +75,13 @@ def slide(
             break
         # The way round something that covers the next goals need not come near the last one before it.
         is_covered = goals[index + 1, ARC] - goals[index, ARC] > 2 * sliding.step
+        dx, dy = to_x - goals[index, X], to_y - goals[index, Y]
+        is_aside = (to_x - x) * dx + (to_y - y) * dy < abs((to_x - x) * dy - (to_y - y) * dx)
         if distance > (1.0 if is_covered else _NEAREST) * sliding.lookahead and not (
-            math.hypot(to_x - x, to_y - y) <= sliding.lookahead
+            (
+                math.hypot(to_x - x, to_y - y) <= sliding.lookahead
+                or (is_aside and distance > sliding.lookahead)
+            )
             and in_sight(outline, x, y, to_x, to_y, sliding.sight)
         ):
             break

@@ -51,6 +51,19 @@ def test_towards_each_goal_it_descends_the_potential(seed):
     assert ((samples.gradient * samples.direction).sum(axis=1)[samples.free] < 0).all()
 
 
+@given(st.floats(0.5, 1.5), st.sampled_from([-1, 1]))
+def test_the_goal_keeps_ahead_of_a_robot_that_drives_beside_the_route(aside, side):
+    route, progress = Route(1, (0.0, 0.0), (Waypoint(5.5, 0.0),)), 0.0
+    keeper = FieldKeeper(ROOM, ROBOT)
+    for x in np.arange(0.0, 3.0, 0.1).tolist():
+        position = (x, side * aside)
+        field = keeper.update(route, ObstacleMap(), position, progress, roomy=True).advanced(
+            progress, position
+        )
+        progress = field.progress
+    assert x + aside / 2 < field.goal[0] < x + aside + 0.1
+
+
 def test_the_keeper_hands_out_the_same_field_until_something_changes_beside_the_way():
     keeper = FieldKeeper(ROOM, ROBOT)
     far, near = Squircle((0.5, -0.45), (0.2, 0.2)), Squircle((0.4, 0.3), (0.2, 0.2))
