@@ -40,7 +40,8 @@ def grow_tree(outline: Floats, attached: bool) -> CellTree:
     if _is_one_cell(points, attached):
         return _pack([[points[last], *points[:last]] if attached else points], attached)
     apexes = _triangulate(outline, points)
-    first = (last, 0) if attached else max(apexes, key=lambda edge: _area(edge, apexes, points))
+    triangles = ((a, b, c) for (a, b), c in apexes.items() if a < b < c)
+    first = (last, 0) if attached else max(triangles, key=lambda each: _turn(*(points[i] for i in each)))[:2]
     cells, bases = [], [first]
     for base in bases:
         has_base = attached or base is not first
@@ -57,11 +58,6 @@ def _is_one_cell(points: list[Point], attached: bool) -> bool:
     return all(_turn(*each) >= 0 for each in corners) and all(
         _corner_angle(*each) <= _WIDEST_BASE_ANGLE for each in at_base
     )
-
-
-def _area(edge: tuple[int, int], apexes: Apexes, points: list[Point]) -> float:
-    """Twice that of the triangle on the edge."""
-    return _turn(*(points[i] for i in sorted((*edge, apexes[edge]))))
 
 
 def _triangulate(outline: Floats, points: list[Point]) -> Apexes:
