@@ -14,7 +14,7 @@ from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.hazards import Hazards
-from ht_controller.safety.rollout import BRAKE, SWEEP, Policy, RobotState, X, Y, roll_out
+from ht_controller.safety.rollout import BRAKE, FOLLOW, SWEEP, Policy, RobotState, X, Y, roll_out
 from ht_controller.safety.way import NO_WAY, Way
 from ht_controller.safety.weights import WEIGHTS
 from ht_controller.side_slip import SideSlip
@@ -97,6 +97,15 @@ def test_driving_into_someone_costs_more_than_being_walked_into():
     )
 
 
+def test_someone_about_to_walk_over_the_end_of_the_way_counts_but_not_one_who_may_set_off_beside_it():
+    short = corridor()._replace(
+        **{key: getattr(corridor(), key)[:5] for key in ("points", "normals", "room")}
+    )
+    path = roll_out(start(), Policy(speed=0.5, hold=3.2), short)[0]
+    assert risk(path, person((0.4, -2.2), (0.0, 1.0))) > 10 * WEIGHTS.negligible
+    assert risk(path, person((0.4, -1.0), (0.0, 0.0), doubt=0.15, chance=0.4)) < WEIGHTS.negligible
+
+
 def test_what_stands_still_counts_only_against_dodges():
     post = person((1.0, 0.0), (0.0, 0.0), chance=0.0)
     assert risk(follow(), post) == 0.0 < risk(follow(), post, fixed_too=True)
@@ -128,7 +137,11 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
     delays = np.array([progress_cost(path, 0.5) for path in paths])
     costs = delays - delays.min() + [contact_cost(path, 0.0, BODY, hazards, weights) for path in paths]
     ranked = [cost for cost, _, _ in cheapest_first(start(), table, corridor(), hazards, weights, 0.0)]
-    assert ranked == pytest.approx(sorted(costs))
+    best = {}  # of those whose first commands are the same, within the limits of acceleration
+    for cost, row in sorted(zip(costs, table.tolist(), strict=True)):
+        _, v, w = roll_out(start(), Policy(math.nan, math.nan, FOLLOW, *row), corridor())
+        best.setdefault((max(v, 0.4), min(max(w, -0.4), 0.4)), cost)
+    assert len(best) > 5 and ranked == pytest.approx(list(best.values()))
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

@@ -8,6 +8,7 @@ import numpy as np
 
 from ht_common.geometry.plane import Floats, Ints
 from ht_common.kernels.compiled import borrows, kernel
+from ht_common.settings import CONTROL_PERIOD
 from ht_controller.limits import Velocity
 from ht_controller.safety.critics.contact import hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
@@ -20,16 +21,19 @@ from ht_controller.safety.weights import Weights
 def cheapest_first(
     start: RobotState, table: Floats, way: Way, hazards: Hazards, weights: Weights, last_angle: float
 ) -> Iterator[tuple[float, float, Velocity]]:
-    """The cost, angle and first command of each dodge in ``table``."""
+    """The cost, angle and first command of the dodges in ``table``; of those that begin alike, the best."""
     paths, (costs, speeds, turn_rates) = _rolled_out(start, table, way)
     changes = weights.change * np.abs(table[:, 0] - last_angle)
     costs += changes - costs.min()
     nearest_first = np.argsort(np.hypot(*(hazards.centres - start.motion[:2]).T) / (hazards.moving + 0.3))
     judged = np.zeros(len(table), np.int64)
-    for _ in table:
+    last = start.commands[-1, 1:] if len(start.commands) else np.zeros(2)
+    most = CONTROL_PERIOD * np.array((start.model.max_accel, start.model.max_turn_accel))
+    beginnings = np.clip(np.column_stack((speeds, turn_rates)), last - most, last + most) @ (1.0, 1.0j)
+    while costs.min() < math.inf:
         best = _cheapest(costs, judged, paths, start, hazards, nearest_first, weights)
         yield costs[best] - changes[best], table[best, 0], (float(speeds[best]), float(turn_rates[best]))
-        costs[best] = math.inf
+        costs[beginnings == beginnings[best]] = math.inf
 
 
 @kernel

@@ -61,6 +61,7 @@ def roll_out(start: RobotState, policy: Policy, way: Way) -> tuple[Floats, float
     dt = CONTROL_PERIOD if policy.then == FOLLOW else CONTROL_PERIOD / 2
     v, w = command_at(start.commands, start.t)
     first_v, first_w, periods, abreast, offset = policy.v, policy.w, 0, 0, 0.0
+    hold = policy.hold
     for step in range(len(path)):
         path[step, X], path[step, Y], path[step, THETA] = motion.x, motion.y, motion.theta
         path[step, T], path[step, V], path[step, SWEEP] = (
@@ -70,6 +71,8 @@ def roll_out(start: RobotState, policy: Policy, way: Way) -> tuple[Floats, float
         )
         if policy.then == FOLLOW:
             abreast, aside, path[step, TO_GO] = _place_on(way, abreast, motion.x, motion.y)
+            # A dodge that comes by the way's end arrives there, whatever it meant to do.
+            hold *= not path[step, TO_GO] < start.body.half_width < path[0, TO_GO]
         since = (step + 0.5) * dt - model.delay
         if since >= periods * CONTROL_PERIOD:
             if periods == 0 and not math.isnan(policy.v):
@@ -77,7 +80,7 @@ def roll_out(start: RobotState, policy: Policy, way: Way) -> tuple[Floats, float
             elif policy.then != FOLLOW:
                 v, w = _braking(model, policy, periods * CONTROL_PERIOD)
             else:
-                holds = since < policy.hold
+                holds = since < hold
                 offset = aside if holds else offset
                 to_v, to_w = _following(start, policy, way, motion, abreast, offset, holds)
                 if periods == 0:

@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 
 class Weights(NamedTuple):
-    contact: float = 20.0  # a sure contact, now
+    contact: float = 25.0  # a sure contact, now
     approach: float = 10.0  # how many times more it is worth if the robot drives into it
     braking: float = 0.8  # s in which that falls to 1/e, since the robot can still stop before a later one
-    gap: float = 2.0  # passing a mover with none of ``people_gap`` left
+    gap: float = 2.5  # passing a mover with none of ``people_gap`` left
     fading: float = 1.8  # s in which a contact comes to count 1/e as much; later ones can still be avoided
     lingering: float = 2.0  # s for which a path's end must stay clear
-    surprise: float = 0.1  # m/s by which a mover may change its velocity
+    resting: float = 2.0  # s for which the way's end must stay clear, once it is there
+    surprise: float = 0.12  # m/s by which a mover may change its velocity
     change: float = 0.25  # each radian by which a dodge differs from the last
     placement: float = 0.04  # m by which a mover's outline is misplaced now
     driving: float = 0.3  # m/s towards something, from which a contact is wholly the robot's doing
     people_gap: float = 0.3  # m; the setting takes its place
     straying: float = 0.7  # m/s by which a stop allows a person to leave its course
-    negligible: float = 0.1  # the field's command goes out untouched if it costs less
+    negligible: float = 0.15  # the field's command goes out untouched if it costs less
 
 
 WEIGHTS = Weights()

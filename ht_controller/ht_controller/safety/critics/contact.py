@@ -28,11 +28,13 @@ def hazard_cost(
     """One hazard at its worst moment: if it ``moves`` (1), or if it stands (0)."""
     chance = hazards.moving[i] if moves else hazards.standing[i] * (hazards.standing[i] > 0.1)
     end, period, age, worst, step = len(path), path[1, T], t - hazards.t, 0.0, 1
-    while end > 5 and path[end - 5, TO_GO] < body.half_width:  # what follows the way's end is not known
-        end -= 1
     vx, vy = moves * hazards.velocities[i, 0], moves * hazards.velocities[i, 1]
     xx, xy, yy = hazards.doubts[i, 0], hazards.doubts[i, 1], hazards.doubts[i, 2]
     speed, wanted = math.sqrt(vx * vx + vy * vy), moves * weights.people_gap
+    # The robot may have to rest at the way's end, so it lets someone pass who is about to walk over that.
+    rest = round((weights.resting if speed > weights.driving else weights.resting / 4) / period)
+    while end > rest and path[end - rest, TO_GO] < body.half_width:
+        end -= 1
     surprise, placement = weights.surprise * min(0.3 + speed, 1.0), weights.placement * (0.3 + 0.7 * moves)
     widest = moves * math.sqrt(xx + yy + surprise**2)
     # A path that ends where a mover is going has only put the trouble off.
