@@ -55,6 +55,14 @@ def test_a_speed_limit_holds_from_the_edge_of_its_region_and_a_small_one_is_driv
     assert len(through(1)) == 0
 
 
+@pytest.mark.parametrize("special", [{"max_speed": 0.2}, {"wait": 5}])
+def test_a_patrol_does_not_stop_at_a_slow_zone_or_a_workplace_that_no_task_names(special):
+    regions = {"h": {"center": [1, 3], "radius": 0.25}, "z": {"center": [4, 3], "size": [1.5, 6], **special}}
+    navigator = Navigator(mission_of(regions, "G F g & G F h"))
+    navigator.step(0.0, (1.0, 3.0, 0.0))
+    assert {*navigator.planner.plan.prefix, *navigator.planner.plan.cycle} == {"g", "h"}
+
+
 @pytest.mark.parametrize("start", [(2, 4.5, 0), (1, 1.5, 0)])
 def test_a_door_that_opens_is_soon_noticed(start):
     walls = [{"center": [4, 4.5 + side * 3.4], "size": [0.12, 6], "kappa": 1} for side in (-1, 1)]

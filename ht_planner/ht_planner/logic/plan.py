@@ -1,5 +1,6 @@
 """A prefix of regions to enter, and for a patrol a cycle to repeat after it (the paper's equation 6)."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,9 +28,9 @@ class Plan:
     awaits_signal: bool = False
 
     def __str__(self) -> str:
-        steps = [f"go to {', then '.join(self.prefix)} ({self.cost:.1f} m)"] if self.prefix else []
+        steps = [f"go to {', then '.join(self.prefix)} ({_length(self.cost)})"] if self.prefix else []
         if self.cycle:
-            steps.append(f"repeat {', '.join(self.cycle)} for ever ({self.cycle_cost:.1f} m a lap)")
+            steps.append(f"repeat {', '.join(self.cycle)} for ever ({_length(self.cycle_cost, ' a lap')})")
         steps += ["wait for a signal"] * (self.awaits_signal and not self.cycle)
         return "; then ".join(steps) or "stand still"
 
@@ -45,6 +46,10 @@ class Itinerary(NamedTuple):
     @property
     def stops(self) -> tuple[Stop, ...]:
         return self.prefix + self.cycle
+
+
+def _length(cost: float, per: str = "") -> str:
+    return f"{cost:.1f} m{per}" if cost < math.inf else "part of the way is shut"
 
 
 def keeping_out(avoid: frozenset[str]) -> str:

@@ -164,8 +164,12 @@ class TaskPlanner:
         named, waiting = {name for task in tasks for name in task.open_regions}, self._needs_signal(tasks)
         if waiting and standing and all(task.met_by_staying for task in tasks):
             return Itinerary()  # a signal forbids entering again, but not staying
-        without = [name for name in self._costs.regions if name not in self.shunned]
-        shunned = self.shunned if self.shunned and can_be_met(tasks, without, hopeful=waiting) else set()
+        # A slow zone or a workplace that lies on the way must not become a stop that no task asked for.
+        special = {name for name, each in self._mission.regions.items() if each.max_speed or each.has_work}
+        unasked = special.difference(*(clause.whole.regions for task in tasks for clause in task.clauses))
+        shunned = self.shunned | unasked
+        without = [name for name in self._costs.regions if name not in shunned]
+        shunned = shunned if shunned and can_be_met(tasks, without, hopeful=waiting) else set()
         self._many = len(named) > MANY
         self._costs.allowance = _EDGES_A_PLACE * len(named) if thorough else _EDGES_A_STEP
         for hopeful in (False, True):
