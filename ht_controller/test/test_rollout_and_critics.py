@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ht_common import Pose, Scan
 from ht_common.settings import Robot
 from ht_controller.base_model import BaseModel, Motion
+from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import cheapest_first
@@ -14,7 +16,9 @@ from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.hazards import Hazards
+from ht_controller.safety.layer import SafetyLayer
 from ht_controller.safety.rollout import BRAKE, FOLLOW, SWEEP, Policy, RobotState, X, Y, roll_out
+from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, Way
 from ht_controller.safety.weights import WEIGHTS
 from ht_controller.side_slip import SideSlip
@@ -128,6 +132,22 @@ def test_a_stop_allows_for_a_person_who_swerves_but_not_for_a_forklift():
     passing = person((1.0, 0.6), (-1.0, 0.0))
     assert onto_movers(stop(), 0.0, BODY, passing, WEIGHTS) > 0.0
     assert onto_movers(stop(), 0.0, BODY, passing._replace(lengths=np.array([2.0])), WEIGHTS) == 0.0
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_with_no_safe_stop_it_does_not_steer_into_a_wall_to_leave_a_mover_more_room(side):
+    estimator, surroundings = Estimator(ROBOT, 0.1), Surroundings(ROBOT)
+    surroundings.observe(0.0, Pose(), Scan([np.inf] * 360, -math.pi, math.tau / 360, 0.1, 8.0))
+    estimator.t, estimator.motion, estimator.commands = start()[:3]
+    surroundings.hazards = person((0.55, -side * 0.3), (-0.5, 0.0), doubt=0.5)
+    layer = SafetyLayer(ROBOT, estimator, surroundings, 0.3)
+
+    def braking():
+        return layer.check((0.5, 0.0), (0.5, 0.0), 0.1, None, 0.5, False).command
+
+    assert side * braking()[1] > 0.3
+    surroundings.points = np.column_stack((np.linspace(-0.5, 1.0, 150), np.full(150, side * 0.19)))
+    assert braking()[0] == pytest.approx(0.4) and side * braking()[1] <= 0.0
 
 
 def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():

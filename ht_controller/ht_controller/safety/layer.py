@@ -41,9 +41,19 @@ class Course(NamedTuple):
 class Braking(NamedTuple):
     """What comes of a command that is followed by braking."""
 
-    intrusion: float  # m; not above 0 if it is safe
+    on_returns: float  # m by which it comes too near what the scans show, or have not shown to be free
+    on_movers: float  # and too near where a mover may have got to
     end: Pose
     met: Point | None
+
+    @property
+    def is_safe(self) -> bool:
+        return max(self.on_returns, self.on_movers) <= 0.0
+
+    @property
+    def intrusions(self) -> tuple[float, float]:
+        """In the order of their weight: it never steers into what is there, to avoid what may come."""
+        return self.on_returns, self.on_movers
 
 
 class Verdict(NamedTuple):
@@ -91,7 +101,7 @@ class SafetyLayer:
             return stops[option]
 
         def is_safe(option: Velocity) -> bool:
-            return not self._handling.sweeps(last, option) or stop_after(option).intrusion <= 0.0
+            return not self._handling.sweeps(last, option) or stop_after(option).is_safe
 
         dodge = None
         for v, w in self._dodges_from(command, course) if course else ():
@@ -146,7 +156,7 @@ class SafetyLayer:
         self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None, keeps_heading: bool
     ) -> Velocity:
         """The safe one that ends lowest on the potential, after Ögren and Leonard's dynamic window."""
-        body, safe = self._robot.body, [option for option, stop in stops.items() if stop.intrusion <= 0.0]
+        body, safe = self._robot.body, [option for option, stop in stops.items() if stop.is_safe]
         if safe and keeps_heading:
             # The potential knows nothing of headings, so the robot keeps to the field's turn, more slowly.
             return min(
@@ -154,7 +164,7 @@ class SafetyLayer:
             )
         if not safe or course is None:
             return min(
-                stops, key=lambda each: (abs(each[0]), stops[each].intrusion, abs(each[1] - command[1]))
+                stops, key=lambda each: (abs(each[0]), stops[each].intrusions, abs(each[1] - command[1]))
             )
         noses = np.array([stops[each].end.compose(Pose(self._robot.scale / 2)).position for each in safe])
         return safe[int(np.argmin(course.field.sample(noses).value))]
@@ -177,14 +187,14 @@ class SafetyLayer:
             end = Pose(*path[-1, :3].tolist())
             depth, worst = intrusion(path, body, surroundings.points, clearance)
             met = tuple(surroundings.points[worst].tolist()) if depth > 0.0 else None
-            depth = max(depth, onto_movers(path, start.t, body, surroundings.hazards, self._weights))
+            on_movers = onto_movers(path, start.t, body, surroundings.hazards, self._weights)
             if command[0] < 0.0 and len(unseen := surroundings.seen.unseen_under(end)):
                 depth, met = depth + body.reach, tuple(unseen[len(unseen) // 2].tolist())
             elif command[0] > 0.0:
                 view = surroundings.view
                 too_far = math.dist(view.origin, end.position) + body.reach > surroundings.sight
                 depth += body.reach * (too_far or not view.covers(path[0, THETA]))
-            stops.append(Braking(depth, end, met))
-            if depth <= 0.0:
+            stops.append(Braking(depth, on_movers, end, met))
+            if stops[-1].is_safe:
                 break
-        return min(stops, key=lambda stop: stop[:2])
+        return min(stops, key=lambda stop: (stop.intrusions, stop.end))
