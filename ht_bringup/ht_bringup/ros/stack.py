@@ -28,7 +28,7 @@ class Stack(Connection):
     def __init__(self, context: Any, folder: Path, namespace: str, parameters: Mapping[str, object]) -> None:
         super().__init__(context, namespace, parameters, ("-r", "/clock:=clock"))
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
-        self._folder = folder
+        self.folder = folder
 
     def start(self, name: str) -> None:
         """Start one of the four nodes."""
@@ -44,7 +44,7 @@ class Stack(Connection):
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=os.environ | domain | {"ROS_LOG_DIR": str(self._folder)},
+                env=os.environ | domain | {"ROS_LOG_DIR": str(self.folder)},
                 start_new_session=True,  # Ctrl-C is ours to pass on
             )
 
@@ -70,7 +70,7 @@ class Stack(Connection):
         super().close()
 
     def _log_file(self, name: str) -> Path:
-        return self._folder / f"{name}.log"
+        return self.folder / f"{name}.log"
 
 
 @contextmanager
