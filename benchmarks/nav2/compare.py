@@ -13,6 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.data import default_folder
 from benchmarks.harness.store import ROOT
 from benchmarks.harness.variants import realistic
 from benchmarks.nav2.courses import COURSES, worlds
@@ -82,7 +83,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.nav2.compare", description=__doc__)
     add = parser.add_argument
-    add("--data", type=Path, default=ROOT / "data", help="the folder of public data")
+    add("--data", type=Path, default=default_folder(), help="the folder of public data")
     add("--out", type=Path, default=ROOT / "out" / "nav2", help="where to keep results (default: out/nav2)")
     add("--stacks", nargs="+", choices=STACKS, default=STACKS, help="run only these")
     add("--courses", nargs="+", choices=COURSES, default=list(COURSES), help="only these")
