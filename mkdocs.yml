@@ -75,3 +75,4 @@ nav:
       - reference/glossary.md
   - Measurements:
       - benchmarks.md
+      - nav2-comparison.md
