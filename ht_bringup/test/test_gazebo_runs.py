@@ -64,6 +64,7 @@ def test_no_process_is_left_behind(tmp_path, ending):
         assert any(b"going to" in line for line in run.stderr)
         children = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
         run.send_signal(ending)
+        run.communicate(timeout=60)  # a pipe that is shut on its last words would change its exit status
     assert len(children) == 2 and run.returncode == {signal.SIGINT: 130, signal.SIGKILL: -9}[ending]
     deadline = time.monotonic() + WALL_LIMIT
     while any(map(is_running, children)):
