@@ -68,6 +68,33 @@ def test_what_dead_odometry_loses_is_made_up_until_the_pose_itself_is_put_right(
     assert poses[0] is None and poses[-1] == AHEAD[-1]
 
 
+def with_cart(world, size, places, poses, at_rest=False):
+    sensing, faults = Sensing(Robot(), Settings()), []
+    sensing.at_rest = at_rest
+    for i, (place, pose) in enumerate(zip(places, poses, strict=True)):
+        outlines = [Squircle(*each, kappa=1.0).outline() for each in (((0, 0), world), (place, size))]
+        sensing.take_pose(i / 10, pose)
+        sensing.take_scan(sensing.place(i / 10, scan_in(Surfaces.of_polygons(outlines), pose, i)))
+        faults.append(sensing.fault)
+    return any(faults), sensing.correction
+
+
+def test_a_wide_cart_that_comes_up_to_a_resting_robot_in_an_empty_hall_is_not_dead_odometry():
+    scene = (80, 80), (1.0, 2.5), [(3.0 - 0.05 * i, 0.0) for i in range(30)], [Pose()] * 30
+    assert with_cart(*scene, at_rest=True) == (False, Pose())
+    assert with_cart(*scene)[0]  # pose and scans alone cannot tell
+
+
+def test_nor_is_one_that_moves_off_sideways_while_the_robot_is_told_to_drive():
+    places = [(0.0, 1.5 + 0.05 * i) for i in range(30)]
+    assert with_cart((80, 80), (3.0, 1.0), places, [Pose()] * 30) == (False, Pose())
+
+
+def test_a_forklift_that_leads_the_way_along_a_bare_corridor_is_no_sign_of_slipping_wheels():
+    places = [(pose.x + 2.0, 0.0) for pose in AHEAD]
+    assert with_cart((80, 2), (2.4, 1.1), places, AHEAD) == (False, Pose())
+
+
 @pytest.mark.parametrize("jump", [Pose(0.04, 0.02, 0.0), Pose(0.0, 0.0, 0.04), Pose(0.1, -0.1, 0.15)])
 def test_a_jump_is_measured_and_is_no_fault(jump):
     sensing, results = sensed(ROOM, AHEAD, lambda i, pose: jump.compose(pose) if i >= 15 else pose)

@@ -74,7 +74,9 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
             self._take_up(mission)
         self._pose.update(now, self._mission)
         self._heartbeats.update(now)
-        self._perception.note_touch(now, self._heartbeats.feedback(now, _SCAN_PATIENCE).touched)
+        feedback = self._heartbeats.feedback(now, _SCAN_PATIENCE)
+        self._pose.sensing.at_rest = feedback.at_rest
+        self._perception.note_touch(now, feedback.touched)
         if placed := self._scans.take(now):
             self._perception.update(*placed)
             self._movers.publish(movers_message(self._perception.movers, self.settings.global_frame))

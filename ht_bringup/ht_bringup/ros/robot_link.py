@@ -87,7 +87,9 @@ class Watcher(Node):
         if (field := self._fields.take_latest()) is not None:
             self._field = to_field(field)
         self._pose.update(now, mission)
-        placed, controller = self._scans.take(now), self._heartbeats.latest.get("controller")
+        controller = self._heartbeats.latest.get("controller")
+        self._pose.sensing.at_rest = bool(controller and controller.at_rest)
+        placed = self._scans.take(now)
         if controller is None or (pose := self._pose.pose or self._last_pose) is None:
             return None
         self._last_pose, correction = pose, Pose(*controller.correction)

@@ -13,7 +13,7 @@ _STRETCH = 0.08, 0.15  # m and rad after which the two are compared
 _JUMP = 0.035, 0.02  # m and rad by which they differ in a jump
 _OLDEST = 2.0  # s for which a scan serves as the reference
 _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
-_LEAST_INFORMATION = 8.0  # surface points; someone who walks ahead in a corridor gives fewer
+_LEAST_INFORMATION = 16.0  # surface points; the back of a forklift that drives ahead gives fewer
 _STANDING = 0.3  # of the other's motion
 _IN_A_ROW = 3  # stretches, for a fault; one fewer for a mount that has yet to be seen right
 _TURNING, _DRIVING = True, False  # the two kinds of motion, as ``Fault.in_turning`` has them
@@ -40,18 +40,21 @@ class CrossCheck:
         self.fault: Fault | None = None  # until the two agree again
         self._reference: _Reference | None = None
         self._runs: dict[bool, list[Fault]] = {_TURNING: [], _DRIVING: []}  # like findings in a row
-        self._lost, self._has_agreed = Pose(), set[bool]()
+        self._lost, self._has_agreed, self._rested = Pose(), set[bool](), False
 
     @property
     def has_doubts(self) -> bool:
         """Whether the pose has begun to disagree with the scans, and is not yet put right."""
         return self.fault is None and any(self._runs.values())
 
-    def compare(self, t: float, pose: Pose, jumps: Pose, scan: CorrectedScan) -> Comparison:
-        """``jumps`` is ``PoseHistory.jumps``."""
+    def compare(self, t: float, pose: Pose, jumps: Pose, scan: CorrectedScan, rests: bool) -> Comparison:
+        """``jumps`` is ``PoseHistory.jumps``. The robot ``rests`` if its commands and pose say so."""
         surfaces = _surfaces(scan)
         old, new = self._reference, _Reference(t, pose, jumps.inverse().compose(pose), scan, surfaces)
-        if old is None or t < old.t:
+        # Two witnesses outvote the third: what the scans show then is something large that goes by.
+        is_outvoted = old and rests and self._rested and not differ(old.pose, pose, *_JUMP)
+        self._rested = rests
+        if old is None or t < old.t or is_outvoted:
             self._reference = new
             return Comparison()
         claimed = old.smooth.inverse().compose(new.smooth)
@@ -142,7 +145,8 @@ def _in_driving(claimed: Pose, found: Match) -> Fault | bool:
     if found.information_along(longer.real, longer.imag) < _LEAST_INFORMATION:
         return False
     if kind := _which_stands(abs(ours), abs(theirs)):
-        return Fault(kind)
+        # Wheels do not drive sideways, but a long cart that crosses looks like that.
+        return Fault(kind) if abs(longer.real) > abs(longer.imag) else False
     angle = math.degrees(wrap_angle(math.atan2(ours.imag, ours.real) - math.atan2(found.y, found.x)))
     is_turned = abs(angle) > 35 and abs(abs(theirs) - abs(ours)) < _STANDING * abs(longer)
     return Fault(FaultKind.TURNED, 45 * round(angle / 45) % 360) if is_turned else False

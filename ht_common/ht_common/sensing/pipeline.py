@@ -38,6 +38,7 @@ class Sensing:
         self.robot, self.settings = robot, settings
         self.clock, self.poses = SweepClock(settings.lidar), PoseHistory(robot)
         self.correction, self.corrects = Pose(), True  # of the poses that are given; and whether it may
+        self.at_rest = False  # as the controller last said; it alone knows the commands
         self._filter, self._check, self._glass = (
             ScanFilter(robot, settings.lidar),
             CrossCheck(),
@@ -111,7 +112,7 @@ class Sensing:
             if not is_same_lidar or _size(self.correction, given) < _FLOOR_FOUND_WITHIN:
                 self.correction = Pose()
             self._check, self._mount = CrossCheck(), mount
-        jump, lost = self._check.compare(t, given, self.poses.jumps, scan)
+        jump, lost = self._check.compare(t, given, self.poses.jumps, scan, self.at_rest)
         before = self.correction
         if lost and self.corrects:
             self.correction = before.compose(lost)
