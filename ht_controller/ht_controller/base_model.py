@@ -20,6 +20,7 @@ class BaseModel(NamedTuple):
     max_turn_accel: float
     pivot: float = 0.0  # m ahead of the axle, about which it really turns, as a skid steer does
     slide: float = 0.0  # s; it slides outwards at this times v·ω
+    understeer: float = 0.0  # the share of a turn that is lost at the top acceleration
 
 
 class Motion(NamedTuple):
@@ -37,6 +38,7 @@ def speed_changes(model: BaseModel, motion: Motion, v: float, w: float, dt: floa
     """How much the speed and turn rate change in ``dt``, with the command (v, w) at the motors."""
     share = 1.0 - math.exp(-dt / model.lag) if model.lag > 0.0 else 1.0
     dv = min(model.max_accel * dt, max(-model.max_accel * dt, share * (model.speed_gain * v - motion.v)))
+    w *= 1.0 - model.understeer * (dv / (model.max_accel * dt)) ** 2
     dw = min(
         model.max_turn_accel * dt, max(-model.max_turn_accel * dt, share * (model.turn_gain * w - motion.w))
     )

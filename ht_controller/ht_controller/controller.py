@@ -108,11 +108,8 @@ class Controller:
     def learned(self) -> dict[str, float]:
         """What is known of the base, in seconds, ratios, metres, m/s and rad/s."""
         model, (speed, turn_rate) = self.estimator.identification.model, self.estimator.deadband.least
-        names = ("delay", "lag", "speed_gain", "turn_gain", "pivot", "slide", "min_speed", "min_turn_rate")
-        return {
-            name: round(float(value), 3)
-            for name, value in zip(names, (*model[:4], *model[-2:], speed, turn_rate), strict=True)
-        }
+        known = model._asdict() | {"min_speed": speed, "min_turn_rate": turn_rate}
+        return {name: round(float(value), 3) for name, value in known.items() if not name.startswith("max_")}
 
     def set_field(self, route: Route, field: RouteField | None) -> None:
         """``field`` leads along ``route``, or is None if nothing does."""

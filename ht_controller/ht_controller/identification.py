@@ -9,6 +9,7 @@ from ht_common.kernels.compiled import kernel
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import SUBSTEP, BaseModel, Motion, command_at, speed_changes
 from ht_controller.side_slip import SideSlip
+from ht_controller.understeer import Understeer
 
 _DELAYS = np.concatenate((np.arange(0.0, 0.4, 0.025), np.arange(0.4, 1.01, 0.05)))  # s
 LONGEST_DELAY = 0.97  # s; a belief beyond this is at the end of the candidates
@@ -32,7 +33,7 @@ class Identification:
     """
 
     def __init__(self, robot: Robot, latency: float) -> None:
-        self._robot, self.slip = robot, SideSlip(robot)
+        self._robot, self.slip, self._understeer = robot, SideSlip(robot), Understeer(robot)
         delays, lags = (grid.ravel() for grid in np.meshgrid(_DELAYS, _LAGS))
         order = np.argsort(delays + lags, kind="stable")
         self._candidates = np.column_stack((delays, lags))[order]
@@ -55,12 +56,16 @@ class Identification:
 
     def advance(self, commands: Floats, start: float, duration: float, measured: Floats | None) -> Floats:
         """Learn from the length and turn ``measured`` over an interval. Returns the expected ones."""
+        speeds = self._velocities[:, 0].copy()
         steps = _predict(self.model, self._candidates, self._velocities, commands, start, duration)
         if measured is not None:
             _weigh(self._belief, self._prior, steps, measured, self.noise, self._full_step)
         expected: Floats = self._belief @ steps
         if measured is not None:
             _learn_gain_and_noise(self._fit, self.noise, self._full_step, expected, measured)
+            change = float(self._belief @ (self._velocities[:, 0] - speeds))
+            effort = abs(change) / (self._robot.max_accel * duration)
+            self._understeer.observe(effort, float(expected[1]), float(measured[1]))
         self._summarise()
         return expected
 
@@ -72,6 +77,7 @@ class Identification:
             self._robot.max_accel,
             self._robot.max_turn_accel,
             *self.slip.fitted,
+            self._understeer.loss,
         )
         self.model, self.cautious = BaseModel(delay, *rest), BaseModel(max(delay, slowest - lag), *rest)
 
@@ -129,7 +135,7 @@ def _predict(
     dt = duration / count
     for i in range(len(candidates)):
         candidate = BaseModel(
-            candidates[i, 0], candidates[i, 1], model[2], model[3], model[4], model[5], 0.0, 0.0
+            candidates[i, 0], candidates[i, 1], model[2], model[3], model[4], model[5], 0.0, 0.0, 0.0
         )
         v, w, length, turn = velocities[i, 0], velocities[i, 1], 0.0, 0.0
         for step in range(count):

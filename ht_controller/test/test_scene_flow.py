@@ -66,6 +66,17 @@ def test_someone_is_known_to_move_at_the_second_sighting_but_with_more_doubt():
     assert second.doubts[0, ::2].sum() > 2 * last.doubts[0, ::2].sum()
 
 
+def test_the_course_of_someone_who_comes_head_on_is_known_well_enough_to_choose_a_side():
+    seen = watch(2.6, (0.3, 0.0), people=[mover([4.5, 0.2], (-1.1, 0.0))])[5:]
+    assert np.sqrt(np.mean([in_view(each).velocities[0, 1] ** 2 for each in seen])) < 0.05
+
+
+def test_someone_who_turns_a_corner_soon_has_the_new_velocity():
+    person = {"path": [[2, -2], [2, 0.5], [-3, 0.5]], "speed": 1.0, "gives_way": False}
+    found = in_view(watch(3.4, people=[person])[-1])
+    assert np.hypot(*(found.velocities[0] - (-1.0, 0.0))) < 0.3
+
+
 def test_walls_and_furniture_stand_still_while_the_robot_drives_and_its_pose_is_corrected():
     posts = [{"center": [x, 1.0], "size": [0.3, 0.2]} for x in (1, 2, 3)]
     seen = watch(6.0, (0.5, 0.0), obstacles=posts, lidar={"range": 8, "sweep": False})

@@ -10,6 +10,7 @@ from ht_common.geometry.plane import Floats, Pose
 from ht_common.sensing.scan import Beams
 from ht_controller.safety.pieces import MOST_POINTS
 
+LONGEST_PERSON = 0.7  # m; a longer thing cannot swerve as a person does
 _PERSON = 0.2  # m, the radius of someone who has not been seen
 _DEPTH_EDGE = 0.7  # m between neighbouring ranges, behind which someone could stand
 _NEAR_EDGE = 3.0  # m; someone who steps out farther away is seen in time

@@ -23,12 +23,14 @@ class ScanPieces(NamedTuple):
     )
     counts: Ints  # of points
     parents: Ints  # the earlier piece that each one continues, or −1
+    middles: Floats  # the mean of all its returns, with those three columns; and how many they are
 
 
 @kernel
 def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> ScanPieces:
     points, total = np.empty((len(ends), MOST_POINTS, 3)), 0
     counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
+    sums = np.zeros((len(ends), 4))
     surfaces, lies_on = _surfaces(beams, ends), np.empty(len(ends), np.int64)
     for i in range(len(ends)):
         if not beams.hit[i] or beams.free[i] > reach:
@@ -53,7 +55,12 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> S
         ):
             n = counts[piece] = n + 1
         points[piece, n - 1, 0], points[piece, n - 1, 1], points[piece, n - 1, 2] = x, y, ages[i]
-    return ScanPieces(points[:total], counts[:total], parents[:total])
+        for column, value in enumerate((x, y, ages[i], 1.0)):
+            sums[piece, column] += value
+    for piece in range(total):
+        for column in range(3):
+            sums[piece, column] /= sums[piece, 3]
+    return ScanPieces(points[:total], counts[:total], parents[:total], sums[:total])
 
 
 @kernel

@@ -19,6 +19,7 @@ from ht_controller.safety.beliefs import VELOCITIES, pass_down, pass_up
 from ht_controller.safety.hazards import Hazards, behind_edges
 from ht_controller.safety.pieces import MOST_POINTS, ScanPieces, cut_into_pieces
 from ht_controller.safety.scan_grid import CELL, FAR, ScanGrid, align, cell_of, draw_scan, in_cell, look_up
+from ht_controller.safety.velocity_filter import NO_FILTERS, sharpen
 
 _AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last ones at least this old
 _LAYERS = 15  # scans kept, at least _APART from each other
@@ -57,13 +58,13 @@ class SceneFlow:
             ScanGrid(cells, np.zeros((_LAYERS, 2)), np.zeros(_LAYERS), np.zeros((_LAYERS, 3))),
         )
         self._layer, self.moved_at, self.hazards = 0, -math.inf, Hazards.blank()
-        self._walks, self.busy_until = False, -math.inf
+        self._walks, self.busy_until, self._filters = False, -math.inf, NO_FILTERS
         self._grid.times[:] = -math.inf
 
     def observe(self, t: float, beams: Beams, time_increment: float, noise: float) -> None:
         grid, ends = self._grid, beams.ends
         if t < grid.times[self._layer]:
-            grid.times[:] = -math.inf
+            grid.times[:], self._filters = -math.inf, NO_FILTERS
         elif grid.times[self._layer] >= grid.times[self._layer - 1] + _APART:
             self._layer = (self._layer + 1) % _LAYERS
         grid.corners[self._layer] = left, bottom = beams.origin - grid.cells.shape[1] * CELL / 2
@@ -84,6 +85,7 @@ class SceneFlow:
             self._walks,
             _estimate(seen, pieces, grid, layers, x, y, VELOCITIES, evidence, busy),
         )
+        self._filters = sharpen(seen, pieces, self._filters, x, y)
         if walked and self._walks:
             earned = self.busy_until - t + _BUSY_PER_SECOND * (t - self.hazards.t)
             self.moved_at, self.busy_until = t, t + min(max(earned, _BUSY[0]), _BUSY[1])

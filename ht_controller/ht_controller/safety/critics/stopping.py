@@ -5,14 +5,14 @@ import math
 from ht_common.geometry.body import Body, gap_to
 from ht_common.geometry.plane import Floats
 from ht_common.kernels.compiled import borrows, kernel
-from ht_controller.safety.hazards import Hazards
+from ht_controller.safety.hazards import LONGEST_PERSON, Hazards
 from ht_controller.safety.rollout import SWEEP, THETA, T, V, X, Y
 from ht_controller.safety.weights import Weights
 
 # The error of a prediction, m: the model's, and a correction of the pose.
 _ERROR_PER_METRE, _LARGEST_ERROR = 0.12, 0.035
-_TOWARDS = 0.05  # m/s
-_MOVER_GAP, _PERSON = 0.06, 0.7  # m; and the length beyond which a thing cannot swerve as a person does
+_TOWARDS, _WALKING = 0.05, 1.0  # m/s
+_MOVER_GAP = 0.06  # m
 
 
 @borrows
@@ -46,22 +46,36 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
         is_behind = (dx * math.cos(path[0, THETA]) + dy * math.sin(path[0, THETA])) * path[
             len(path) // 2, V
         ] < 0.0
-        doubt = math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2]))
         # To brake for someone who overtakes would keep the robot in their way.
-        straying = weights.straying + min(doubt, weights.straying)
-        straying = weights.surprise if is_behind or hazards.lengths[i] > _PERSON else straying
+        is_steady = is_behind or hazards.lengths[i] > LONGEST_PERSON
         for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
             ahead = t - hazards.t + path[step, T]
-            needed = hazards.moving[i] * (_MOVER_GAP + straying * ahead)
             x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
             y = hazards.centres[i, 1] + ahead * hazards.velocities[i, 1]
-            if math.hypot(x - path[step, X], y - path[step, Y]) > body.reach + hazards.radii[i] + needed:
+            dx, dy = x - path[step, X], y - path[step, Y]
+            straying = weights.surprise if is_steady else _straying(hazards, i, dx, dy, weights)
+            needed = hazards.moving[i] * (_MOVER_GAP + straying * ahead)
+            if math.hypot(dx, dy) > body.reach + hazards.radii[i] + needed:
                 continue
             if _gap(path, step - 1, body, x, y) - _gap(path, step, body, x, y) > _TOWARDS * path[1, T]:
                 for k in range(hazards.outlines.shape[1]):
                     gap = _gap(path, step, body, x + hazards.outlines[i, k, 0], y + hazards.outlines[i, k, 1])
                     worst = max(worst, needed - gap)
     return worst
+
+
+@borrows
+@kernel
+def _straying(hazards: Hazards, i: int, dx: float, dy: float, weights: Weights) -> float:
+    """How much faster than expected someone at (dx, dy) from the robot may come towards it, m/s.
+
+    People swerve more readily than they speed up, so one who already walks at the robot can add little.
+    """
+    vx, vy = hazards.velocities[i]
+    closing = -(vx * dx + vy * dy) / max(math.hypot(dx, dy), 1e-9)
+    swerving = max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing
+    doubt = math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2]))
+    return min(swerving, weights.straying) + min(doubt, weights.straying)
 
 
 @borrows
