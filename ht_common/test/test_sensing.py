@@ -68,6 +68,12 @@ def test_what_dead_odometry_loses_is_made_up_until_the_pose_itself_is_put_right(
     assert poses[0] is None and poses[-1] == AHEAD[-1]
 
 
+def test_a_lidar_that_is_turned_round_is_named_within_a_few_scans_even_at_speed():
+    poses = [Pose(0.2 * i - 1, 0.2, 0.0) for i in range(4)]
+    sensing, _ = sensed(ROOM, [pose._replace(theta=math.pi) for pose in poses], lambda i, _: poses[i])
+    assert (sensing.fault.kind, sensing.fault.amount) == (FaultKind.TURNED, 180)
+
+
 def with_cart(world, size, places, poses, at_rest=False):
     sensing, faults = Sensing(Robot(), Settings()), []
     sensing.at_rest = at_rest

@@ -13,7 +13,9 @@ _STRETCH = 0.08, 0.15  # m and rad after which the two are compared
 _JUMP = 0.035, 0.02  # m and rad by which they differ in a jump
 _OLDEST = 2.0  # s for which a scan serves as the reference
 _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
-_LEAST_INFORMATION = 16.0  # surface points; the back of a forklift that drives ahead gives fewer
+_BETTER = 0.1  # of the points
+# Surface points that face the motion. The back of a forklift that drives ahead gives fewer than the first.
+_TO_SHOW_STANDING, _TO_SHOW_DIRECTION = 16.0, 8.0
 _STANDING = 0.3  # of the other's motion
 _IN_A_ROW = 3  # stretches, for a fault; one fewer for a mount that has yet to be seen right
 _TURNING, _DRIVING = True, False  # the two kinds of motion, as ``Fault.in_turning`` has them
@@ -59,6 +61,8 @@ class CrossCheck:
             return Comparison()
         claimed = old.smooth.inverse().compose(new.smooth)
         found = _best_match(old.surfaces, surfaces, claimed) if t - old.t < 2 * _OLDEST else None
+        if _DRIVING not in self._has_agreed:
+            found = _match_if_turned_round(old.surfaces, surfaces, claimed, found) or found
         seen = Pose(*found[:3]) if found else claimed
         unjumped = old.pose.compose(seen)
         jump = pose.compose(unjumped.inverse()) if differ(pose, unjumped, *_JUMP) else None
@@ -114,6 +118,13 @@ def _fits_mirrored(old: CorrectedScan, new: CorrectedScan, claimed: Pose) -> boo
     return found is not None and abs(found.theta - claimed.theta) < _STANDING * abs(claimed.theta)
 
 
+def _match_if_turned_round(old: Floats, new: Floats, claimed: Pose, found: Match | None) -> Match | None:
+    """The opposite motion, if it fits much better. A search from the claimed one would not get that far."""
+    is_telling = math.hypot(claimed.x, claimed.y) > _JUMP[0]
+    other = _best_match(old, new, Pose(-claimed.x, -claimed.y, claimed.theta)) if is_telling else None
+    return other if other and other.inliers >= (found.inliers + _BETTER if found else 1.0 - _BETTER) else None
+
+
 def _best_match(old: Floats, new: Floats, claimed: Pose) -> Match | None:
     """The claimed motion is tried first, so that a scene that repeats itself is no fault."""
     if min(len(old), len(new)) < _FEWEST_POINTS:
@@ -142,11 +153,11 @@ def _in_driving(claimed: Pose, found: Match) -> Fault | bool:
         return False
     if abs(theirs - ours) < _STANDING * abs(longer):
         return True
-    if found.information_along(longer.real, longer.imag) < _LEAST_INFORMATION:
+    if (information := found.information_along(longer.real, longer.imag)) < _TO_SHOW_DIRECTION:
         return False
     if kind := _which_stands(abs(ours), abs(theirs)):
         # Wheels do not drive sideways, but a long cart that crosses looks like that.
-        return Fault(kind) if abs(longer.real) > abs(longer.imag) else False
+        return information >= _TO_SHOW_STANDING and abs(longer.real) > abs(longer.imag) and Fault(kind)
     angle = math.degrees(wrap_angle(math.atan2(ours.imag, ours.real) - math.atan2(found.y, found.x)))
     is_turned = abs(angle) > 35 and abs(abs(theirs) - abs(ours)) < _STANDING * abs(longer)
     return Fault(FaultKind.TURNED, 45 * round(angle / 45) % 360) if is_turned else False
