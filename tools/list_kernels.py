@@ -37,6 +37,7 @@ HEADING = """\
 NEEDS = {
     "ht_planner.motion.footprint.": "footprint",
     "ht_planner.motion.tree.": "disc",
+    "ht_planner.motion.clearance.tightness": "disc",
     "ht_planner.logic.tour.": "tours",
     "ht_planner.motion.roadmap._voronoi": "tours",
     "ht_potentials.field.": "sampling",

@@ -9,7 +9,7 @@ from random import Random
 import numpy as np
 import shapely
 
-from ht_common.geometry.plane import Point, Pose
+from ht_common.geometry.plane import Point, Pose, arc_lengths
 from ht_common.interfaces.feedback import Feedback
 from ht_common.interfaces.route import Route
 from ht_common.mission.model import Mission
@@ -140,7 +140,7 @@ class GivingWay:
         track = np.array([here, *reversed(self._track)])
         track = track[np.logical_and.accumulate(np.hypot(*(track - other).T) > math.dist(here, other) / 2)]
         ways = [np.vstack((other, here, way)) for way in (track, straight)]
-        arcs = np.concatenate([np.cumsum(np.hypot(*np.diff(way, axis=0).T)) for way in ways])
+        arcs = np.concatenate([arc_lengths(way)[1:] for way in ways])
         # Each point of the ways, by direction, by distance aside.
         least, turns = 2 * robot.body.reach + 4 * robot.margin, np.arange(12) * math.tau / 12
         asides = np.linspace(0.0, 2 * least, 11)[1:]

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ht_common.geometry.body import Body
-from ht_common.geometry.plane import Floats, Point, Pose
+from ht_common.geometry.plane import Floats, Point, Pose, arc_lengths
 from ht_common.geometry.squircle import Squircle
 from ht_sim.scenario import DoorEntry, PersonEntry
 from ht_sim.surfaces import Surfaces
@@ -78,7 +78,7 @@ class Person(MovingShape):
         super().__init__(box or Squircle((0.0, 0.0), (2 * entry.radius, 2 * entry.radius), kappa=0.0))
         self._entry = entry
         self._xs, self._ys = np.array(entry.path).T
-        self._milestones = np.append(0.0, np.cumsum(np.hypot(np.diff(self._xs), np.diff(self._ys))))
+        self._milestones = arc_lengths(np.array(entry.path))
         self._walked = 0.0
 
     def advance(self, t: float, dt: float, robot: Pose, body: Body) -> None:

@@ -64,6 +64,16 @@ def wrap_angle(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
+def arc_lengths(points: Floats) -> Floats:
+    """Metres along a polyline to each of its points. Columns after x and y are ignored."""
+    return np.append(0.0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T)))
+
+
+def points_at(points: Floats, arcs: Floats, places: Floats) -> Floats:
+    """Those that lie ``places`` metres along a polyline, whose :func:`arc_lengths` are ``arcs``."""
+    return np.column_stack([np.interp(places, arcs, column) for column in points.T])
+
+
 def densified(points: Floats, spacing: float) -> Floats:
     """A polyline with points added, so that none is over ``spacing`` from the next. It may have no length."""
     if not (points != points[0]).any():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose, arc_lengths, points_at
 from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.berth import free_length
 from ht_potentials.curves import REACH
@@ -75,6 +75,6 @@ def _route_ahead(field: RouteField, pose: Pose) -> Floats:
 
 
 def _resampled(points: Floats) -> Floats:
-    arcs = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    arcs = arc_lengths(points)
     places = np.linspace(0.0, arcs[-1], max(math.ceil(arcs[-1] / _SPACING), 1) + 1)
-    return np.column_stack([np.interp(places, arcs, column) for column in points.T])
+    return points_at(points, arcs, places)

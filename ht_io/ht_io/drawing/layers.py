@@ -27,6 +27,7 @@ SOLID = "#c3c9d1"
 FITTED = "#e8590c"
 REGION = "#2b8a3e"
 KEEP_OUT = "#c92a2a"
+SLOW_ZONE = "#9c7a00"
 PATH = "#1c4fd8"
 WAYPOINT = "#862e9c"
 FIELD = "#1a8599"
@@ -83,13 +84,13 @@ def draw_fitted(axes: Axes, shapes: Iterable[Squircle], linewidth: float = 0.9) 
 
 
 def draw_regions(axes: Axes, regions: Iterable[Region], avoided: Iterable[str] = ()) -> None:
-    """Each region with its name; those in ``avoided`` in red."""
+    """Each region with its name; those in ``avoided`` in red, and those with a speed limit in yellow."""
     for region in regions:
-        colour = KEEP_OUT if region.name in avoided else REGION
+        colour = KEEP_OUT if region.name in avoided else SLOW_ZONE if region.max_speed else REGION
         corners = np.array(region.polygon.exterior.coords)
         axes.add_patch(Polygon(corners, facecolor=colour + "30", edgecolor=colour, linewidth=1.0, zorder=3))
         axes.annotate(
-            region.name,
+            f"{region.name}, {region.max_speed:g} m/s" if region.max_speed else region.name,
             (region.center[0], corners[:, 1].max()),
             xytext=(0, 3),
             textcoords="offset points",

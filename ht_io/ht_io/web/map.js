@@ -137,11 +137,12 @@ function drawLabels(context, regions) {
 }
 
 /**
- * `regions` have a `name`, `corners` and `avoided`. `drawMore(context)` draws under the robot, in metres.
+ * `regions` have a `name`, `corners`, `avoided` and `slow`. `drawMore(context)` draws under the robot, in metres.
  */
 function drawMap({ pose, mission, world: truth, regions, shapes, view, route, path }, drawMore) {
   const world = layerOn("world") && truth;
-  const inked = regions.map((region) => ({ ...region, ink: colour(region.avoided ? "avoid" : "region") }));
+  const inkOf = ({ avoided, slow }) => colour(avoided ? "avoid" : slow ? "slow" : "region");
+  const inked = regions.map((region) => ({ ...region, ink: inkOf(region) }));
   if (pose && layerOn("follow")) [camera.x, camera.y] = pose;
 
   const context = freshContext(mapCanvas);

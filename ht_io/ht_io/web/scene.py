@@ -71,7 +71,11 @@ def mission_data(mission: Mission) -> dict[str, Any]:
         "robot": mission.robot.model_dump() | {"scale": mission.robot.scale},
         "signals": [{"name": name, "hasSource": name in mission.signal_sources} for name in mission.signals],
         "regions": [
-            {"name": name, "corners": [rounded(corner) for corner in region.polygon.exterior.coords]}
+            {
+                "name": name,
+                "corners": [rounded(corner) for corner in region.polygon.exterior.coords],
+                "slow": bool(region.max_speed),
+            }
             for name, region in mission.regions.items()
         ],
     }

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, arc_lengths, points_at
 from ht_common.settings import Robot
 from ht_planner.motion.clearance import ClearanceGrid, clearances, slowness, tightness
 from ht_planner.motion.edge_costs import LINES_ONLY, path_cost
@@ -46,29 +46,21 @@ def rounded(
     return np.concatenate((curves[0], rest)), np.concatenate((curves[1], last)) if passes else onward
 
 
-def _arcs(points: Floats) -> Floats:
-    return np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
-
-
-def _at(points: Floats, arcs: Floats, places: Floats) -> Floats:
-    return np.column_stack([np.interp(places, arcs, column) for column in points.T])
-
-
 def _split(points: Floats, length: float) -> tuple[Floats, Floats]:
     """The first ``length`` metres, and the corners after that."""
-    arcs = _arcs(points)
+    arcs = arc_lengths(points)
     if arcs[-1] <= length:
         return points, points[:0]
-    return np.concatenate((points[arcs < length], _at(points, arcs, np.array([length])))), points[
-        arcs > length
-    ]
+    cut = points_at(points, arcs, np.array([length]))
+    return np.concatenate((points[arcs < length], cut)), points[arcs > length]
 
 
 def _relaxed(space: ClearanceGrid, parts: list[Floats], heading: float, radius: float) -> list[Floats]:
     spacing = _SPACING * radius
     for _ in range(_MOST_STEPS):
-        for i, arcs in enumerate(map(_arcs, parts)):
-            parts[i] = _at(parts[i], arcs, np.linspace(0.0, arcs[-1], max(round(arcs[-1] / spacing), 1) + 1))
+        for i, arcs in enumerate(map(arc_lengths, parts)):
+            places = np.linspace(0.0, arcs[-1], max(round(arcs[-1] / spacing), 1) + 1)
+            parts[i] = points_at(parts[i], arcs, places)
         ends = np.cumsum([0, *(len(part) - 1 for part in parts)])
         points = np.concatenate([parts[0], *(part[1:] for part in parts[1:])])
         normals, slope, hessian = _linearised(space, points, heading, radius)

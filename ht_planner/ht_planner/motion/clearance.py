@@ -107,10 +107,19 @@ def clearances(space: ClearanceGrid, points: Floats) -> Floats:
     return rooms
 
 
+@kernel
 def tightness(space: ClearanceGrid, rooms: Floats) -> Floats:
     """What a metre costs more at these clearances; see :func:`line_cost`."""
-    squares = (np.maximum(space.comfort - rooms, 0.0) / (space.comfort - space.least)) ** 2
-    return np.asarray(squares + _STEEPNESS * squares**3 + _SQUEEZE * squares**12)
+    costs = np.empty(len(rooms))
+    for i in range(len(rooms)):
+        costs[i] = _tightness(rooms[i], space.least, space.comfort)
+    return costs
+
+
+@kernel
+def _tightness(room: float, least: float, comfort: float) -> float:
+    square = (max(comfort - room, 0.0) / (comfort - least)) ** 2
+    return square + _STEEPNESS * square**3 + _SQUEEZE * square**12
 
 
 @borrows
@@ -133,9 +142,7 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
             floor = least
         elif along == 0.0:
             floor = room - _DIP * least
-        tight = (max(comfort - room, 0.0) / (comfort - least)) ** 2
-        tight += _STEEPNESS * tight**3 + _SQUEEZE * tight**12
-        tight += slowness(space, ax + along * ux, ay + along * uy)
+        tight = _tightness(room, least, comfort) + slowness(space, ax + along * ux, ay + along * uy)
         tight += _price_unseen(space, ax + along * ux, ay + along * uy) if space.unseen_price else 0.0
         extra += step * (before + tight) / 2
         if along >= length:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Point, densified, wrap_angle
+from ht_common.geometry.plane import Floats, Point, arc_lengths, densified, wrap_angle
 from ht_common.geometry.squircle import any_box_within, boxes_of
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.interfaces.route import Route, Waypoint
@@ -40,7 +40,7 @@ class ActivePolyline(ActiveLeg):
         self._came_by = False
         space, corners = self._costs.free.space, [route.origin, *(each.position for each in route.waypoints)]
         self._curve = densified(np.array(corners), self._radius / 2)
-        self._arcs = np.append(0.0, np.cumsum(np.hypot(*np.diff(self._curve, axis=0).T)))
+        self._arcs = arc_lengths(self._curve)
         self._rooms, self._abreast = np.minimum(clearances(space, self._curve), space.comfort), 0
         self._drawn = self._found_clear = self._costs.free.obstacles
 

@@ -159,7 +159,7 @@ function shownRegions() {
     avoided: keepOuts.has(name) || (live.in_force && live.moment?.route?.keepOut.includes(name)),
   }));
   if (sketch?.entry && sketch.index < 0) regions.push({ name: "", entry: sketch.entry, avoided: tool === "keepOut" });
-  return regions.map((region) => ({ ...region, corners: cornersOf(region.entry) }));
+  return regions.map((region) => ({ ...region, corners: cornersOf(region.entry), slow: Boolean(region.entry.max_speed) }));
 }
 
 function drawTools(context, regions) {

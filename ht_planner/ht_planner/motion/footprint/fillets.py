@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, arc_lengths
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import BodyModel, body_gaps
 from ht_planner.motion.path import GEAR, THETA
@@ -45,7 +45,7 @@ def first_manoeuvre(space: ClearanceGrid, body: BodyModel, path: Floats, lead_in
         free, row = lengths[row] - math.dist(fillet[-1, :2], path[row, :2]), row + 1
     corners.append(path[None, row, :3])
     poses, middles = _joined(corners, _LINE_STEP * body.scale)
-    arcs = np.append(0.0, np.cumsum(np.hypot(*np.diff(poses[:, :2], axis=0).T)))
+    arcs = arc_lengths(poses)
     return Filleted(poses, arcs, body_gaps(space, body, poses), arcs[middles], row)
 
 
