@@ -231,7 +231,7 @@ class Controller:
         turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
         if turn is not None and gear > 0.0:
             return self._turn(turn, State.LOOKING)
-        reaction = model.delay + model.lag
+        reaction = (model.delay + model.lag) * self.estimator.identification.misfit
         limit = self._limits.along(
             self.estimator.pose.position, curve.points, curve.arcs, self.estimator.identification.model
         )

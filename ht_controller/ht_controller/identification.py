@@ -19,6 +19,7 @@ _CHANGE = 1e-4  # the chance, each step, that the base has become another, as wh
 _SURE = 0.95  # the share of the belief that the cautious model is no quicker than
 _LEAST_NOISE = 0.02  # of a period at top speed; no base fits its model better
 _INDEPENDENT_NOISE = 0.03  # likewise; up to this, each step is evidence of its own
+_WORST_MISFIT = 3.0  # beyond that it is the pose that is noisy
 _NOISE_RATE = 0.1  # the estimate of the noise moves by this share a step, towards the median error
 _GAIN_MEMORY = 0.98
 _GAIN_PRIOR = 5.0  # periods at top speed that the guess of 1 is worth
@@ -49,6 +50,11 @@ class Identification:
     def velocity(self) -> Floats:
         """The speed and turn rate that the commands so far should have given."""
         return np.asarray(self._belief @ self._velocities)
+
+    @property
+    def misfit(self) -> float:
+        """How many times worse than a well-behaved base it follows its model in turns; at least 1."""
+        return min(max(float(self.noise[1] / (2 * _LEAST_NOISE * self._full_step[1])), 1.0), _WORST_MISFIT)
 
     def assume(self, v: float, w: float) -> None:
         """That the base moves so now."""

@@ -117,7 +117,7 @@ def test_what_stands_still_counts_only_against_dodges():
 
 def test_a_stop_must_clear_the_returns_but_may_leave_one_that_is_too_near():
     def depth(*points):
-        return intrusion(stop(), BODY, np.array(points), 0.02)
+        return intrusion(stop(), BODY, np.array(points), 0.02, 1.0)
 
     assert depth((2.0, 0.0), (-0.19, 0.0))[0] == 0.0
     assert depth((2.0, 0.0), (0.5, 0.0)) == (pytest.approx(0.07, abs=0.05), 1)

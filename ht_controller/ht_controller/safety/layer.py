@@ -103,9 +103,10 @@ class SafetyLayer:
         def is_safe(option: Velocity) -> bool:
             return not self._handling.sweeps(last, option) or stop_after(option).is_safe
 
-        dodge = None
+        # A mere suspicion is no reason to hurry past a wall.
+        dodge, fastest = None, top if self._surroundings.among_movers else min(top, abs(command[0]))
         for v, w in self._dodges_from(command, course) if course else ():
-            option = reachable((approach(0.0, v, top), w))
+            option = reachable((approach(0.0, v, fastest), w))
             dodge = dodge or option
             if is_safe(option):
                 return Verdict(option, command, True)
@@ -181,11 +182,11 @@ class SafetyLayer:
         """The better of braking on the command's arc and braking out of it."""
         surroundings = self._surroundings
         body, clearance = start.body, self._clearance + _NOISE_SHARE * surroundings.noise
-        stops = []
+        stops, misfit = [], self._estimator.identification.misfit
         for braking in (BRAKE, BRAKE_STRAIGHT):
             path, _, _ = roll_out(start, Policy(float(command[0]), float(command[1]), braking), NO_WAY)
             end = Pose(*path[-1, :3].tolist())
-            depth, worst = intrusion(path, body, surroundings.points, clearance)
+            depth, worst = intrusion(path, body, surroundings.points, clearance, misfit)
             met = tuple(surroundings.points[worst].tolist()) if depth > 0.0 else None
             on_movers = onto_movers(path, start.t, body, surroundings.hazards, self._weights)
             if command[0] < 0.0 and len(unseen := surroundings.seen.unseen_under(end)):

@@ -17,16 +17,19 @@ _MOVER_GAP = 0.06  # m
 
 @borrows
 @kernel
-def intrusion(path: Floats, body: Body, points: Floats, clearance: float) -> tuple[float, int]:
-    """The most by which the body comes too near a point, and which. One that is too near may only recede."""
-    worst, which, reach, period = 0.0, 0, clearance + _LARGEST_ERROR, path[min(len(path) - 1, 1), T]
+def intrusion(path: Floats, body: Body, points: Floats, clearance: float, misfit: float) -> tuple[float, int]:
+    """The most by which the body comes too near a point, and which. One that is too near may only recede.
+
+    The path may be ``misfit`` times as wrong as that of a well-behaved base.
+    """
+    worst, which, reach, period = 0.0, 0, clearance + misfit * _LARGEST_ERROR, path[min(len(path) - 1, 1), T]
     for step in range(len(path)):
         reach += period * path[step, SWEEP]
     for i in range(len(points)):
         now, moved = _gap(path, 0, body, points[i, 0], points[i, 1]), period * path[0, SWEEP]
         for step in range(1, len(path) if now < reach else 0):
             moved += period * path[step, SWEEP]
-            needed = min(clearance + min(_ERROR_PER_METRE * moved, _LARGEST_ERROR), now)
+            needed = min(clearance + misfit * min(_ERROR_PER_METRE * moved, _LARGEST_ERROR), now)
             depth = needed - _gap(path, step, body, points[i, 0], points[i, 1]) - 1e-9
             if depth > worst:
                 worst, which = depth, i
