@@ -15,6 +15,7 @@ from ht_common.interfaces.movers import Mover
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.interfaces.route import Route, Waypoint
 from ht_common.sensing.scan import Scan
+from ht_io.standstills import Standstills
 from ht_potentials.route_field import RouteField
 
 _MOST_SNAPSHOTS = 24
@@ -59,6 +60,7 @@ class Trace:
         self.findings: Mapping[str, object] = {}  # what navigation has learned of the robot
         self.mover_paths: defaultdict[int, array[float]] = defaultdict(lambda: array("d"))  # x, y, x, y, …
         self.faults: dict[str, float] = {}  # each with when it was first found
+        self.standstills = Standstills()
         self.states: list[str] = []
         self.cpu: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._numbers = array("d")
@@ -77,6 +79,8 @@ class Trace:
         for mover in step.movers:
             self.mover_paths[mover.id].extend((mover.x, mover.y))
         self.states.append(step.state)
+        if step.state and step.status == "running":
+            self.standstills.add(step.t, step.pose.position, step.state, step.reason)
         if step.fault:
             self.faults.setdefault(step.fault, step.t)
         for part, seconds in step.cpu.items():
@@ -111,6 +115,7 @@ class Trace:
             "routes": len(self.routes),
             "controller_states": dict(Counter(filter(None, self.states))),
             "faults": [{"t": round(t, 2), "fault": fault} for fault, t in self.faults.items()],
+            "standstills": [each._asdict() for each in self.standstills.found],
             **self.findings,
             "cpu_ms": {part: _spread(1000 * np.array(seconds)) for part, seconds in self.cpu.items()},
         }

@@ -11,7 +11,7 @@ from ht_common.mission.region import Region
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.motion.travel_costs import Gap
 
-_VIEWPOINT = '"viewpoint"'  # no region of a mission has a quote in its name
+_VIEWPOINT = '"a place to look from"'  # no region of a mission has a quote in its name
 _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes by itself
 _LONGEST_STAND = 7.5  # s
 _GAP_DELAY = 0.5  # s with no way, before gaps are sought

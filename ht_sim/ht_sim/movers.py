@@ -55,17 +55,17 @@ class Door(MovingShape):
     """Closes when it is due and the robot is out of the way."""
 
     def __init__(self, entry: DoorEntry) -> None:
-        self._entry, self._closed = entry, entry.squircle()
-        super().__init__(self._closed)
+        self._entry, self.closed = entry, entry.squircle()
+        super().__init__(self.closed)
 
     def advance(self, t: float, dt: float, robot: Pose, body: Body) -> None:
         if not self._entry.closes_at <= t < self._entry.opens_at:
             self.position = None
         elif self.position is None and self._is_clear_of(robot, body):
-            self.position = self._closed.center
+            self.position = self.closed.center
 
     def _is_clear_of(self, robot: Pose, body: Body) -> bool:
-        door, outline = self._closed.outline(0.0, OUTLINE_TOLERANCE), body.outline(robot)
+        door, outline = self.closed.outline(0.0, OUTLINE_TOLERANCE), body.outline(robot)
         return bool(shapely.Polygon(door).distance(shapely.Polygon(outline)) > _COURTESY)
 
 

@@ -37,6 +37,7 @@ def main(arguments: argparse.Namespace) -> int:
     from ht_common.kernels.loading import listed, load_kernels
     from ht_common.mission.file import load_mission
     from ht_planner import Failure, TaskError
+    from ht_planner.logic.formula import barred_only_at_first
     from ht_planner.logic.letter import Names
     from ht_planner.logic.plan import no_way_to
     from ht_planner.logic.translation import translate
@@ -64,6 +65,8 @@ def main(arguments: argparse.Namespace) -> int:
     print(f"{arguments.mission}: valid\ntask: {mission.task}")
     print(f"from {_shown(start)}, with {len(mission.known_obstacles)} known obstacles:")
     print(_in_words(planner.plan, mission, planner.job.region if planner.job else None))
+    for name in barred_only_at_first(mission.task, Names.of(mission)):
+        print(f"warning: !{name} only says that {name} is not the first region; to keep out, write G !{name}")
     for wish in mission.soft_tasks:
         fate = "given up" if wish.task in planner.given_up else "kept"
         print(f"soft task {wish.task}, worth {wish.cost:g} m: {fate}")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ht_bringup.runs.verdict import Run
     from ht_common.mission.model import Mission
 
-_LETTERS_SHOWN = 30
+_LETTERS_SHOWN, _STANDSTILLS_SHOWN = 30, 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -115,4 +115,9 @@ def write_results(run: "Run", folder: Path) -> None:
     title = f"{run.mission.task}\n{run.status}: {figures}; entered {entered}"
     said = write_picture(folder / PICTURE, run.trace, title, run.mission, run.simulator.world)
     print(f"{run.status}: {run.reason}\n{figures}; entered {entered}")
+    standstills = run.trace.standstills.found
+    for each in sorted(sorted(standstills, key=lambda each: -each.duration)[:_STANDSTILLS_SHOWN]):
+        print(f"stood for {each.duration:.1f} s from {each.t:.1f} s: {each.reason.removeprefix('stopped: ')}")
+    if len(standstills) > _STANDSTILLS_SHOWN:
+        print(f"and {len(standstills) - _STANDSTILLS_SHOWN} times for less long; see summary.json")
     print(said)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ht_common.mission.model import Mission
 from ht_io.trace import Trace
+from ht_planner.logic.plan import NO_WAY
 from ht_sim.referee import Referee
 from ht_sim.simulator import Simulator
 
@@ -85,5 +86,6 @@ def _verdict(simulator: Simulator, claim: str, reason: str) -> tuple[str, str]:
     if simulator.t < simulator.scenario.time_limit:
         return "failed", f"interrupted{doing}"
     if referee.patrolling:
-        return "running", "the patrol was in order at the time limit"
+        caveat = f", but it was held up{doing}" if NO_WAY in reason else ""
+        return "running", f"the patrol was in order at the time limit{caveat}"
     return "failed", f"the time limit of {simulator.scenario.time_limit:g} s ran out{doing}"

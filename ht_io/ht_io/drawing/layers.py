@@ -17,7 +17,9 @@ from ht_common.geometry.squircle import Squircle
 from ht_common.interfaces.movers import Mover
 from ht_common.interfaces.route import Waypoint
 from ht_common.mission.region import Region
+from ht_io.standstills import Standstill
 from ht_potentials.route_field import RouteField
+from ht_sim.movers import Door
 from ht_sim.world import World
 
 INK = "#1f2933"
@@ -36,6 +38,8 @@ SCAN = INK
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 MOVER = "#b0309c"
+STANDSTILL: dict[str, Any] = {"marker": "8", "ms": 10, "color": KEEP_OUT, "mec": "white", "linestyle": ""}
+FIELD_GOAL: dict[str, Any] = {"marker": "X", "ms": 8, "color": FIELD, "mec": "white", "linestyle": ""}
 _FIELD_SAMPLES = 160  # along each side
 _POTENTIAL = LinearSegmentedColormap.from_list("potential", ["#8fd3df", "#e8f6f8"])
 
@@ -58,7 +62,7 @@ def draw_workspace(axes: Axes, workspace: Squircle) -> None:
 
 
 def draw_world(axes: Axes, world: World) -> None:
-    """Everything solid that never moves."""
+    """Everything solid that never moves, and dotted, where doors shut."""
     if world.walls:
         axes.set_facecolor(SOLID)
         draw_shapes(axes, [world.walls], facecolor=FLOOR, edgecolor="none", zorder=0)
@@ -77,6 +81,8 @@ def draw_world(axes: Axes, world: World) -> None:
             zorder=0,
         )
     draw_shapes(axes, world.shapes, facecolor=SOLID, edgecolor="none", zorder=2)
+    doors = [each.closed for each in world.movers if isinstance(each, Door)]
+    draw_shapes(axes, doors, facecolor="none", edgecolor=MUTED, linewidth=0.8, linestyle=":", zorder=2)
 
 
 def draw_fitted(axes: Axes, shapes: Iterable[Squircle], linewidth: float = 0.9) -> PolyCollection:
@@ -113,6 +119,11 @@ def draw_waypoints(axes: Axes, waypoints: Sequence[Waypoint]) -> None:
         xs, ys, headings = oriented.T
         style: dict[str, Any] = {"units": "inches", "scale": 7, "width": 0.012, "headwidth": 4}
         axes.quiver(xs, ys, np.cos(headings), np.sin(headings), color=WAYPOINT, zorder=7, **style)
+
+
+def draw_standstills(axes: Axes, standstills: Iterable[Standstill]) -> None:
+    for each in standstills:
+        axes.plot(each.x, each.y, **STANDSTILL, zorder=10.5)
 
 
 def draw_robot(axes: Axes, pose: Pose, body: Body) -> None:
@@ -170,3 +181,4 @@ def draw_field(axes: Axes, field: RouteField, box: Box, density: float = 1.8) ->
     axes.contourf(xs, ys, rank, levels=np.linspace(0, 1, 9), cmap=_POTENTIAL, zorder=0.5)
     style: dict[str, Any] = {"color": FIELD, "linewidth": 0.6, "arrowsize": 0.6, "zorder": 1}
     axes.streamplot(xs, ys, east, north, density=density, minlength=0.05, **style)
+    axes.plot(*field.goal, **FIELD_GOAL, zorder=8)

@@ -74,9 +74,15 @@ def _figure(
     lines = [textwrap.shorten(line[:1000], width, placeholder=" ...") for line in title.splitlines()]
     figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=11, color=layers.INK, parse_math=False)
     keys = _legend(world is not None, mission is not None)
+    if any(route.keep_out for _, route in trace.routes):
+        keys.append(Patch(facecolor=layers.KEEP_OUT + "30", edgecolor=layers.KEEP_OUT, label="keep-outs"))
+    if trace.standstills.found:
+        keys.append(Line2D([], [], **layers.STANDSTILL, label="stood here"))
     if trace.mover_paths:
         keys.append(Line2D([], [], color=layers.MOVER, linewidth=0.8, label="movers"))
-    figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=9)
+    figure.legend(
+        handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=9, columnspacing=1.0
+    )
     return figure
 
 
@@ -140,6 +146,7 @@ def _draw_overview(axes: Axes, box: Box, trace: Trace, mission: Mission | None, 
             layers.draw_waypoints(axes, trace.waypoints_passed(within=3 * mission.robot.scale))
         else:
             layers.draw_sweep(axes, table[:, 1:4], mission.robot.body)
+        layers.draw_standstills(axes, trace.standstills.found)
         layers.draw_robot(axes, trace.last.pose, mission.robot.body)
     layers.frame(axes, box)
 
@@ -203,14 +210,15 @@ def _legend(has_world: bool, has_mission: bool) -> list[Any]:
         Patch(color=layers.SOLID, label="true world")
         if has_world
         else Line2D([], [], color=layers.SOLID, marker=".", linestyle="", label="all returns"),
-        Patch(facecolor=layers.FITTED + "22", edgecolor=layers.FITTED, label="fitted squircles"),
+        Patch(facecolor=layers.FITTED + "22", edgecolor=layers.FITTED, label="map"),
         Line2D([], [], color=layers.PATH, linewidth=1.6, label="path"),
         Line2D([], [], color=layers.SCAN, marker=".", markersize=3, linestyle="", label="scan"),
     ]
     if has_mission:
         keys += [
             Patch(facecolor=layers.REGION + "30", edgecolor=layers.REGION, label="regions"),
-            Line2D([], [], color=layers.WAYPOINT, marker="o", markersize=4, linestyle="", label="waypoints"),
+            Line2D([], [], color=layers.WAYPOINT, marker="o", markersize=4, linestyle="--", label="route"),
             Line2D([], [], color=layers.FIELD, linewidth=0.8, label="field"),
+            Line2D([], [], **layers.FIELD_GOAL, label="its goal"),
         ]
     return keys

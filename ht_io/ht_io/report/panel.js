@@ -18,6 +18,7 @@ function drawChart(step) {
     const to = notes.state[i + 1]?.step ?? lastStep;
     if (HELD_BACK.includes(text)) context.fillRect(across(from), 0, Math.max(1, across(to - from)), height);
   });
+  for (const { from, to } of standstills) context.fillRect(across(from), 0, across(to - from), height);
   context.fillStyle = colour("rule");
   context.fillRect(0, height / 2, width, 1);
   for (const [column, limit, ink] of [[5, "max_turn_rate", "route"], [4, "max_speed", "path"]]) {

@@ -6,7 +6,7 @@ const STATES = {
   lining_up: "turning on the spot, as a manoeuvre begins",
   looking: "turning to see all round before the first move",
   arrived: "stopped: at the last waypoint",
-  idle: "standing: it has no route, as while it waits or works",
+  idle: "standing: the planner has given it no route",
   slowed: "slowed: the safety layer sees something ahead",
   yielding: "giving way to something that moves",
   blocked: "stopped: the safety layer sees no room ahead",

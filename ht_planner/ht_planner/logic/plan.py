@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ht_planner.motion import Stop
 
+NO_WAY = "no way to"
+
 
 class PlanStep(NamedTuple):
     """The way to one stop of a plan."""
@@ -57,4 +59,4 @@ def keeping_out(avoid: frozenset[str]) -> str:
 
 
 def no_way_to(region: str, avoid: frozenset[str]) -> str:
-    return f"no way to {region}{keeping_out(avoid)}"
+    return f"{NO_WAY} {region}{keeping_out(avoid)}"
