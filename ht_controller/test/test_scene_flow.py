@@ -71,6 +71,12 @@ def test_the_course_of_someone_who_comes_head_on_is_known_well_enough_to_choose_
     assert np.sqrt(np.mean([in_view(each).velocities[0, 1] ** 2 for each in seen])) < 0.05
 
 
+@pytest.mark.parametrize("sweep", [False, True])
+def test_someone_right_behind_is_not_cut_in_two_by_the_start_of_the_sweep(sweep):
+    seen = watch(1.5, people=[mover([-3.0, 0.0], (1.0, 0.0))], lidar={"range": 8, "sweep": sweep})[-1]
+    assert in_view(seen).velocities.tolist() == [pytest.approx([1.0, 0.0], abs=0.12)]
+
+
 def test_someone_who_turns_a_corner_soon_has_the_new_velocity():
     person = {"path": [[2, -2], [2, 0.5], [-3, 0.5]], "speed": 1.0, "gives_way": False}
     found = in_view(watch(3.4, people=[person])[-1])

@@ -32,7 +32,10 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> S
     counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
     sums = np.zeros((len(ends), 4))
     surfaces, lies_on = _surfaces(beams, ends), np.empty(len(ends), np.int64)
-    for i in range(len(ends)):
+    first = _past_seam(beams, ends)
+    for step in range(len(ends)):
+        i = (first + step) % len(ends)
+        surfaces[i] *= i >= first  # the sweep's start goes on from its end, though a mover has shifted
         if not beams.hit[i] or beams.free[i] > reach:
             continue
         x, y, piece, nearest = ends[i, 0], ends[i, 1], -1, _LINK
@@ -61,6 +64,22 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> S
         for column in range(3):
             sums[piece, column] /= sums[piece, 3]
     return ScanPieces(points[:total], counts[:total], parents[:total], sums[:total])
+
+
+@kernel
+def _past_seam(beams: Beams, ends: Floats) -> int:
+    """The first beam after something small that the start and the end of the sweep cut in two; else 0."""
+    hits = np.flatnonzero(beams.hit)
+    for k in range(len(hits)):
+        i, before = hits[k], hits[k - 1]
+        if (
+            math.hypot(ends[i, 0] - ends[before, 0], ends[i, 1] - ends[before, 1]) > _LINK
+            or i > len(ends) / 4
+        ):
+            return int(i) if k else 0
+        if math.hypot(ends[i, 0] - ends[hits[0], 0], ends[i, 1] - ends[hits[0], 1]) > _WIDEST:
+            break
+    return 0
 
 
 @kernel
