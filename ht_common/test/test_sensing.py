@@ -117,5 +117,12 @@ def test_one_wild_pose_costs_one_step_and_one_that_stays_must_hold():
     assert np.flatnonzero(np.logical_not(usable(range(5, 30)))).tolist() == list(range(5, 20))
 
 
+def test_a_jump_that_first_passes_for_a_turn_is_not_then_taken_for_the_opposite_one():
+    history = PoseHistory(Robot())
+    for i, heading in enumerate((0.0, 0.0, 0.0, 0.075, 0.05, 0.025)):
+        history.add(i / 10, Pose(theta=heading))
+    assert history.jumps.theta == pytest.approx(0.075)
+
+
 def test_a_wall_that_is_driven_along_is_not_the_floor():
     assert not sensed(CORRIDOR, AHEAD)[0].notes()

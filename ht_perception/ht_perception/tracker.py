@@ -29,6 +29,7 @@ _COASTING, _NEW_COASTING = 1.2, 0.25  # s for which a hidden track lives on
 _LONGEST_STAND, _SETTLING = 40.0, 1.0  # s for which one that is in the map is still followed
 _CROWDED = 3.0  # s after the last mover, in which anything new and small may be another
 _MOST_TRACKS = 150
+_LARGE_TURN = 0.05  # rad of a jump
 
 
 class _Cues(NamedTuple):
@@ -62,6 +63,9 @@ class Tracker:
 
     def move(self, jump: Pose) -> None:
         """The pose has jumped, which must not make everything seem to move."""
+        if abs(jump.theta) > _LARGE_TURN:  # it is not known exactly enough to compare far returns across it
+            self._sweeps.clear()
+            self._tracks = [track for track in self._tracks if track.confirmed]
         self._sweeps = deque((t, sweep.moved(jump)) for t, sweep in self._sweeps)
         for track in self._tracks:
             track.move(jump)

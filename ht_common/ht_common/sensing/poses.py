@@ -71,8 +71,7 @@ class PoseHistory:
             self._noise += _NOISE_RATE * (np.minimum(errors, limits) - self._noise)
             # A prediction from a prediction would never return to noisy poses.
             if poses[-1][0] > self._jumped_at and (errors > limits).any():
-                self._move_frame(pose, expected)
-                self._jumped_at = t
+                self._take_jump(t, pose, expected)
         if poses and t == poses[-1][0]:
             poses.pop()
         poses.append((t, pose))
@@ -100,12 +99,35 @@ class PoseHistory:
         is_regular = 0.0 < t - t1 <= min(_LONGEST_STEP, 3 * (t1 - t0))
         return _between(first, last, (t - t0) / (t1 - t0)) if is_regular else None
 
+    def _take_jump(self, t: float, pose: Pose, expected: Pose) -> None:
+        """A jump that passed for a hard turn a step ago has spoilt the prediction, and shows only now."""
+        last = self._poses.pop()
+        foreseen, onward = self._expected(last[0]), self._expected(t)
+        missed = foreseen and last[1].compose(foreseen.inverse())
+        if (
+            foreseen
+            and missed
+            and onward
+            and _apart(pose, missed.compose(onward)) < _apart(pose, expected) / 2
+        ):
+            self._move_frame(last[1], foreseen)
+            self._poses.append(last)
+        else:
+            self._poses.append(last)
+            self._move_frame(pose, expected)
+        self._jumped_at = t
+
     def _move_frame(self, pose: Pose, expected: Pose) -> None:
         jump = pose.compose(expected.inverse())
         self.jumps = jump.compose(self.jumps)
         for _ in range(len(self._poses)):
             when, old = self._poses.popleft()
             self._poses.append((when, jump.compose(old)))
+
+
+def _apart(one: Pose, other: Pose) -> float:
+    """Metres, for what is a metre from the robot."""
+    return math.dist(one.position, other.position) + abs(wrap_angle(one.theta - other.theta))
 
 
 def _between(before: Pose, after: Pose, share: float) -> Pose:
