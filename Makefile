@@ -21,7 +21,7 @@ gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is
 	@$(ENV) if [ -n "$${MISSION:-}" ]; then htnav run "$$MISSION" --ros --gazebo; \
 		else htnav demo --ros --gazebo --out out/gazebo; fi
 
-test: lint pytest ubuntu kilted ## Everything that CI runs
+test: lint pytest ## Style, types, the manual and the tests
 
 docs: setup-checks ## The manual as a site, in out/site
 	@$(ENV) NO_MKDOCS_2_WARNING=1 mkdocs build --strict

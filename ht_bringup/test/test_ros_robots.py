@@ -114,7 +114,9 @@ def test_a_manager_may_cycle_the_nodes_and_retune_them():
         ({"stamped": True}, "cmd_vel", "wants TwistStamped; set enable_stamped_cmd_vel to true"),
     ],
 )
-def test_the_doctor_names_what_is_wrong(faults, subject, words):
+def test_the_doctor_names_what_is_wrong(faults, subject, words, monkeypatch):
+    if subject in ("scan", "pose"):  # it would wait all that time for them to come right
+        monkeypatch.setattr("ht_bringup.ros.doctor._LONGEST_LOOK", 4.0)
     with running_stack({"use_sim_time": True}, nodes=()) as stack:
         rig = Rig(stack, room("F b"), enable_stamped_cmd_vel=faults.get("stamped", False))
         vars(rig.world).update(faults)
