@@ -77,6 +77,12 @@ def test_someone_right_behind_is_not_cut_in_two_by_the_start_of_the_sweep(sweep)
     assert in_view(seen).velocities.tolist() == [pytest.approx([1.0, 0.0], abs=0.12)]
 
 
+def test_someone_who_comes_out_from_behind_a_wall_is_soon_known_to_move():
+    wall, person = {"center": [1.0, -1.5], "size": [0.1, 3.0]}, mover([1.5, -2.0], (0.0, 0.6), radius=0.1)
+    seen = [each.only(each.centres[:, 0] > 1.25) for each in watch(4.5, obstacles=[wall], people=[person])]
+    assert [each.moving.max() for each in map(in_view, seen) if len(each.moving)][2] > 0.5
+
+
 def test_someone_who_turns_a_corner_soon_has_the_new_velocity():
     person = {"path": [[2, -2], [2, 0.5], [-3, 0.5]], "speed": 1.0, "gives_way": False}
     found = in_view(watch(3.4, people=[person])[-1])

@@ -134,7 +134,7 @@ def _estimate(
         is_small = sizes[things[i]] <= 2.0 and (sizes[things[i]] == 2.0 or pieces.counts[i] > 1)
         priors[i] = evidence.moving_when_busy if busy and is_small else evidence.moving_when_quiet
         if signs[things[i]] >= _FEWEST_SIGNS:
-            _weigh(beliefs[i], pieces, i, grid, layers, velocities, evidence, errors[i])
+            _weigh(beliefs[i], pieces, i, grid, layers, velocities, evidence, errors[i], is_small)
     for i in range(total - 1, -1, -1):
         if signs[things[i]] >= _FEWEST_SIGNS and parents[i] >= 0:
             pass_up(beliefs[parents[i]], beliefs[i], velocities, priors[i], evidence.apart)
@@ -199,20 +199,25 @@ def _weigh(
     velocities: Floats,
     evidence: Evidence,
     error: float,
+    is_small: bool,
 ) -> None:
     now, best = layers[0], -np.inf
     for h in range(len(velocities)):
         likelihoods[h] = 0.0
-    for layer in layers[1:]:
-        age = grid.times[now] - grid.times[layer]
-        for k in range(pieces.counts[i]):
-            x, y = pieces.points[i, k, 0], pieces.points[i, k, 1]
+    for k in range(pieces.counts[i]):
+        x, y, times_hidden = pieces.points[i, k, 0], pieces.points[i, k, 1], 0
+        for layer in layers[1:]:
+            age = grid.times[now] - grid.times[layer]
             (a, b), (now_a, now_b) = cell_of(grid, layer, x, y), cell_of(grid, now, x, y)
+            # What has only now come into view is no sign of motion. But however long a place has been
+            # hidden, that must not outweigh the first steps of someone who comes out there.
+            is_hidden = in_cell(grid, layer, a, b) > 2 * error
+            times_hidden += is_hidden
+            hidden = 0.0 if is_small and is_hidden and times_hidden > 1 else evidence.hidden
             for h in range(len(velocities)):
                 da, db = age / CELL * velocities[h, 0], age / CELL * velocities[h, 1]
                 then = in_cell(grid, layer, a - da, b - db)
-                # What has only now come into view is no sign of motion.
-                worst = evidence.empty if then < 0.0 else evidence.hidden * (h > 0)
+                worst = evidence.empty if then < 0.0 else hidden * (h > 0)
                 if abs(then) < FAR:
                     spread = error / 2 + evidence.unsteadiness * velocities[h, 2] * age
                     worst = min(max(abs(then) - 0.7 * error, 0.0) ** 2 / (2 * spread * spread), worst)
