@@ -96,6 +96,14 @@ def test_nor_is_one_that_moves_off_sideways_while_the_robot_is_told_to_drive():
     assert with_cart((80, 80), (3.0, 1.0), places, [Pose()] * 30) == (False, Pose())
 
 
+def test_a_cart_that_is_all_there_is_to_see_is_no_jump_of_the_pose():
+    sensing = Sensing(Robot(), Settings())
+    for i, pose in enumerate(AHEAD):
+        hall = Surfaces.of_polygons([Squircle((2.5, 3.5 - 0.08 * i), (1.2, 2.0), kappa=1.0).outline()])
+        sensing.take_pose(i / 10, pose)
+        assert sensing.take_scan(sensing.place(i / 10, scan_in(hall, pose, i))).scan.jump is None
+
+
 def test_a_forklift_that_leads_the_way_along_a_bare_corridor_is_no_sign_of_slipping_wheels():
     places = [(pose.x + 2.0, 0.0) for pose in AHEAD]
     assert with_cart((80, 2), (2.4, 1.1), places, AHEAD) == (False, Pose())

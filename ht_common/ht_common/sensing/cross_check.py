@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.sensing.poses import differ
@@ -13,6 +15,7 @@ _STRETCH = 0.08, 0.15  # m and rad after which the two are compared
 _JUMP = 0.035, 0.02  # m and rad by which they differ in a jump
 _OLDEST = 2.0  # s for which a scan serves as the reference
 _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
+_SURROUNDING, _ONE_SIDED = 25, 0.65  # surface points; the length of the mean of their directions
 _BETTER = 0.1  # of the points
 # Surface points that face the motion. The back of a forklift that drives ahead gives fewer than the first.
 _TO_SHOW_STANDING, _TO_SHOW_DIRECTION = 16.0, 8.0
@@ -64,7 +67,7 @@ class CrossCheck:
         if _DRIVING not in self._has_agreed:
             found = _match_if_turned_round(old.surfaces, surfaces, claimed, found) or found
         seen = Pose(*found[:3]) if found else claimed
-        unjumped = old.pose.compose(seen)
+        unjumped = old.pose.compose(seen if self._is_losing or _surround(surfaces) else claimed)
         jump = pose.compose(unjumped.inverse()) if differ(pose, unjumped, *_JUMP) else None
         is_due = differ(Pose(), claimed, *_STRETCH) or differ(Pose(), seen, *_STRETCH) or t - old.t > _OLDEST
         if found and not is_due:
@@ -105,6 +108,12 @@ class CrossCheck:
 
 def _surfaces(scan: CorrectedScan) -> Floats:
     return surfaces_of(scan.beams(Pose()).points, abs(scan.angle_increment))
+
+
+def _surround(surfaces: Floats) -> bool:
+    """A cart or a group of people moves as one, like a jump of the pose. But it is all on one side."""
+    places = surfaces[:, :2] @ (1.0, 1.0j)
+    return len(places) >= _SURROUNDING and bool(abs(np.exp(1.0j * np.angle(places)).mean()) < _ONE_SIDED)
 
 
 def _fits_mirrored(old: CorrectedScan, new: CorrectedScan, claimed: Pose) -> bool:
