@@ -12,11 +12,12 @@ class Weights(NamedTuple):
     lingering: float = 2.0  # s for which a path's end must stay clear
     resting: float = 2.0  # s for which the way's end must stay clear, once it is there
     surprise: float = 0.12  # m/s by which a mover may change its velocity
-    change: float = 0.6  # each radian by which a dodge differs from the last
+    change: float = 0.4  # each radian by which a dodge differs from the last
     placement: float = 0.04  # m by which a mover's outline is misplaced now
     driving: float = 0.3  # m/s towards something, from which a contact is wholly the robot's doing
     people_gap: float = 0.3  # m; the setting takes its place
     straying: float = 0.7  # m/s by which a stop allows a person to leave its course
+    pressing_on: float = 3.0  # a dodge that saves more than this need not allow for ``straying``
     negligible: float = 0.15  # the field's command goes out untouched if it costs less
 
 
