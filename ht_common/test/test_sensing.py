@@ -91,7 +91,17 @@ def test_a_wide_cart_that_comes_up_to_a_resting_robot_in_an_empty_hall_is_not_de
     assert with_cart(*scene)[0]  # pose and scans alone cannot tell
 
 
-def test_nor_is_one_that_moves_off_sideways_while_the_robot_is_told_to_drive():
+def test_a_doubt_does_not_outlast_the_robots_coming_to_rest():
+    sensing, _ = sensed(ROOM, AHEAD[:13], lambda i, pose: AHEAD[min(i, 10)])
+    assert sensing.doubts_pose
+    sensing.at_rest = True
+    for i in range(13, 20):
+        sensing.take_pose(i / 10, AHEAD[10])
+        sensing.take_scan(sensing.place(i / 10, scan_in(ROOM, AHEAD[12], i)))
+    assert not sensing.doubts_pose
+
+
+def test_a_cart_that_moves_off_sideways_is_not_dead_odometry():
     places = [(0.0, 1.5 + 0.05 * i) for i in range(30)]
     assert with_cart((80, 80), (3.0, 1.0), places, [Pose()] * 30) == (False, Pose())
 

@@ -119,5 +119,5 @@ def write_results(run: "Run", folder: Path) -> None:
     for each in sorted(sorted(standstills, key=lambda each: -each.duration)[:_STANDSTILLS_SHOWN]):
         print(f"stood for {each.duration:.1f} s from {each.t:.1f} s: {each.reason.removeprefix('stopped: ')}")
     if len(standstills) > _STANDSTILLS_SHOWN:
-        print(f"and {len(standstills) - _STANDSTILLS_SHOWN} times for less long; see summary.json")
+        print(f"and {len(standstills) - _STANDSTILLS_SHOWN} shorter standstills, which are in summary.json")
     print(said)

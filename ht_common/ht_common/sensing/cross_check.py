@@ -61,13 +61,14 @@ class CrossCheck:
         self._rested = rests
         if old is None or t < old.t or is_outvoted:
             self._reference = new
+            self._judge({})  # a doubt must not last for as long as the robot rests
             return Comparison()
         claimed = old.smooth.inverse().compose(new.smooth)
         found = _best_match(old.surfaces, surfaces, claimed) if t - old.t < 2 * _OLDEST else None
         if _DRIVING not in self._has_agreed:
             found = _match_if_turned_round(old.surfaces, surfaces, claimed, found) or found
         seen = Pose(*found[:3]) if found else claimed
-        unjumped = old.pose.compose(seen if self._is_losing or _surround(surfaces) else claimed)
+        unjumped = old.pose.compose(seen if self._is_losing or _are_all_round(surfaces) else claimed)
         jump = pose.compose(unjumped.inverse()) if differ(pose, unjumped, *_JUMP) else None
         is_due = differ(Pose(), claimed, *_STRETCH) or differ(Pose(), seen, *_STRETCH) or t - old.t > _OLDEST
         if found and not is_due:
@@ -110,7 +111,7 @@ def _surfaces(scan: CorrectedScan) -> Floats:
     return surfaces_of(scan.beams(Pose()).points, abs(scan.angle_increment))
 
 
-def _surround(surfaces: Floats) -> bool:
+def _are_all_round(surfaces: Floats) -> bool:
     """A cart or a group of people moves as one, like a jump of the pose. But it is all on one side."""
     places = surfaces[:, :2] @ (1.0, 1.0j)
     return len(places) >= _SURROUNDING and bool(abs(np.exp(1.0j * np.angle(places)).mean()) < _ONE_SIDED)

@@ -103,13 +103,8 @@ class PoseHistory:
         """A jump that passed for a hard turn a step ago has spoilt the prediction, and shows only now."""
         last = self._poses.pop()
         foreseen, onward = self._expected(last[0]), self._expected(t)
-        missed = foreseen and last[1].compose(foreseen.inverse())
-        if (
-            foreseen
-            and missed
-            and onward
-            and _apart(pose, missed.compose(onward)) < _apart(pose, expected) / 2
-        ):
+        after_jump = foreseen and onward and last[1].compose(foreseen.inverse()).compose(onward)
+        if foreseen and after_jump and _apart(pose, after_jump) < _apart(pose, expected) / 2:
             self._move_frame(last[1], foreseen)
             self._poses.append(last)
         else:
