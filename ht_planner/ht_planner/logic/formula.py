@@ -33,7 +33,7 @@ def parts(text: str, names: Names) -> list[tuple[Formula, frozenset[str]]]:
 def barred_only_at_first(text: str, names: Names) -> list[str]:
     """The regions that a part of the task negates with no temporal operator, where ``G`` was likely meant."""
     plain = (part for part, _ in parts(text, names) if part.is_boolean())
-    negated = (atom for part in plain for atom in _split(part) if atom.kind() == spot.op_Not)
+    negated = (atom for part in plain for atom in clauses(part) if atom.kind() == spot.op_Not)
     return [name for atom in negated for name in regions_of(atom) if name in names.regions]
 
 

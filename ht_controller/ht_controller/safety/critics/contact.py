@@ -9,7 +9,7 @@ from ht_controller.safety.hazards import Hazards
 from ht_controller.safety.rollout import THETA, TO_GO, T, V, X, Y
 from ht_controller.safety.weights import Weights
 
-_WALKING = 0.3  # m/s
+_PASSING = 0.3  # m/s, above which a mover is waited for at the way's end
 
 
 @borrows
@@ -34,7 +34,7 @@ def hazard_cost(
     xx, xy, yy = hazards.doubts[i, 0], hazards.doubts[i, 1], hazards.doubts[i, 2]
     speed, wanted = math.sqrt(vx * vx + vy * vy), moves * weights.people_gap
     # The robot may have to rest at the way's end, so it lets someone pass who is about to walk over that.
-    rest = round((weights.resting if speed > _WALKING else weights.resting / 4) / period)
+    rest = round((weights.resting if speed > _PASSING else weights.resting / 4) / period)
     while end > rest and path[end - rest, TO_GO] < body.half_width:
         end -= 1
     surprise, placement = weights.surprise * min(0.3 + speed, 1.0), weights.placement * (0.3 + 0.7 * moves)
