@@ -70,7 +70,7 @@ class Navigator:
     def take_in(self, given: PlacedScan) -> None:
         if placed := self.sensing.take_scan(given):
             self.obstacles = self.perception.update(*placed)
-            self.controller.observe(*placed)
+            self.controller.observe(*placed, self.perception.tracked)
             self.scan = self.scan if placed.scan.sensor else placed.scan
 
     @classmethod

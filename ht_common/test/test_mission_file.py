@@ -73,6 +73,7 @@ LAUGHS = "x0: &x0 [1, 1]\n" + "".join(f"x{i + 1}: &x{i + 1} [{f'*x{i},' * 9}]\n"
     [
         ("max_speed", "max_sped", "robot.max_sped: unknown key 'max_sped' (did you mean 'max_speed'?)"),
         ("task:", "tsak:", "the valid ones are: version, workspace, regions, task, signals"),
+        ("# Café", "doors: []", "doors: belongs under simulation"),
         ("task: F a", "", "task: is missing"),
         ("task: F a", "task: ' '", "task: is empty"),
         ("task: F a", "task: !b U a", "line 7: YAML reads a leading ! as a tag"),

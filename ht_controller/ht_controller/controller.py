@@ -13,6 +13,7 @@ from ht_common.mission.model import Mission
 from ht_common.sensing.faults import Fault
 from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot, SensorSettings
+from ht_common.tracker.tracker import Tracked
 from ht_controller import arrival, tracking
 from ht_controller.contacts import Contacts
 from ht_controller.estimator import Estimator
@@ -118,9 +119,9 @@ class Controller:
             self._follower = follower_for(route, self._robot, self.estimator)
         self._given = field
 
-    def observe(self, t: float, pose: Pose, scan: Scan) -> None:
-        """Take in a scan made at time ``t`` from ``pose``."""
-        is_usable = self._surroundings.observe(t, pose, scan)
+    def observe(self, t: float, pose: Pose, scan: Scan, tracked: Tracked | None = None) -> None:
+        """Take in a scan made at time ``t`` from ``pose``. In one process, perception has ``tracked`` it."""
+        is_usable = self._surroundings.observe(t, pose, scan, tracked)
         if is_usable:
             self._first_look.observe(pose, View.of(pose, scan := CorrectedScan.of(scan)))
         if scan.sensor:
@@ -231,7 +232,7 @@ class Controller:
         turn = self._first_look.turn_needed(pose, tracking.heading_over(curve, robot.scale))
         if turn is not None and gear > 0.0:
             return self._turn(turn, State.LOOKING)
-        reaction = (model.delay + model.lag) * self.estimator.identification.misfit
+        reaction = (model.delay + model.lag) * self.estimator.identification.misfit + self._follower.settling
         limit = self._limits.along(
             self.estimator.pose.position, curve.points, curve.arcs, self.estimator.identification.model
         )

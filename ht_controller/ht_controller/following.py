@@ -7,7 +7,7 @@ import numpy as np
 
 from ht_common.geometry.plane import Floats, Point, Pose
 from ht_common.interfaces.route import Manoeuvre, Route
-from ht_common.settings import Robot
+from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller import arrival, tracking
 from ht_controller.estimator import Estimator
 from ht_potentials.manoeuvres import beyond
@@ -21,6 +21,7 @@ class Follower:
         self._route, self._robot, self._estimator = route, robot, estimator
         self.gear, self.top_speed = 1.0, math.inf
         self.keeps_heading = False  # even where the safety layer slows it
+        self.settling = CONTROL_PERIOD  # s to correct an error, besides the base's delay and lag
 
     def first_turn(self, pose: Pose) -> float | None:
         """What is left of a turn on the spot that must come first."""
@@ -50,7 +51,7 @@ class ManoeuvreFollower(Follower):
     def __init__(self, route: Route, manoeuvre: Manoeuvre, robot: Robot, estimator: Estimator) -> None:
         super().__init__(route, robot, estimator)
         self.gear, self.top_speed = -1.0 if manoeuvre.reverse else 1.0, manoeuvre.max_speed
-        self.keeps_heading = True
+        self.keeps_heading, self.settling = True, 3 * CONTROL_PERIOD  # each correction swings the corners
         self._manoeuvre, self._lined_up = manoeuvre, not manoeuvre.turn
 
     def first_turn(self, pose: Pose) -> float | None:

@@ -19,7 +19,7 @@ _DOCKING_GAIN = 1.5  # k_v, 1/s: slow enough near the goal for the heading to ke
 _PREVIEW = 0.5  # s of the curve that are averaged; shorter weaves, and longer cuts corners
 _CUT, _DRIFT = 0.5, 0.45  # the shares of a gap that cutting a bend, and a heading error, may use up
 _SWING = 0.2  # and that turning early may, at the corners
-_DRIFT_TIME, _DRIFT_PER_REACTION = 0.06, 0.2  # s: the robot goes no farther than its gap in this time
+_DRIFT_PER_REACTION = 0.2  # the robot goes no farther than its gap in this share of its reaction time
 _VIA_AIM = 0.8  # of a waypoint's reach, within which the chord must pass
 _BULGE = 0.2  # of a chord's length, by which the robot's arc stands out from it in a sharp bend
 _CREEP = 0.08  # of the top speed; a kink in the curve must not stop the robot short of it
@@ -43,8 +43,8 @@ def track(
     """The paper's equation 24, with the field's heading averaged over a short piece of its curve.
 
     On a bend the chord of v·T metres is κ·v·T/2 off the tangent, so a gain of 2/T also gives the
-    feed-forward term κ·v. ``fastest`` is the speed within reach, and ``reaction`` the base's delay and lag.
-    No chord is under ``shortest`` metres.
+    feed-forward term κ·v. ``fastest`` is the speed within reach, and ``reaction`` the seconds
+    that an error takes to correct. No chord is under ``shortest`` metres.
     """
     speed = min(fastest, speed_along(robot, curve, reaction, shortest))
     if docking:
@@ -170,7 +170,7 @@ def _speed_along(
 @kernel
 def speed_for_gap(gap: float, reaction: float) -> float:
     """Tracking errors grow with speed and with the base's reaction time, so tight places are taken slowly."""
-    return gap / (_DRIFT_TIME + _DRIFT_PER_REACTION * reaction)
+    return gap / (_DRIFT_PER_REACTION * reaction)
 
 
 @kernel

@@ -7,18 +7,19 @@ from hypothesis import strategies as st
 
 from ht_common import Pose, Scan
 from ht_common.settings import Robot
+from ht_common.tracker.hazards import Hazards
 from ht_controller.base_model import BaseModel, Motion
 from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.safety.candidates import dodges
-from ht_controller.safety.choice import cheapest_first
+from ht_controller.safety.choice import cheapest_first, safe_dodge
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
-from ht_controller.safety.hazards import Hazards
 from ht_controller.safety.layer import SafetyLayer
 from ht_controller.safety.rollout import BRAKE, FOLLOW, SWEEP, Policy, RobotState, X, Y, roll_out
 from ht_controller.safety.surroundings import Surroundings
+from ht_controller.safety.unseen_people import behind_edges
 from ht_controller.safety.way import NO_WAY, Way
 from ht_controller.safety.weights import WEIGHTS
 from ht_controller.side_slip import SideSlip
@@ -162,6 +163,30 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
         _, v, w = roll_out(start(), Policy(math.nan, math.nan, FOLLOW, *row), corridor())
         best.setdefault((max(v, 0.4), min(max(w, -0.4), 0.4)), cost)
     assert len(best) > 5 and ranked == pytest.approx(list(best.values()))
+
+
+@pytest.mark.parametrize(
+    ("dearer_by", "safe", "unless_they_swerve", "sent"),
+    [
+        (9, "ab", "ab", "a"),
+        (1, "b", "ab", "b"),
+        (9, "b", "ab", "a"),
+        (9, "b", "b", "b"),
+        (1, "", "a", "a"),
+        (1, "", "", None),
+    ],
+)
+def test_it_presses_on_only_if_allowing_for_a_swerve_is_much_worse(dearer_by, safe, unless_they_swerve, sent):
+    ranked = iter([(0.0, "a"), (dearer_by, "b")])
+    assert safe_dodge(ranked, safe.__contains__, unless_they_swerve.__contains__, WEIGHTS) == ("a", sent)
+
+
+def test_someone_may_step_out_from_behind_each_edge_of_a_pillar():
+    ranges = np.full(360, np.inf)
+    ranges[170:191] = 1.5
+    hidden = behind_edges(0.0, Scan(ranges, -math.pi, math.tau / 360, 0.1, 8.0).beams(Pose()))
+    assert (hidden.centres[:, 0] > 1.5).all() and (np.abs(hidden.centres[:, 1]) < 0.3).all()
+    assert np.sign(hidden.velocities[:, 1]).tolist() == [-1, 1] and hidden.moving.max() < 0.1
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

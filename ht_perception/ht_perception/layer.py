@@ -1,31 +1,36 @@
 """One sensor's part of the map. Only that sensor's beams can clear it."""
 
 from ht_common.geometry.plane import Pose
+from ht_common.interfaces.movers import Movers
 from ht_common.sensing.poses import differ
 from ht_common.sensing.scan import CorrectedScan, Scan
+from ht_common.tracker.tracker import Tracked, Tracker
 from ht_perception.mapper import Mapper
-from ht_perception.sweep import Sweep, SweepMaker, beam_ages, on_glass
-from ht_perception.tracker import Tracker
+from ht_perception.sweep import Sweep, SweepMaker, anticlockwise
+from ht_perception.trails import vacated
 
 _CLEARED_ANYWAY = 0.2, 0.1  # m and rad of a jump; ordinary clearing copes with less
 
 
 class MapLayer:
-    def __init__(self, sweeps: SweepMaker, mapper: Mapper) -> None:
-        self._sweeps, self.mapper, self.tracker = sweeps, mapper, Tracker()
+    def __init__(self, sweeps: SweepMaker, mapper: Mapper, tracker: Tracker) -> None:
+        self._sweeps, self.mapper, self._tracker = sweeps, mapper, tracker
+        self.movers = Movers()
 
-    def add(self, t: float, pose: Pose, scan: Scan) -> None:
-        if (sweep := self._sweeps.sweep(pose, scan)) is None:
-            return
-        mapper, tracker = self.mapper, self.tracker
-        if isinstance(scan, CorrectedScan) and scan.jump:
-            tracker.move(scan.jump)
-            if self._has_left_the_map(scan.jump.inverse().compose(pose), pose, scan, sweep):
+    def add(self, t: float, pose: Pose, scan: Scan) -> Tracked | None:
+        tracked, mapper = self._tracker.observe(t, pose, scan), self.mapper
+        if tracked is None or (sweep := self._sweeps.sweep(pose, scan)) is None:
+            return tracked
+        on_movers = tracked.on_movers
+        if isinstance(scan, CorrectedScan):
+            if scan.jump and self._has_left_the_map(scan.jump.inverse().compose(pose), pose, scan, sweep):
                 mapper.pieces.doubt_all()
-        on_movers = tracker.update(t, sweep, beam_ages(scan), mapper.surfels.index, mapper.gate)
-        on_movers &= ~on_glass(scan)  # the end of a pane moves as more of it is found
-        mapper.erase(tracker.vacated)
-        mapper.add(sweep.without(on_movers))
+            if scan.on_glass is not None:  # the end of a pane moves as more of it is found
+                on_movers = on_movers & ~scan.on_glass
+        mapper.erase(vacated(self.movers, tracked.movers))
+        mapper.add(sweep.without(on_movers[anticlockwise(scan)]))
+        self.movers = tracked.movers
+        return tracked
 
     def _has_left_the_map(self, expected: Pose, pose: Pose, scan: Scan, sweep: Sweep) -> bool:
         """Whether the frame moved under the map: the scan fits it at the expected pose, not at this one."""

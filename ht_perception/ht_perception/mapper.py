@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,20 +19,12 @@ from ht_perception.scales import PerceptionScales
 from ht_perception.shape import to_row, within
 from ht_perception.surfels import EVIDENCE, LIFE, WEIGHT, Surfels, X, Y
 from ht_perception.sweep import Sweep
+from ht_perception.trails import Vacated
 
 _REMEMBERED_WEIGHT, _REMEMBERED_EVIDENCE = 4.0, 3.0
 _YOUNG_WEIGHT = 8.0  # scans; a mover is known for one within this many
 _PROBATION = 20  # scans
 _SCATTER_SCANS = 50  # the time constant of the estimate of the noise
-
-
-class Vacated(NamedTuple):
-    """A disc in which a mover may have been mapped."""
-
-    x: float
-    y: float
-    radius: float
-    stood: bool
 
 
 class Mapper:
@@ -47,11 +38,6 @@ class Mapper:
         self._fitter = Fitter(self.surfels, self._free_grid, scales)
         self._refiner = Refiner(self.surfels, self.pieces, self._fitter, scales)
         self._scatter, self._scatter_samples = 0.0, 2
-
-    @property
-    def gate(self) -> float:
-        """How far a return may stray from its surface, at the noise measured so far."""
-        return self._scales.gate
 
     def add(self, sweep: Sweep) -> None:
         silence_blinded(self.surfels.table, sweep, self._scales)

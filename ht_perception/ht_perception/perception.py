@@ -10,6 +10,7 @@ from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.mission.region import Region
 from ht_common.sensing.scan import Scan
 from ht_common.settings import PerceptionSettings, Robot
+from ht_common.tracker.tracker import Tracked, Tracker
 from ht_perception.layer import MapLayer
 from ht_perception.mapper import Mapper
 from ht_perception.scales import PerceptionScales
@@ -34,7 +35,8 @@ class Perception:
         regions: Iterable[Region] = (),
         workspace: Squircle | None = None,
     ) -> None:
-        self._scales = PerceptionScales.of(robot, settings)
+        self._robot, self._scales = robot, PerceptionScales.of(robot, settings)
+        self.tracked: Tracked | None = None  # of the last scan, for the controller; not public
         self._regions = tuple(regions)
         self._fixed = () if settings.forget_known else tuple(known)
         self._sweeps = SweepMaker(robot.body.inradius, self._scales, self._fixed, workspace)
@@ -50,14 +52,14 @@ class Perception:
     @property
     def movers(self) -> Movers:
         """What moved in the main lidar's last scan. Movers are not in the map, unless they have stopped."""
-        return self._layers[""].tracker.movers
+        return self._layers[""].movers
 
     def update(self, t: float, pose: Sequence[float], scan: Scan) -> ObstacleMap:
         """Take in a scan made at ``pose`` (x, y, θ). Returns the same map unless something changed."""
         if scan.sensor not in self._layers:
-            self._layers[scan.sensor] = MapLayer(self._sweeps, self._mapper_of({}, self._next_id))
+            self._layers[scan.sensor] = self._layer_of({}, self._next_id)
         layer = self._layers[scan.sensor]
-        layer.add(t, Pose(*map(float, pose)), scan)
+        self.tracked = layer.add(t, Pose(*map(float, pose)), scan)
         pieces = layer.mapper.pieces
         pieces.next_id = max(pieces.next_id, self._next_id)
         gone, changed = pieces.publish()
@@ -95,14 +97,14 @@ class Perception:
         self._obstacles = ObstacleMap(version, dict(enumerate(self._fixed)) | learned)
 
     def _start_from(self, shapes: Mapping[int, Squircle], next_id: int) -> None:
-        mapper = self._mapper_of(shapes, next_id)
-        self._layers, self._next_id = {"": MapLayer(self._sweeps, mapper)}, mapper.pieces.next_id
+        layer = self._layer_of(shapes, next_id)
+        self._layers, self._next_id = {"": layer}, layer.mapper.pieces.next_id
 
-    def _mapper_of(self, shapes: Mapping[int, Squircle], next_id: int) -> Mapper:
+    def _layer_of(self, shapes: Mapping[int, Squircle], next_id: int) -> MapLayer:
         if (length := sum(2 * sum(shape.size) for shape in shapes.values())) > _LONGEST_OUTLINE:
             raise InputError(
                 f"a map to be refined may have {_LONGEST_OUTLINE:,.0f} m of outline, not {length:,.0f} m"
             )
         mapper = Mapper(self._scales, self._regions, next_id)
         mapper.remember(shapes)
-        return mapper
+        return MapLayer(self._sweeps, mapper, Tracker(self._robot))

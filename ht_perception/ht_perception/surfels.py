@@ -82,14 +82,13 @@ def _reindex(index: SurfelIndex, count: int) -> int:
 
 @borrows
 @kernel
-def any_within(index: SurfelIndex, x: float, y: float, radius: float, least_weight: float = 0.0) -> bool:
+def any_within(index: SurfelIndex, x: float, y: float, radius: float) -> bool:
     table, scale = index.table, index.per_metre
     for a in range(math.floor((x - radius) * scale), math.floor((x + radius) * scale) + 1):
         for b in range(math.floor((y - radius) * scale), math.floor((y + radius) * scale) + 1):
             i = index.first[a % _BUCKETS, b % _BUCKETS]
             while i >= 0:
-                is_near = (table[i, X] - x) ** 2 + (table[i, Y] - y) ** 2 <= radius * radius
-                if is_near and table[i, WEIGHT] >= least_weight:
+                if (table[i, X] - x) ** 2 + (table[i, Y] - y) ** 2 <= radius * radius:
                     return True
                 i = index.following[i]
     return False

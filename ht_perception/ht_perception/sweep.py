@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +40,6 @@ class Sweep(NamedTuple):
     step: float  # between them, on average
     moving: bool  # whether origins or steps differ
     blind: float  # m from the lidar within which it sees nothing
-    reach: float  # and beyond which
     free: Floats  # metres seen to be empty; 0 where the beam says nothing
     ends: Floats  # of shape (n, 2)
     hit: Flags
@@ -50,16 +48,6 @@ class Sweep(NamedTuple):
     body_x: float  # the robot's centre
     body_y: float
 
-    def moved(self, by: Pose) -> "Sweep":
-        x, y, _ = by.compose(Pose(self.x, self.y))
-        return self._replace(
-            x=x,
-            y=y,
-            origins=by.to_world(self.origins),
-            angles=self.angles + by.theta,
-            ends=by.to_world(self.ends),
-        )
-
     def without(self, beams: Flags) -> "Sweep":
         """With these beams clearing up to their ends, but marking nothing there."""
         return self._replace(
@@ -67,25 +55,8 @@ class Sweep(NamedTuple):
         )
 
 
-def beam_ages(scan: Scan) -> Floats:
-    """Seconds from each beam to the end of the sweep, in a :class:`Sweep`'s order."""
-    step = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
-    return _ages(len(scan.angles), step)[_anticlockwise(scan)]
-
-
-def on_glass(scan: Scan) -> Flags | np.bool_:
-    """Likewise in that order."""
-    flags = scan.on_glass if isinstance(scan, CorrectedScan) else None
-    return np.False_ if flags is None else flags[_anticlockwise(scan)]
-
-
-@lru_cache(maxsize=16)
-def _ages(count: int, step: float) -> Floats:
-    times = np.arange(count) * step
-    return np.asarray(times.max() - times)
-
-
-def _anticlockwise(scan: Scan) -> slice:
+def anticlockwise(scan: Scan) -> slice:
+    """Puts a scan's beams in a :class:`Sweep`'s order."""
     return slice(None, None, -1 if (scan.angle_increment < 0) != scan.upside_down else 1)
 
 
@@ -112,7 +83,7 @@ class SweepMaker:
         beams = scan.beams(pose, self._body_radius)
         if not beams.free.any():
             return None
-        order = _anticlockwise(scan)
+        order = anticlockwise(scan)
         angles, free = np.ascontiguousarray(beams.angles[order]), np.minimum(beams.free[order], horizon)
         origins, hit = np.ascontiguousarray(beams.origins[order]), beams.hit[order] & (free < horizon)
         moving = isinstance(scan, CorrectedScan) and scan.motion is not None and len(angles) > 1
@@ -127,17 +98,9 @@ class SweepMaker:
             away = np.hypot(known[:, CX] - x, known[:, CY] - y) - known[:, HALF_U] - known[:, HALF_V]
             mapped[hit] &= ~within(known[away < free.max()], ends[hit], self._scales.cover)[1]
         blind = scan.blind if isinstance(scan, CorrectedScan) else max(scan.range_min, 0.0)
-        geometry = (
-            x,
-            y,
-            origins,
-            angles,
-            step,
-            moving,
-            blind,
-            min(scan.range_max, horizon),
+        return Sweep(
+            x, y, origins, angles, step, moving, blind, free, ends, hit, mapped, ~mapped, pose.x, pose.y
         )
-        return Sweep(*geometry, free, ends, hit, mapped, ~mapped, pose.x, pose.y)
 
 
 @borrows

@@ -54,6 +54,32 @@ def test_a_track_lasts_through_a_short_occlusion():
     assert max(movers[0].position_error for movers in tracks) > 2 * tracks[0][0].position_error
 
 
+def cart(x, y, t):
+    return [box(x, y, 1.0, 0.6)]
+
+
+def test_a_cart_is_kept_out_of_the_map_until_it_stops():
+    scene = Scene([])
+    for x, movers in walk(scene, cart, 7.0, stop_at=4.0):
+        if -1.2 < x < -0.8:
+            assert movers and all(mover.vx == pytest.approx(1.0, abs=0.3) for mover in movers)
+            assert scene.clearance((x + 0.5, 1.2)) > 0.2
+    assert not movers and scene.clearance((1.6, 0.9)) < 0.05 and scene.clearance((-2, 0.9), (0.5, 0.9)) > 0.4
+
+
+def test_two_who_part_get_an_id_each():
+    *_, (_, movers) = walk(Scene([]), lambda x, y, t: [disc(x, y, 0.2), disc(x, y - 0.4 - t / 2, 0.2)], 1.8)
+    assert len({mover.id for mover in movers}) == len(movers) == 2
+
+
+def test_one_who_had_stopped_leaves_the_map_once_out_of_sight():
+    scene = Scene([])
+    *_, (x, _) = walk(scene, body, 6.0, stop_at=2.0)
+    scene.shapes = [ROOM, box(0, 0.5, 2.5, 0.05)]
+    scene.stand(20)
+    assert not scene.perception.movers.tracks and scene.clearance((x, 1.0)) > 0.3
+
+
 def test_one_who_stops_becomes_an_obstacle():
     scene = Scene([])
     *_, (x, movers) = walk(scene, body, 6.0, stop_at=2.0)

@@ -172,9 +172,9 @@ def test_a_door_closes_then_opens(away):
     scene.stand(10)
     assert scene.clearance(*way) > 0.4
     scene.shapes = [*walls, box(away, 0, 0.1, 0.9)]
-    scene.stand(1)
-    assert scene.clearance(*way) < 0.05
-    scene.stand(60)
+    for _ in range(60):
+        scene.stand(1)
+        assert scene.clearance(*way) < 0.05
     scene.shapes = walls
     scene.drive(line((0, 0, 0), (0.1, 0.03, 0.05), 8))
     assert scene.clearance(*way) > 0.4

@@ -58,7 +58,7 @@ def test_someone_in_the_door_is_waited_for_as_long_as_going_round_would_take(pla
 def test_a_new_keep_out_changes_the_route_at_once(planner):
     planner.route(STOPS)
     route = route_at(planner, 0.1, stops=[Stop("a", frozenset({"wet"}))])
-    assert (route.reason, route.keep_out) == ("the task changed", (REGIONS["wet"],))
+    assert (route.reason, route.keep_out) == ("the plan changed", (REGIONS["wet"],))
     assert not any(REGIONS["wet"].contains(each.position) for each in route.waypoints)
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+LONGEST_STAND = 40.0  # s in the map, after which it is no longer a mover
+
 
 class Mover(NamedTuple):
     """A disc at a constant velocity. Metres and seconds."""

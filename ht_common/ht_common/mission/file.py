@@ -21,6 +21,7 @@ MAX_REGIONS = 1000
 MAX_SIGNALS = 64
 MAX_SOFT_TASKS = 8
 _SIGNAL_NAME = r"[A-Za-z](_?[A-Za-z0-9])*"  # it must do as a topic's name too
+_SIMULATED = ("start", "obstacles", "map", "doors", "people", "walkers", "events", "realistic", "time_limit")
 
 
 class _ShapeList(RootModel[list[ShapeEntry]]):
@@ -94,6 +95,8 @@ def parse_mission(text: str, source: str | os.PathLike[str] = "mission") -> Miss
     # Checked first, since a later format may have keys that we would call misspelt.
     if data.get("version", str(FORMAT_VERSION)) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise InputError(f"this release reads only version {FORMAT_VERSION}", name, "version")
+    if misplaced := next((key for key in _SIMULATED if key in data), None):
+        raise InputError("belongs under simulation; indent it there", name, misplaced)
     saved: tuple[Squircle, ...] = ()
     if isinstance(data.get("known_obstacles"), str):
         try:

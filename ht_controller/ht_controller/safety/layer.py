@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.limits import Velocity, approach, feasible
 from ht_controller.safety.candidates import dodges
-from ht_controller.safety.choice import cheapest_first
+from ht_controller.safety.choice import cheapest_first, safe_dodge
 from ht_controller.safety.critics.contact import contact_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, THETA, Policy, RobotState, roll_out
@@ -108,14 +108,11 @@ class SafetyLayer:
         fastest = top if self._surroundings.among_movers else min(top, abs(command[0]))
         ranked = islice(self._dodges_from(command, course) if course else (), _TRIES)
         options = ((cost, reachable((approach(0.0, v, fastest), w))) for cost, (v, w) in ranked)
-        least, dodge = next(options, (0.0, None))
-        if dodge:
-            safe = (each for each in chain([(least, dodge)], options) if is_safe(each[1]))
-            cost, chosen = next(safe, (math.inf, None))
-            if cost - least > self._weights.pressing_on and self._is_safe_unless_they_swerve(start, dodge):
-                chosen = dodge
-            if chosen:
-                return Verdict(chosen, command, True)
+        dodge, chosen = safe_dodge(
+            options, is_safe, partial(self._is_safe_unless_they_swerve, start), self._weights
+        )
+        if chosen:
+            return Verdict(chosen, command, True)
         if not dodge and is_safe(command):
             return Verdict(command, command, False)
         refused = dodge or command
@@ -135,7 +132,6 @@ class SafetyLayer:
         return Verdict(best, command, bool(dodge), met)
 
     def _is_safe_unless_they_swerve(self, start: RobotState, command: Velocity) -> bool:
-        """To brake for a swerve that may not come can leave the robot in the way of someone who does."""
         return self._stop(start, command, self._weights._replace(straying=self._weights.surprise)).is_safe
 
     def _is_beside(self, point: Point) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 from ht_common.geometry.plane import Floats, Point, Pose
 from ht_common.sensing.scan import Scan
 from ht_common.settings import Robot
-from ht_controller.safety.hazards import Hazards
+from ht_common.tracker.hazards import Hazards
+from ht_common.tracker.tracker import Tracked
 from ht_controller.safety.seen_space import SeenSpace
 from ht_controller.safety.sensor_memory import SensorMemory
 from ht_controller.view import View
@@ -46,26 +47,22 @@ class Surroundings:
 
     @property
     def among_movers(self) -> bool:
-        has_moved = self._main.seen_at - self._main.flow.moved_at < _LATELY
-        return has_moved or bool(self.hazards.moving.max(initial=0.0) > 0.99)
+        return self._main.since_motion < _LATELY or bool(self.hazards.moving.max(initial=0.0) > 0.99)
 
     @property
     def sight(self) -> float:
         """Metres from the lidar within which to stop. Fewer where someone may come the other way."""
-        spare, is_busy = (
-            self.view.range - 2 * self._robot.body.reach,
-            self.seen_at() < self._main.flow.busy_until,
-        )
-        return self.view.range - _LEFT_TO_OTHERS * max(spare, 0.0) * is_busy
+        spare = self.view.range - 2 * self._robot.body.reach
+        return self.view.range - _LEFT_TO_OTHERS * max(spare, 0.0) * self._main.is_busy
 
     def nearest_mover(self, position: Point) -> Point | None:
         centres = self.hazards.centres[self.hazards.moving > 0.99]
         return tuple(centres[np.argmin(np.hypot(*(centres - position).T))].tolist()) if len(centres) else None
 
-    def observe(self, t: float, pose: Pose, scan: Scan) -> bool:
+    def observe(self, t: float, pose: Pose, scan: Scan, tracked: Tracked | None = None) -> bool:
         """Whether the scan is usable. One in which no beam says anything, as from a covered lidar, is not."""
         memory = self._sensors[scan.sensor] = self._sensors.get(scan.sensor) or SensorMemory(self._robot)
-        if (beams := memory.observe(t, pose, scan)) is None:
+        if (beams := memory.observe(t, pose, scan, tracked)) is None:
             return False
         if self._robot.max_reverse_speed:
             self.seen.add(pose, beams)

@@ -73,13 +73,7 @@ def _figure(
     width = int(11 * figure.get_figwidth())
     lines = [textwrap.shorten(line[:1000], width, placeholder=" ...") for line in title.splitlines()]
     figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=11, color=layers.INK, parse_math=False)
-    keys = _legend(world is not None, mission is not None)
-    if any(route.keep_out for _, route in trace.routes):
-        keys.append(Patch(facecolor=layers.KEEP_OUT + "30", edgecolor=layers.KEEP_OUT, label="keep-outs"))
-    if trace.standstills.found:
-        keys.append(Line2D([], [], **layers.STANDSTILL, label="stood here"))
-    if trace.mover_paths:
-        keys.append(Line2D([], [], color=layers.MOVER, linewidth=0.8, label="movers"))
+    keys = _legend(trace, world is not None, mission is not None)
     figure.legend(
         handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=9, columnspacing=1.0
     )
@@ -205,7 +199,7 @@ def _meets(shape: Squircle, box: Box) -> bool:
     return left < box[2] and right > box[0] and bottom < box[3] and top > box[1]
 
 
-def _legend(has_world: bool, has_mission: bool) -> list[Any]:
+def _legend(trace: Trace, has_world: bool, has_mission: bool) -> list[Any]:
     keys: list[Any] = [
         Patch(color=layers.SOLID, label="true world")
         if has_world
@@ -221,4 +215,10 @@ def _legend(has_world: bool, has_mission: bool) -> list[Any]:
             Line2D([], [], color=layers.FIELD, linewidth=0.8, label="field"),
             Line2D([], [], **layers.FIELD_GOAL, label="its goal"),
         ]
+    if any(route.keep_out for _, route in trace.routes):
+        keys.append(Patch(facecolor=layers.KEEP_OUT + "30", edgecolor=layers.KEEP_OUT, label="keep-outs"))
+    if trace.standstills.found:
+        keys.append(Line2D([], [], **layers.STANDSTILL, label="stood here"))
+    if trace.mover_paths:
+        keys.append(Line2D([], [], color=layers.MOVER, linewidth=0.8, label="movers"))
     return keys

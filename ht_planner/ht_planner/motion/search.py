@@ -16,7 +16,7 @@ from ht_planner.motion.situation import Situation
 class Cause(StrEnum):
     """Why a route is revised."""
 
-    TASK = "the task changed"
+    TASK = "the plan changed"
     MISSED = "the stop was missed"
     NEXT_MANOEUVRE = "the next manoeuvre"
     NEXT_BENDS = "the next bends"

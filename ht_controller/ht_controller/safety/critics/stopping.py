@@ -5,7 +5,7 @@ import math
 from ht_common.geometry.body import Body, gap_to
 from ht_common.geometry.plane import Floats
 from ht_common.kernels.compiled import borrows, kernel
-from ht_controller.safety.hazards import LONGEST_PERSON, Hazards
+from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
 from ht_controller.safety.rollout import SWEEP, THETA, T, V, X, Y
 from ht_controller.safety.weights import Weights
 

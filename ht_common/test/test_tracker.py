@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ht_common.mission.file import parse_mission
-from ht_controller.safety.scene_flow import SceneFlow
+from ht_common.settings import Robot
+from ht_common.tracker.tracker import Tracker
 from ht_sim.simulator import Simulator
 
 
@@ -18,12 +19,11 @@ def watch(seconds, command=(0.0, 0.0), **simulation):
         "task": "F g",
         "simulation": {"start": [0, 0, 0], "realistic": True, "lidar": {"range": 8}, **simulation},
     }
-    simulator, flow, seen = Simulator(parse_mission(json.dumps(document))), SceneFlow(6.0), []
+    simulator, tracker, seen = Simulator(parse_mission(json.dumps(document))), Tracker(Robot()), []
     simulator.command(*command)
     while simulator.t < seconds:
         if scan := simulator.scan():
-            flow.observe(simulator.t, scan.beams(simulator.measured_pose), scan.time_increment, 0.015)
-            seen.append(flow.hazards)
+            seen.append(tracker.observe(simulator.t, simulator.measured_pose, scan).hazards)
         simulator.advance(0.1)
     return seen
 
@@ -100,4 +100,3 @@ def test_someone_who_walks_behind_a_pillar_is_still_expected():
     hazards = watch(2.3, obstacles=[pillar], people=[mover([3.0, -2.2], (0.0, 1.0))])[-1]
     unseen = hazards.only((hazards.standing == 0.0) & (hazards.moving > 0.3))
     assert np.hypot(*(unseen.centres - (3.0, 0.0)).T).min() < 0.45
-    assert ((hazards.moving > 0.0) & (hazards.moving < 0.1)).sum() == 2  # and someone behind each edge

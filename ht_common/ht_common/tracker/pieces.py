@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Ints
+from ht_common.geometry.plane import Flags, Floats, Ints
 from ht_common.kernels.compiled import kernel
 from ht_common.sensing.scan import Beams
 
 MOST_POINTS = 6
 _WIDEST = 0.55  # m across a piece
-_LINK = 0.3  # m between returns of one thing, such as two legs
+_LINK, _STRIDE = 0.3, 0.5  # m between returns of one thing; between two legs
 _UNBROKEN, _LEG = 0.07, 0.16  # m between returns of one surface, besides the beams' own gap; across a leg
 _SPACING = 0.1  # m between the points that stand for a piece
 _RECENT = 6  # pieces that a return may join, since others show between and behind things
@@ -24,28 +24,32 @@ class ScanPieces(NamedTuple):
     counts: Ints  # of points
     parents: Ints  # the earlier piece that each one continues, or −1
     middles: Floats  # the mean of all its returns, with those three columns; and how many they are
+    of_beam: Ints  # the piece that each beam hit, or −1
 
 
 @kernel
 def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> ScanPieces:
     points, total = np.empty((len(ends), MOST_POINTS, 3)), 0
     counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
-    sums = np.zeros((len(ends), 4))
-    surfaces, lies_on = _surfaces(beams, ends), np.empty(len(ends), np.int64)
+    sums, of_beam = np.zeros((len(ends), 4)), np.full(len(ends), -1)
+    (surfaces, on_leg), lies_on = _surfaces(beams, ends), np.empty(len(ends), np.int64)
+    only_legs = np.ones(len(ends), np.bool_)
     first = _past_seam(beams, ends)
     for step in range(len(ends)):
         i = (first + step) % len(ends)
         surfaces[i] *= i >= first  # the sweep's start goes on from its end, though a mover has shifted
         if not beams.hit[i] or beams.free[i] > reach:
             continue
-        x, y, piece, nearest = ends[i, 0], ends[i, 1], -1, _LINK
+        x, y, piece, nearest = ends[i, 0], ends[i, 1], -1, _STRIDE
         for k in range(max(total - _RECENT, 0), total):
             gap = math.hypot(points[k, counts[k] - 1, 0] - x, points[k, counts[k] - 1, 1] - y)
-            if gap < nearest and (surfaces[i] == lies_on[k] or surfaces[i] * lies_on[k] == 0):
+            is_linked = gap < _LINK and (surfaces[i] == lies_on[k] or surfaces[i] * lies_on[k] == 0)
+            if gap < nearest and (is_linked or (on_leg[i] and only_legs[k])):
                 piece, nearest = k, gap
-        if piece < 0 or math.hypot(points[piece, 0, 0] - x, points[piece, 0, 1] - y) > _WIDEST:
+        widest = _WIDEST + _LEG * (on_leg[i] and only_legs[piece])
+        if piece < 0 or math.hypot(points[piece, 0, 0] - x, points[piece, 0, 1] - y) > widest:
             parents[total], counts[total], piece, total = piece, 0, total, total + 1
-        lies_on[piece] = surfaces[i]
+        lies_on[piece], of_beam[i], only_legs[piece] = surfaces[i], piece, only_legs[piece] and on_leg[i]
         # The last point always follows the newest return, so that both ends are exact.
         n = counts[piece]
         if n < 2 or (
@@ -63,7 +67,7 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> S
     for piece in range(total):
         for column in range(3):
             sums[piece, column] /= sums[piece, 3]
-    return ScanPieces(points[:total], counts[:total], parents[:total], sums[:total])
+    return ScanPieces(points[:total], counts[:total], parents[:total], sums[:total], of_beam)
 
 
 @kernel
@@ -83,13 +87,13 @@ def _past_seam(beams: Beams, ends: Floats) -> int:
 
 
 @kernel
-def _surfaces(beams: Beams, ends: Floats) -> Ints:
-    """For each return, the number of its unbroken surface; −1 on one that may be a leg, and 0 on a glimpse.
+def _surfaces(beams: Beams, ends: Floats) -> tuple[Ints, Flags]:
+    """For each return, the number of its unbroken surface; −1 on a narrow one, and 0 on a glimpse.
 
-    Someone beside a wall must not be taken for a part of it.
+    Someone beside a wall must not be taken for a part of it. Also says which returns may be on a leg.
     """
     numbers, hits, first = np.zeros(len(ends), np.int64), np.flatnonzero(beams.hit), 0
-    pitch = abs(beams.angles[-1] - beams.angles[0]) / len(ends)
+    pitch, on_leg = abs(beams.angles[-1] - beams.angles[0]) / len(ends), np.zeros(len(ends), np.bool_)
     for k in range(len(hits)):
         i, j, start = hits[k], hits[min(k + 1, len(hits) - 1)], hits[first]
         dx, dy = ends[j, 0] - ends[i, 0], ends[j, 1] - ends[i, 1]
@@ -98,5 +102,6 @@ def _surfaces(beams: Beams, ends: Floats) -> Ints:
         # On a wall that is seen aslant, the returns lie far apart but in line.
         goes_on = width > _LEG and gap < _LINK and abs(dx * uy - dy * ux) < _UNBROKEN * width
         if i == j or (gap > _UNBROKEN + (j - i + 1) * pitch * beams.free[i] and not goes_on):
+            on_leg[start : i + 1] = k > first and width <= _LEG
             numbers[start : i + 1], first = 0 if k - first < 4 else k if width > _LEG else -1, k + 1
-    return numbers
+    return numbers, on_leg

@@ -1,29 +1,28 @@
 """Gives everything that the lidar sees a velocity and its doubt, from the first sighting.
 
-There are no tracks, so nothing has to be matched or confirmed. Each piece of the scan is carried back along
-every candidate velocity into a few earlier scans. A velocity is likely if the piece lands on returns there,
-most of all on ones that have since gone, and unlikely if it lands in what was empty. Pieces that touch
-share their evidence, so the ends of a cart tell how its side moves.
+Nothing has to be matched or confirmed. Each piece of the scan is carried back along every candidate velocity
+into a few earlier scans. A velocity is likely if the piece lands on returns there, most of all on ones that
+have since gone, and unlikely if it lands in what was empty. Pieces that touch share their evidence, so the
+ends of a cart tell how its side moves.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ht_common.geometry.plane import Floats, Ints
+from ht_common.geometry.plane import Flags, Floats, Ints
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.sensing.scan import Beams
-from ht_controller.safety.beliefs import VELOCITIES, pass_down, pass_up
-from ht_controller.safety.hazards import Hazards, behind_edges
-from ht_controller.safety.pieces import MOST_POINTS, ScanPieces, cut_into_pieces
-from ht_controller.safety.scan_grid import CELL, FAR, ScanGrid, align, cell_of, draw_scan, in_cell, look_up
-from ht_controller.safety.velocity_filter import NO_FILTERS, sharpen
+from ht_common.tracker.beliefs import VELOCITIES, pass_down, pass_up
+from ht_common.tracker.hazards import Hazards
+from ht_common.tracker.pieces import MOST_POINTS, ScanPieces
+from ht_common.tracker.scan_grid import CELL, FAR, ScanGrid, align, cell_of, draw_scan, in_cell, look_up
 
 _AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last ones at least this old
 _LAYERS = 15  # scans kept, at least _APART from each other
 _APART = 0.14  # s
+_RULED_OUT = 8.0  # of the score, below the best
 _FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
 # After sure motion, anything small and new is likely to move too: for 5 to 60 s, by how much was seen.
 _BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
@@ -50,53 +49,55 @@ EVIDENCE = Evidence()
 
 class SceneFlow:
     def __init__(self, reach: float) -> None:
-        """Things more than ``reach`` metres from the lidar are left out."""
+        """It covers ``reach`` metres round the lidar."""
         side = 2 * math.ceil((reach + 0.5) / CELL)
-        cells = np.empty((_LAYERS, side, side), np.float32)
-        self._reach, self._grid = (
-            reach,
-            ScanGrid(cells, np.zeros((_LAYERS, 2)), np.zeros(_LAYERS), np.zeros((_LAYERS, 3))),
-        )
-        self._layer, self.moved_at, self.hazards = 0, -math.inf, Hazards.blank()
-        self._walks, self.busy_until, self._filters = False, -math.inf, NO_FILTERS
-        self._grid.times[:] = -math.inf
+        cells, never = np.empty((_LAYERS, side, side), np.float32), np.full(_LAYERS, -math.inf)
+        self.reach, self._grid = reach, ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
+        self.t = self.moved_at = self.busy_until = -math.inf
+        self._layer, self._walks, self._before = 0, False, Hazards.blank()
 
-    def observe(self, t: float, beams: Beams, time_increment: float, noise: float) -> None:
-        grid, ends = self._grid, beams.ends
-        if t < grid.times[self._layer]:
-            grid.times[:], self._filters = -math.inf, NO_FILTERS
-        elif grid.times[self._layer] >= grid.times[self._layer - 1] + _APART:
+    def observe(
+        self, t: float, beams: Beams, ends: Floats, pieces: ScanPieces, noise: float
+    ) -> tuple[Hazards, Flags]:
+        """A row for each piece; and which of them have come where something new is likely to be a mover."""
+        grid, layers, busy = self._grid, self._draw(t, beams, ends), t < self.busy_until
+        near = ends[beams.hit & (beams.free < self.reach)]
+        align(grid, layers, near[:: len(near) // 200 + 1].copy())
+        seen, are_new = Hazards.blank(len(pieces.counts), t), np.zeros(len(pieces.counts), np.bool_)
+        evidence, (x, y) = EVIDENCE._replace(error=EVIDENCE.error + noise), beams.origin.tolist()
+        walks = _estimate(seen, are_new, pieces, grid, layers, x, y, VELOCITIES, evidence, busy)
+        if walks and self._walks:
+            earned = self.busy_until - t + _BUSY_PER_SECOND * (t - self.t)
+            self.moved_at, self.busy_until = t, t + min(max(earned, _BUSY[0]), _BUSY[1])
+        self.t, self._walks = t, walks
+        return seen, are_new
+
+    def with_hidden(self, seen: Hazards) -> Hazards:
+        """The last scan's pieces, and the earlier movers that must now be out of sight."""
+        if self._before.moving.any():
+            coasted = self._before.coasted(seen.t)
+            seen = seen.joined(coasted.only(self.are_hidden(coasted.centres)))
+        self._before = seen
+        return seen
+
+    def are_hidden(self, places: Floats) -> Flags:
+        return _are_hidden(self._grid, self._layer, places)
+
+    def _draw(self, t: float, beams: Beams, ends: Floats) -> Ints:
+        """Returns this scan's layer, and then those to compare it with, the newest first."""
+        grid = self._grid
+        if grid.times[self._layer] >= grid.times[self._layer - 1] + _APART:
             self._layer = (self._layer + 1) % _LAYERS
         grid.corners[self._layer] = left, bottom = beams.origin - grid.cells.shape[1] * CELL / 2
         grid.times[self._layer] = t
         draw_scan(grid.cells[self._layer], left, bottom, beams, ends)
-        ages = t - grid.times
-        usable = ((ages >= age) & (ages < 2 * age + _APART) for age in _AGES)
-        earlier = {int(np.argmin(np.where(each, ages, math.inf))) for each in usable if each.any()}
-        times = np.arange(len(ends)) * time_increment
-        pieces = cut_into_pieces(beams, ends, times.max() - times, self._reach)
-        seen = Hazards.blank(len(pieces.counts), float(t))
-        evidence = EVIDENCE._replace(error=EVIDENCE.error + noise)
-        layers, busy = np.array([self._layer, *sorted(earlier)]), t < self.busy_until
-        x, y = beams.origin.tolist()
-        near = ends[beams.hit & (beams.free < self._reach)]
-        align(grid, layers, near[:: len(near) // 200 + 1].copy())
-        walked, self._walks = (
-            self._walks,
-            _estimate(seen, pieces, grid, layers, x, y, VELOCITIES, evidence, busy),
-        )
-        self._filters = sharpen(seen, pieces, self._filters, x, y)
-        if walked and self._walks:
-            earned = self.busy_until - t + _BUSY_PER_SECOND * (t - self.hazards.t)
-            self.moved_at, self.busy_until = t, t + min(max(earned, _BUSY[0]), _BUSY[1])
-        if self.hazards.moving.any():
-            coasted = self.hazards.coasted(float(t))
-            seen = seen.joined(coasted.only(_are_hidden(grid, self._layer, coasted.centres)))
-        self.hazards = seen.joined(behind_edges(t, beams)) if busy else seen
+        ages = sorted((t - then, layer) for layer, then in enumerate(grid.times.tolist()))
+        firsts = (next((k for age, k in ages if least <= age < 2 * least + _APART), -1) for least in _AGES)
+        return np.array([self._layer, *(layer for layer in dict.fromkeys(firsts) if layer >= 0)])
 
 
 @kernel
-def _are_hidden(grid: ScanGrid, layer: int, places: Floats) -> NDArray[np.bool_]:
+def _are_hidden(grid: ScanGrid, layer: int, places: Floats) -> Flags:
     hidden = np.empty(len(places), np.bool_)
     for i in range(len(places)):
         hidden[i] = look_up(grid, layer, places[i, 0], places[i, 1]) > 0.25
@@ -106,6 +107,7 @@ def _are_hidden(grid: ScanGrid, layer: int, places: Floats) -> NDArray[np.bool_]
 @kernel
 def _estimate(
     hazards: Hazards,
+    are_new: Flags,
     pieces: ScanPieces,
     grid: ScanGrid,
     layers: Ints,
@@ -115,7 +117,7 @@ def _estimate(
     evidence: Evidence,
     busy: bool,
 ) -> bool:
-    """Fills in ``hazards``, for a lidar at (x, y). Returns whether something surely walks."""
+    """Fills in ``hazards`` and ``are_new``, for a lidar at (x, y). Returns whether something surely walks."""
     total, parents, walks = len(pieces.counts), pieces.parents, False
     things, sizes, signs = np.empty(total, np.int64), np.zeros(total), np.zeros(total)
     errors, lengths = np.empty(total), np.zeros(total)
@@ -126,7 +128,12 @@ def _estimate(
         lengths[things[i]] += math.hypot(last[0] - first[0], last[1] - first[1])
         away = math.hypot(pieces.points[i, 0, 0] - x, pieces.points[i, 0, 1] - y)
         errors[i] = evidence.error + evidence.error_per_metre * away
-        signs[things[i]] += _signs(pieces, i, grid, layers, errors[i], busy and sizes[things[i]] == 1.0)
+    for i in range(total):
+        size = sizes[things[i]]
+        # A long wall gathers a few signs by chance.
+        signs[things[i]] += _signs(pieces, i, grid, layers, errors[i], busy and size <= 2.0) * min(
+            3 / size, 1.0
+        )
 
     # Belief propagation along each thing: to its first piece, and back.
     beliefs, priors = np.empty((total, len(velocities))), np.empty(total)
@@ -151,6 +158,7 @@ def _estimate(
             hazards.moving[i] = evidence.setting_off * (priors[i] == evidence.moving_when_busy)
             hazards.velocities[i, 0] = hazards.velocities[i, 1] = hazards.doubts[i, 1] = 0.0
             hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
+        are_new[i] = _has_come(pieces, i, grid, layers, errors[i], busy and pieces.counts[i] > 1)
         _outline(hazards, pieces, i)
     return walks
 
@@ -167,6 +175,17 @@ def _surely_moves(pieces: ScanPieces, i: int, velocity: Floats, size: float) -> 
     across = abs(velocity[0] * dy - velocity[1] * dx) / max(math.hypot(dx, dy), 1e-9)
     speed = math.hypot(velocity[0], velocity[1])
     return bool(last > 1 and speed > 0.3 and (size == 1.0 or across > speed / 2))
+
+
+@borrows
+@kernel
+def _has_come(pieces: ScanPieces, i: int, grid: ScanGrid, layers: Ints, error: float, busy: bool) -> bool:
+    """Whether an earlier scan saw through its place; among movers, whether one merely missed it there."""
+    for layer in layers[1:]:
+        then = look_up(grid, layer, pieces.middles[i, 0], pieces.middles[i, 1])
+        if then < -2 * error or (busy and then > 2 * error):
+            return True
+    return False
 
 
 @borrows
@@ -188,7 +207,6 @@ def _signs(pieces: ScanPieces, i: int, grid: ScanGrid, layers: Ints, error: floa
     return signs
 
 
-@borrows
 @kernel
 def _weigh(
     likelihoods: Floats,
@@ -201,34 +219,43 @@ def _weigh(
     error: float,
     is_small: bool,
 ) -> None:
-    now, best = layers[0], -np.inf
-    for h in range(len(velocities)):
+    """The newest scans come first, and a velocity that they all but rule out is tried no further."""
+    now, count, weight = layers[0], len(velocities), min(4.0 / pieces.counts[i], 1.0)  # neighbours err alike
+    alive, was_hidden, best = np.arange(count), np.zeros(MOST_POINTS, np.bool_), 0.0
+    for h in range(count):
         likelihoods[h] = 0.0
-    for k in range(pieces.counts[i]):
-        x, y, times_hidden = pieces.points[i, k, 0], pieces.points[i, k, 1], 0
-        for layer in layers[1:]:
-            age = grid.times[now] - grid.times[layer]
+    for layer in layers[1:]:
+        age = grid.times[now] - grid.times[layer]
+        for k in range(pieces.counts[i]):
+            x, y = pieces.points[i, k, 0], pieces.points[i, k, 1]
             (a, b), (now_a, now_b) = cell_of(grid, layer, x, y), cell_of(grid, now, x, y)
             # What has only now come into view is no sign of motion. But however long a place has been
             # hidden, that must not outweigh the first steps of someone who comes out there.
             is_hidden = in_cell(grid, layer, a, b) > 2 * error
-            times_hidden += is_hidden
-            hidden = 0.0 if is_small and is_hidden and times_hidden > 1 else evidence.hidden
-            for h in range(len(velocities)):
+            hidden = 0.0 if is_small and is_hidden and was_hidden[k] else evidence.hidden
+            was_hidden[k] |= is_hidden
+            for n in range(count):
+                h = alive[n]
                 da, db = age / CELL * velocities[h, 0], age / CELL * velocities[h, 1]
                 then = in_cell(grid, layer, a - da, b - db)
-                worst = evidence.empty if then < 0.0 else hidden * (h > 0)
+                worst = evidence.empty if then < 0.0 else hidden * (n > 0)
                 if abs(then) < FAR:
                     spread = error / 2 + evidence.unsteadiness * velocities[h, 2] * age
                     worst = min(max(abs(then) - 0.7 * error, 0.0) ** 2 / (2 * spread * spread), worst)
-                    if h and abs(then) < error and in_cell(grid, now, now_a - da, now_b - db) < -2.5 * error:
+                    if n and abs(then) < error and in_cell(grid, now, now_a - da, now_b - db) < -2.5 * error:
                         worst -= evidence.vacated
-                likelihoods[h] -= worst
+                likelihoods[h] -= weight * worst
+        best, kept = -np.inf, 1  # rest is never ruled out
+        for n in range(count):
+            best = max(best, likelihoods[alive[n]])
+        for n in range(1, count):
+            if likelihoods[alive[n]] > best - _RULED_OUT:
+                alive[kept], kept = alive[n], kept + 1
+            else:
+                likelihoods[alive[n]] = -np.inf
+        count = kept
     for h in range(len(velocities)):
-        likelihoods[h] *= min(4.0 / pieces.counts[i], 1.0)  # neighbouring points err alike
-        best = max(best, likelihoods[h])
-    for h in range(len(velocities)):
-        likelihoods[h] = math.exp(likelihoods[h] - best)
+        likelihoods[h] = math.exp(likelihoods[h] - best) if likelihoods[h] > -np.inf else 0.0
 
 
 @borrows

@@ -13,6 +13,8 @@ from ht_common.sensing.scan import Beams
 CELL = 0.05  # m
 _LARGEST_SHIFT = 0.07  # m; for a turn, at _LEVER from the lidar
 _LEVER = 3.0  # m
+_WIDEST_WEDGE, _MOST_SILENT = 0.1, 2  # rad; beams in a row
+_OVERLAP = 0.3  # cells; the lidar moves from one wedge to the next, which must leave no slit
 FAR = 0.375  # m; larger distances to a return are not told apart
 
 
@@ -25,47 +27,64 @@ class ScanGrid(NamedTuple):
     shifts: Floats  # of each grid, x, y and a turn about its middle, that fit it to the newest scan
 
 
+@borrows
 @kernel
 def draw_scan(cells: NDArray[np.float32], left: float, bottom: float, beams: Beams, ends: Floats) -> None:
-    side, count, span = len(cells), len(beams.free), math.ceil(FAR / CELL)
-    for a in range(side):
-        for b in range(side):
+    for a in range(len(cells)):
+        for b in range(len(cells)):
             cells[a, b] = FAR
     last_x = last_y = np.inf
-    for i in range(count):
+    for i in range(len(ends)):
         x, y = (ends[i, 0] - left) / CELL, (ends[i, 1] - bottom) / CELL
-        if not beams.hit[i] or (x - last_x) ** 2 + (y - last_y) ** 2 < 0.5:
-            continue
-        last_x, last_y = x, y
-        for a in range(max(int(x) - span, 0), min(int(x) + span + 1, side)):
-            for b in range(max(int(y) - span, 0), min(int(y) + span + 1, side)):
-                distance = CELL * math.sqrt((a + 0.5 - x) ** 2 + (b + 0.5 - y) ** 2)
-                cells[a, b] = min(cells[a, b], distance + 1e-6)
-    last = -1  # the last beam that said anything
-    for i in range(count):
-        if beams.free[i] > 0.0:
-            if 0 <= last >= i - 3:
-                _mark_empty(cells, left, bottom, beams, last, i)
-            last = i
+        if beams.hit[i] and (x - last_x) ** 2 + (y - last_y) ** 2 >= 0.5:
+            last_x, last_y = x, y
+            _mark_return(cells, x, y)
+    # Each wedge lies between beams that say something and end about equally far away.
+    first, last, reach = -1, -1, np.inf
+    for i in range(len(ends) + _MOST_SILENT + 1):
+        if i < len(ends) and beams.free[i] > 0.0:
+            onward = min(beams.free[last], beams.free[i])
+            if first >= 0 and (
+                abs(onward - reach) > CELL or abs(beams.angles[i] - beams.angles[first]) > _WIDEST_WEDGE
+            ):
+                _mark_empty(cells, left, bottom, beams, first, last, reach - CELL)
+                first, reach = last, onward
+            first, last, reach = (i, i, beams.free[i]) if first < 0 else (first, i, min(reach, onward))
+        elif first >= 0 and i - last > _MOST_SILENT:
+            _mark_empty(cells, left, bottom, beams, first, last, reach - CELL)
+            first = -1
+
+
+@borrows
+@kernel
+def _mark_return(cells: NDArray[np.float32], x: float, y: float) -> None:
+    span = math.ceil(FAR / CELL)
+    for a in range(max(int(x) - span, 0), min(int(x) + span + 1, len(cells))):
+        for b in range(max(int(y) - span, 0), min(int(y) + span + 1, len(cells))):
+            distance = np.float32(CELL) * np.sqrt(np.float32((a + 0.5 - x) ** 2 + (b + 0.5 - y) ** 2 + 1e-9))
+            cells[np.uint64(a), np.uint64(b)] = min(cells[np.uint64(a), np.uint64(b)], distance)
 
 
 @borrows
 @kernel
 def _mark_empty(
-    cells: NDArray[np.float32], left: float, bottom: float, beams: Beams, one: int, other: int
+    cells: NDArray[np.float32], left: float, bottom: float, beams: Beams, one: int, other: int, reach: float
 ) -> None:
-    """The wedge between two beams, as far as the shorter one reaches."""
-    side, turn = len(cells), beams.angles[other] - beams.angles[one]
-    reach = min(beams.free[one], beams.free[other], 0.75 * side * CELL) - CELL
-    rays = max(math.ceil(1.4 * abs(turn) * reach / CELL), 1)
-    x, y = (beams.origins[one, 0] - left) / CELL, (beams.origins[one, 1] - bottom) / CELL
-    for ray in range(min(rays, 16)):
-        angle = beams.angles[one] + turn * (ray + 0.5) / rays
-        dx, dy = 0.7 * math.cos(angle), 0.7 * math.sin(angle)
-        for step in range(int(reach / CELL / 0.7)):
-            a, b = int(x + step * dx), int(y + step * dy)
-            if 0 <= a < side and 0 <= b < side:
-                cells[a, b] = -abs(cells[a, b])
+    """The cells whose middles lie in the triangle between two beams, row by row."""
+    side, length = len(cells), max(min(reach / CELL, len(cells)), 0.0)
+    x0, y0 = (beams.origins[one, 0] - left) / CELL - 0.5, (beams.origins[one, 1] - bottom) / CELL - 0.5
+    x1, y1 = x0 + length * math.cos(beams.angles[one]), y0 + length * math.sin(beams.angles[one])
+    x2 = (beams.origins[other, 0] - left) / CELL - 0.5 + length * math.cos(beams.angles[other])
+    y2 = (beams.origins[other, 1] - bottom) / CELL - 0.5 + length * math.sin(beams.angles[other])
+    for _ in range(2):  # sort the corners by x
+        x0, y0, x1, y1 = (x0, y0, x1, y1) if x0 <= x1 else (x1, y1, x0, y0)
+        x1, y1, x2, y2 = (x1, y1, x2, y2) if x1 <= x2 else (x2, y2, x1, y1)
+    long, before, after = (y2 - y0) / (x2 - x0), (y1 - y0) / (x1 - x0), (y2 - y1) / (x2 - x1)
+    for a in range(max(math.ceil(x0), 0), min(math.ceil(x2), side)):
+        here, there = y0 + long * (a - x0), y1 + (before if a < x1 else after) * (a - x1)
+        low, high = min(here, there) - _OVERLAP, max(here, there) + _OVERLAP
+        for b in range(max(math.ceil(low), 0), min(math.ceil(high), side)):
+            cells[np.uint64(a), np.uint64(b)] = -abs(cells[np.uint64(a), np.uint64(b)])
 
 
 @borrows

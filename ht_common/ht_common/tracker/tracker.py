@@ -1,0 +1,85 @@
+"""The one tracker. The safety layer gets everything with its doubt, and the map only what is likely."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ht_common.geometry.plane import Flags, Pose
+from ht_common.interfaces.movers import Movers
+from ht_common.kernels.compiled import kernel
+from ht_common.sensing.scan import Beams, CorrectedScan, Scan
+from ht_common.settings import Robot
+from ht_common.tracker.hazards import Hazards
+from ht_common.tracker.movers import MoverList
+from ht_common.tracker.pieces import cut_into_pieces
+from ht_common.tracker.scene_flow import SceneFlow
+from ht_common.tracker.tracks import NO_TRACKS, follow
+
+SAME_SURFACE = 0.05  # m between neighbouring ranges
+_FARTHEST = 10.0  # m
+_NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
+_FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
+
+
+class Tracked(NamedTuple):
+    """What one scan has shown."""
+
+    beams: Beams
+    noise: float  # the standard deviation of a range, m
+    hazards: Hazards
+    movers: Movers
+    on_movers: Flags  # the beams that hit one, or something that is likely to become one
+    since_motion: float  # s since anything surely moved
+    is_busy: bool  # so much has moved lately that anything small and new is likely to move too
+
+
+class Tracker:
+    """For one sensor."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._inradius, self._noise = robot.body.inradius, 0.0
+        self._frame = Pose()  # its own; a jump of the pose must not make everything seem to move
+        self._flow: SceneFlow | None = None
+        self._tracks, self._movers = NO_TRACKS, MoverList()
+
+    def observe(self, t: float, pose: Pose, scan: Scan) -> Tracked | None:
+        """None if no beam says anything."""
+        # Noise can put a surface that all but touches the robot inside it. The filter knows the robot's own.
+        inside = min(SAME_SURFACE, self._inradius / 2) if isinstance(scan, CorrectedScan) else 0.0
+        given = scan.beams(pose, self._inradius - inside)
+        if isinstance(scan, CorrectedScan) and scan.jump:
+            self._frame = scan.jump.compose(self._frame)
+        if not (given.free.any() and math.isfinite(given.angles[-1] + given.origin.sum())):
+            return None
+        if not math.isnan(change := _roughness(given)):
+            self._noise += (_NOISE_PER_CHANGE * change - self._noise) / _NOISE_SCANS
+        reach = min(_FARTHEST, scan.range_max)
+        if self._flow is None or t < self._flow.t or reach > self._flow.reach:
+            self._flow, self._tracks = SceneFlow(reach), NO_TRACKS
+        flow, beams, is_busy = self._flow, given.moved(self._frame.inverse()), t < self._flow.busy_until
+        between = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
+        times, ends = np.arange(len(beams.free)) * between, beams.ends
+        pieces = cut_into_pieces(beams, ends, times.max() - times, flow.reach)
+        seen, are_new = flow.observe(float(t), beams, ends, pieces, self._noise)
+        self._tracks, likely = follow(seen, pieces, are_new, self._tracks, *beams.origin.tolist())
+        return Tracked(
+            given,
+            self._noise,
+            flow.with_hidden(seen).moved(self._frame),
+            self._movers.of(t, self._tracks, flow.are_hidden, self._frame),
+            likely[pieces.of_beam],
+            t - flow.moved_at,
+            is_busy,
+        )
+
+
+@kernel
+def _roughness(beams: Beams) -> float:
+    """The mean change that averaging a range with its two neighbours makes; NaN if few have those."""
+    free, hit, count, total = beams.free, beams.hit, 0, 0.0
+    for i in range(1, len(free) - 1):
+        left, right = free[i - 1] - free[i], free[i + 1] - free[i]
+        if hit[i - 1] and hit[i] and hit[i + 1] and max(abs(left), abs(right)) < SAME_SURFACE:
+            count, total = count + 1, total + abs(left + right) / 3
+    return total / count if count >= _FEWEST_SAMPLES else np.nan

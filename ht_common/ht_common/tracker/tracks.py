@@ -1,0 +1,152 @@
+"""Follows each piece that is small or moves, by a Kalman filter on the middle of its returns.
+
+The scene flow knows what moves. But a round outline can slide a little along itself unnoticed, and the flow
+looks back over seconds in which someone may have turned. The middle shows both, on a thing that has one.
+A track also remembers whether it has ever gone anywhere, which tells a person who stands from a post.
+"""
+
+import math
+
+import numpy as np
+
+from ht_common.geometry.plane import Flags, Floats
+from ht_common.interfaces.movers import LONGEST_STAND
+from ht_common.kernels.compiled import borrows, kernel
+from ht_common.tracker.beliefs import FASTEST
+from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
+from ht_common.tracker.pieces import ScanPieces
+
+# A track's columns. Both axes share one covariance of position (P) and velocity (V). WAY is the metres that
+# it has gone while it surely moved, and MOVED_AT is −inf until it is a mover.
+X, Y, VX, VY, PP, PV, VV, T, BEARING, RADIUS, BORN, WAY, MOVED_AT, ID = range(14)
+NO_TRACKS = np.empty((0, ID + 1))
+STANDING = 2.0  # s, after which a mover that has stopped belongs in the map
+
+_ACCELERATION = 0.1  # m²/s³, the spectral density of a walker's
+_MEASUREMENT = 0.03  # m, for the middle of many returns
+_GATE = 0.2  # m from where a track is expected, and up to as much again while that is unsure
+_FLOW_ERROR = 0.2  # m/s that the flow's own doubt leaves out; twice that for a track's first guess
+_UNKNOWN = 1.5  # m/s, the deviation of the first guess for a thing that has yet to show motion
+_COASTING = 1.5  # s for which a track outlives its last sighting
+_OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, which the critics add themselves
+_SURE = 0.9  # of the flow's chance that it moves
+_SLOW, _WALKING = 0.15, 0.25  # m/s
+_LEAST_WAY, _THIN = 0.15, 0.08  # m; three times that for a long thing, or one of a smaller radius
+_FEW = 4  # returns; fewer may be a post that the beams have missed before
+_TRIAL = 0.9  # s in which a new track must show that it moves
+
+
+@kernel
+def follow(
+    hazards: Hazards, pieces: ScanPieces, are_new: Flags, before: Floats, x: float, y: float
+) -> tuple[Floats, Flags]:
+    """Sharpens the velocities of ``hazards``, seen from (x, y).
+
+    Returns the tracks, and which pieces are likely to be movers; a last False serves for beams with no piece.
+    """
+    after, count = np.empty((len(pieces.counts) + len(before), ID + 1)), 0
+    is_seen, likely = np.zeros(len(before), np.bool_), np.zeros(len(pieces.counts) + 1, np.bool_)
+    for i in range(len(pieces.counts)):
+        is_long, moves = hazards.lengths[i] > LONGEST_PERSON, 1.0 - hazards.standing[i] > _SURE
+        if is_long and not moves:
+            continue
+        track, (seen_x, seen_y, age, returns), count = after[count], pieces.middles[i], count + 1
+        t, bearing = hazards.t - age, math.atan2(seen_y - y, seen_x - x)
+        nearest = _nearest(track, before, seen_x, seen_y, t, bearing, hazards.radii[i])
+        noise = _MEASUREMENT**2 * (1.0 + 3.0 / returns)
+        doubt = (hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2
+        may_move = hazards.velocities[i, 0] != 0.0 or hazards.velocities[i, 1] != 0.0
+        if nearest < 0:
+            track[X], track[Y], track[T], track[BEARING] = seen_x, seen_y, t, bearing
+            track[VX], track[VY] = hazards.velocities[i]
+            track[PP], track[PV] = noise, 0.0
+            track[VV] = doubt + (2 * _FLOW_ERROR if may_move else _UNKNOWN) ** 2
+            track[RADIUS], track[BORN], track[WAY] = (
+                hazards.radii[i],
+                t if are_new[i] and not is_long else -np.inf,
+                0.0,
+            )
+            track[MOVED_AT], track[ID] = -np.inf, 0.0
+        else:
+            is_seen[nearest] = True
+            _predict(track, before[nearest], t, bearing, hazards.radii[i])
+            # If part of it is hidden, the middle of the rest is off by as much as that is narrower.
+            _correct(track, seen_x, seen_y, noise + max(before[nearest, RADIUS] - hazards.radii[i], 0.0) ** 2)
+            # The filter never says that a thing moves; nor how a long one does, which is cut afresh each time.
+            if may_move and not is_long:
+                _merge(hazards, i, track, 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + track[VV]))
+            least_way = _LEAST_WAY * (3 if is_long or hazards.radii[i] < _THIN else 1)
+            _note_motion(track, before[nearest], moves, least_way, hazards.radii[i])
+        is_on_trial = t - track[BORN] < _TRIAL and (nearest < 0 or math.hypot(track[VX], track[VY]) > _SLOW)
+        likely[i] = t - track[MOVED_AT] < STANDING or (is_on_trial and returns >= _FEW)
+    for k in range(len(before)):
+        if not is_seen[k] and hazards.t - before[k, T] < _COASTING:
+            for column in range(ID + 1):
+                after[count, column] = before[k, column]
+            count += 1
+    return after[:count], likely
+
+
+@borrows
+@kernel
+def _nearest(spare: Floats, tracks: Floats, x: float, y: float, t: float, bearing: float, size: float) -> int:
+    """The track that is expected nearest to (x, y), or −1. Overwrites ``spare``."""
+    nearest, least = -1, math.inf
+    for k in range(len(tracks)):
+        if abs(tracks[k, X] - x) + abs(tracks[k, Y] - y) < 2 * _GATE + FASTEST * (t - tracks[k, T]):
+            _predict(spare, tracks[k], t, bearing, size)
+            away = math.hypot(x - spare[X], y - spare[Y])
+            if away < min(
+                least, _GATE + min(2 * math.sqrt(spare[PP]), _GATE) + max(tracks[k, RADIUS] - size, 0.0)
+            ):
+                nearest, least = k, away
+    return nearest
+
+
+@borrows
+@kernel
+def _note_motion(track: Floats, old: Floats, moves: bool, least_way: float, radius: float) -> None:
+    """It becomes a mover once it has gone ``least_way`` metres, while the flow said that it ``moves``."""
+    t, speed = track[T], math.hypot(track[VX], track[VY])
+    track[RADIUS], track[BORN] = max(radius, 0.9 * old[RADIUS] + 0.1 * radius), old[BORN]
+    track[WAY] = old[WAY] + speed * (t - old[T]) if moves and speed > _WALKING else 0.0
+    is_known = t - old[MOVED_AT] < STANDING + LONGEST_STAND
+    track[MOVED_AT], track[ID] = (old[MOVED_AT], old[ID]) if is_known else (-np.inf, 0.0)
+    if track[WAY] > least_way or (moves and speed > _SLOW and t - old[MOVED_AT] < STANDING):
+        track[MOVED_AT] = t
+
+
+@borrows
+@kernel
+def _predict(track: Floats, old: Floats, t: float, bearing: float, radius: float) -> None:
+    """The returns lie on a body's near side, so their middle also moves as the lidar goes round it."""
+    dt = t - old[T]
+    track[X] = old[X] + dt * old[VX] + radius * (math.cos(old[BEARING]) - math.cos(bearing))
+    track[Y] = old[Y] + dt * old[VY] + radius * (math.sin(old[BEARING]) - math.sin(bearing))
+    track[VX], track[VY], track[T], track[BEARING] = old[VX], old[VY], t, bearing
+    track[PP] = old[PP] + 2 * dt * old[PV] + dt * dt * old[VV] + _ACCELERATION * abs(dt) ** 3 / 3
+    track[PV] = old[PV] + dt * old[VV] + _ACCELERATION * dt * dt / 2
+    track[VV] = old[VV] + _ACCELERATION * abs(dt)
+
+
+@borrows
+@kernel
+def _correct(track: Floats, x: float, y: float, noise: float) -> None:
+    gain, speed_gain = track[PP] / (track[PP] + noise), track[PV] / (track[PP] + noise)
+    dx, dy = x - track[X], y - track[Y]
+    track[X], track[Y] = track[X] + gain * dx, track[Y] + gain * dy
+    track[VX], track[VY] = track[VX] + speed_gain * dx, track[VY] + speed_gain * dy
+    track[VV] -= speed_gain * track[PV]
+    track[PP], track[PV] = (1.0 - gain) * track[PP], (1.0 - gain) * track[PV]
+
+
+@borrows
+@kernel
+def _merge(hazards: Hazards, i: int, track: Floats, share: float) -> None:
+    """Where filter and flow differ, as when someone turns, the doubt grows by half of that."""
+    dx, dy = track[VX] - hazards.velocities[i, 0], track[VY] - hazards.velocities[i, 1]
+    hazards.velocities[i, 0] += share * dx
+    hazards.velocities[i, 1] += share * dy
+    own = _OWN_DOUBT * share * track[VV]
+    for k, added in enumerate((own + dx * dx / 4, dx * dy / 4, own + dy * dy / 4)):
+        hazards.doubts[i, k] = (1.0 - share) * hazards.doubts[i, k] + added
