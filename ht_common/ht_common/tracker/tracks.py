@@ -31,7 +31,8 @@ _COASTING = 1.5  # s for which a track outlives its last sighting
 _OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, which the critics add themselves
 _SURE = 0.9  # of the flow's chance that it moves
 _SLOW, _WALKING = 0.15, 0.25  # m/s
-_LEAST_WAY, _THIN = 0.15, 0.08  # m; three times that for a long thing, or one of a smaller radius
+_LEAST_WAY, _LONGEST_STEP = 0.15, 0.12  # m; one step may be a mismatch, so it never suffices
+_THIN, _BESIDE = 0.08, 0.35  # m of radius, and from furniture; chair legs and leaves come and go between scans
 _FEW = 4  # returns; fewer may be a post that the beams have missed before
 _TRIAL = 0.9  # s in which a new track must show that it moves
 
@@ -75,7 +76,8 @@ def follow(
             # The filter never says that a thing moves; nor how a long one does, which is cut afresh each time.
             if may_move and not is_long:
                 _merge(hazards, i, track, 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + track[VV]))
-            least_way = _LEAST_WAY * (3 if is_long or hazards.radii[i] < _THIN else 1)
+            is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
+            least_way = _LEAST_WAY * (3 if is_doubtful else 1)
             _note_motion(track, before[nearest], moves, least_way, hazards.radii[i])
         is_on_trial = t - track[BORN] < _TRIAL and (nearest < 0 or math.hypot(track[VX], track[VY]) > _SLOW)
         likely[i] = t - track[MOVED_AT] < STANDING or (is_on_trial and returns >= _FEW)
@@ -105,11 +107,21 @@ def _nearest(spare: Floats, tracks: Floats, x: float, y: float, t: float, bearin
 
 @borrows
 @kernel
+def _is_beside_furniture(hazards: Hazards, i: int) -> bool:
+    for k in range(len(hazards.radii)):
+        dx, dy = hazards.centres[k, 0] - hazards.centres[i, 0], hazards.centres[k, 1] - hazards.centres[i, 1]
+        if hazards.standing[k] > 0.5 and math.hypot(dx, dy) < _BESIDE + hazards.radii[k]:
+            return True
+    return False
+
+
+@borrows
+@kernel
 def _note_motion(track: Floats, old: Floats, moves: bool, least_way: float, radius: float) -> None:
     """It becomes a mover once it has gone ``least_way`` metres, while the flow said that it ``moves``."""
     t, speed = track[T], math.hypot(track[VX], track[VY])
     track[RADIUS], track[BORN] = max(radius, 0.9 * old[RADIUS] + 0.1 * radius), old[BORN]
-    track[WAY] = old[WAY] + speed * (t - old[T]) if moves and speed > _WALKING else 0.0
+    track[WAY] = old[WAY] + min(speed * (t - old[T]), _LONGEST_STEP) if moves and speed > _WALKING else 0.0
     is_known = t - old[MOVED_AT] < STANDING + LONGEST_STAND
     track[MOVED_AT], track[ID] = (old[MOVED_AT], old[ID]) if is_known else (-np.inf, 0.0)
     if track[WAY] > least_way or (moves and speed > _SLOW and t - old[MOVED_AT] < STANDING):
