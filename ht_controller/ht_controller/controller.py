@@ -15,6 +15,7 @@ from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.settings import CONTROL_PERIOD, ControllerSettings, Robot, SensorSettings
 from ht_common.tracker.tracker import Tracked
 from ht_controller import arrival, tracking
+from ht_controller.blind_corners import speed_past
 from ht_controller.contacts import Contacts
 from ht_controller.estimator import Estimator
 from ht_controller.following import follower_for
@@ -236,8 +237,11 @@ class Controller:
         limit = self._limits.along(
             self.estimator.pose.position, curve.points, curve.arcs, self.estimator.identification.model
         )
-        fastest = min(fastest, limit, self._top_speed)
         facing = pose if gear > 0.0 else pose.compose(Pose(theta=math.pi))
+        if len(places := self._surroundings.hiding_places):
+            onward = Pose(*pose.position, tracking.heading_over(curve, float(curve.arcs[-1])))
+            limit = min(limit, speed_past(places, robot, onward, reaction + CONTROL_PERIOD))
+        fastest = min(fastest, limit, self._top_speed)
         v, w = tracking.track(robot, curve, facing, fastest, reaction, goal.stop and curve.ends, shortest)
         self._course = Course(field, curve, pose, gear)
         v *= self._first_look.has_seen_ahead(pose) if gear > 0.0 else -1.0

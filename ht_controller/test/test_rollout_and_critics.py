@@ -19,7 +19,6 @@ from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.layer import SafetyLayer
 from ht_controller.safety.rollout import BRAKE, FOLLOW, SWEEP, Policy, RobotState, X, Y, roll_out
 from ht_controller.safety.surroundings import Surroundings
-from ht_controller.safety.unseen_people import behind_edges
 from ht_controller.safety.way import NO_WAY, Way
 from ht_controller.safety.weights import WEIGHTS
 from ht_controller.side_slip import SideSlip
@@ -179,14 +178,6 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
 def test_it_presses_on_only_if_allowing_for_a_swerve_is_much_worse(dearer_by, safe, unless_they_swerve, sent):
     ranked = iter([(0.0, "a"), (dearer_by, "b")])
     assert safe_dodge(ranked, safe.__contains__, unless_they_swerve.__contains__, WEIGHTS) == ("a", sent)
-
-
-def test_someone_may_step_out_from_behind_each_edge_of_a_pillar():
-    ranges = np.full(360, np.inf)
-    ranges[170:191] = 1.5
-    hidden = behind_edges(0.0, Scan(ranges, -math.pi, math.tau / 360, 0.1, 8.0).beams(Pose()))
-    assert (hidden.centres[:, 0] > 1.5).all() and (np.abs(hidden.centres[:, 1]) < 0.3).all()
-    assert np.sign(hidden.velocities[:, 1]).tolist() == [-1, 1] and hidden.moving.max() < 0.1
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

@@ -14,7 +14,7 @@ _HALF_LIFE = 0.8  # s, of the chance that a hidden mover is still on its way
 
 
 class Hazards(NamedTuple):
-    """A row for each piece of a scan, or for someone hidden, as it is at the time ``t``."""
+    """A row for each piece of a scan, or for one that has gone out of sight, as it is at the time ``t``."""
 
     t: float
     centres: Floats

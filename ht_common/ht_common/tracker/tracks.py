@@ -32,7 +32,10 @@ _OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, wh
 _SURE = 0.9  # of the flow's chance that it moves
 _SLOW, _WALKING = 0.15, 0.25  # m/s
 _LEAST_WAY, _LONGEST_STEP = 0.15, 0.12  # m; one step may be a mismatch, so it never suffices
-_THIN, _BESIDE = 0.08, 0.35  # m of radius, and from furniture; chair legs and leaves come and go between scans
+_THIN, _BESIDE = (
+    0.08,
+    0.35,
+)  # m of radius, and from furniture; chair legs and leaves come and go between scans
 _FEW = 4  # returns; fewer may be a post that the beams have missed before
 _TRIAL = 0.9  # s in which a new track must show that it moves
 
@@ -73,7 +76,7 @@ def follow(
             _predict(track, before[nearest], t, bearing, hazards.radii[i])
             # If part of it is hidden, the middle of the rest is off by as much as that is narrower.
             _correct(track, seen_x, seen_y, noise + max(before[nearest, RADIUS] - hazards.radii[i], 0.0) ** 2)
-            # The filter never says that a thing moves; nor how a long one does, which is cut afresh each time.
+            # The filter never says that a thing moves; nor how a long one does, whose pieces slide.
             if may_move and not is_long:
                 _merge(hazards, i, track, 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + track[VV]))
             is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))

@@ -10,9 +10,9 @@ from ht_common.sensing.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
 from ht_common.tracker.hazards import Hazards
 from ht_common.tracker.tracker import SAME_SURFACE, Tracked, Tracker
+from ht_controller.blind_corners import hiding_places
 from ht_controller.safety.rollout import HORIZON
 from ht_controller.safety.seen_space import free_towards
-from ht_controller.safety.unseen_people import behind_edges
 from ht_controller.view import View
 
 _AVERAGED_WIDTH, _MOST_PAIRS = 0.012, 5  # m to each side; more would round off a corner
@@ -27,6 +27,7 @@ class SensorMemory:
         self._reach = robot.stopping_distance(robot.max_speed, _SLOWEST_REACTION) + 2 * robot.body.reach
         self._movers_reach = min(robot.body.reach + HORIZON * (robot.max_speed + 1.0), _FARTHEST_MOVER)
         self.points: Floats = np.empty((0, 2))
+        self.hiding_places: Floats = np.empty((0, 2))
         self.view, self.seen_at, self.hazards = View(), -math.inf, Hazards.blank()
         self.noise, self.since_motion, self.is_busy = 0.0, math.inf, False
 
@@ -37,13 +38,13 @@ class SensorMemory:
             self.points = scan.jump.to_world(self.points)
         if tracked is None:
             return None
-        beams, self.noise, hazards, _, _, self.since_motion, self.is_busy = tracked
+        beams, self.noise, hazards, _, on_movers, self.since_motion, self.is_busy = tracked
         self.seen_at, self.view = t, View.of(pose, scan)
         reach, nearest = self._reach + scan.blind, self._robot.body.inradius / 2 * (not scan.sensor)
         remembered = _thinned(_out_of_view(beams, self.points, scan.blind, nearest, reach))
         self.points = np.concatenate((_averaged(beams, reach + math.hypot(*scan.mount[:2])), remembered))
-        hazards = hazards.only(np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach)
-        self.hazards = hazards.joined(behind_edges(t, beams)) if self.is_busy else hazards
+        self.hazards = hazards.only(np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach)
+        self.hiding_places = hiding_places(beams, on_movers) if self.is_busy else np.empty((0, 2))
         return beams
 
 

@@ -29,12 +29,16 @@ class Surroundings:
 
     @property
     def view(self) -> View:
-        """The main lidar's, as is the next."""
+        """The main lidar's, as are the next two."""
         return self._main.view
 
     @property
     def noise(self) -> float:
         return self._main.noise
+
+    @property
+    def hiding_places(self) -> Floats:
+        return self._main.hiding_places
 
     def seen_at(self, sensor: str = "") -> float:
         """When it last said anything."""
