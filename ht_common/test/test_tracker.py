@@ -89,6 +89,11 @@ def test_someone_who_turns_a_corner_soon_has_the_new_velocity():
     assert np.hypot(*(found.velocities[0] - (-1.0, 0.0))) < 0.3
 
 
+def test_someone_who_turns_right_round_is_soon_known_to_come_back():
+    person = {"path": [[1, 0.5], [3, 0.5], [-3, 0.5]], "speed": 1.0, "gives_way": False}
+    assert in_view(watch(2.7, people=[person])[-1]).velocities[0, 0] < -0.5
+
+
 def test_walls_and_furniture_stand_still_while_the_robot_drives_and_its_pose_is_corrected():
     posts = [{"center": [x, 1.0], "size": [0.3, 0.2]} for x in (1, 2, 3)]
     seen = watch(6.0, (0.5, 0.0), obstacles=posts, lidar={"range": 8, "sweep": False})

@@ -22,10 +22,11 @@ X, Y, VX, VY, PP, PV, VV, T, BEARING, RADIUS, BORN, WAY, MOVED_AT, ID = range(14
 NO_TRACKS = np.empty((0, ID + 1))
 STANDING = 2.0  # s, after which a mover that has stopped belongs in the map
 
-_ACCELERATION = 0.1  # m²/s³, the spectral density of a walker's
-_MEASUREMENT = 0.03  # m, for the middle of many returns
+_ACCELERATION = 0.2  # m²/s³, the spectral density of a walker's
+_MEASUREMENT = 0.02  # m, for the middle of many returns
 _GATE = 0.2  # m from where a track is expected, and up to as much again while that is unsure
 _FLOW_ERROR = 0.2  # m/s that the flow's own doubt leaves out; twice that for a track's first guess
+_STALE = 2.0  # times the square of its difference from the filter, by which the flow's variance grows
 _UNKNOWN = 1.5  # m/s, the deviation of the first guess for a thing that has yet to show motion
 _COASTING = 1.5  # s for which a track outlives its last sighting
 _OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, which the critics add themselves
@@ -78,7 +79,7 @@ def follow(
             _correct(track, seen_x, seen_y, noise + max(before[nearest, RADIUS] - hazards.radii[i], 0.0) ** 2)
             # The filter never says that a thing moves; nor how a long one does, whose pieces slide.
             if may_move and not is_long:
-                _merge(hazards, i, track, 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + track[VV]))
+                _merge(hazards, i, track, doubt)
             is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
             least_way = _LEAST_WAY * (3 if is_doubtful else 1)
             _note_motion(track, before[nearest], moves, least_way, hazards.radii[i])
@@ -157,9 +158,10 @@ def _correct(track: Floats, x: float, y: float, noise: float) -> None:
 
 @borrows
 @kernel
-def _merge(hazards: Hazards, i: int, track: Floats, share: float) -> None:
-    """Where filter and flow differ, as when someone turns, the doubt grows by half of that."""
+def _merge(hazards: Hazards, i: int, track: Floats, doubt: float) -> None:
+    """Where filter and flow differ, as when someone turns, the filter counts more, and the doubt grows."""
     dx, dy = track[VX] - hazards.velocities[i, 0], track[VY] - hazards.velocities[i, 1]
+    share = 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + _STALE * (dx * dx + dy * dy) + track[VV])
     hazards.velocities[i, 0] += share * dx
     hazards.velocities[i, 1] += share * dy
     own = _OWN_DOUBT * share * track[VV]
