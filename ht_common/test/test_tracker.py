@@ -100,6 +100,12 @@ def test_walls_and_furniture_stand_still_while_the_robot_drives_and_its_pose_is_
     assert np.mean([each.moving.any() for each in seen]) < 0.1
 
 
+def test_a_wall_close_beside_the_way_does_not_slide_along_with_the_robot():
+    wall = {"center": [1.0, 0.25], "size": [6.0, 0.04]}
+    seen = watch(7.0, (0.5, 0.0), obstacles=[wall], lidar={"range": 8, "sweep": False})
+    assert np.mean([((each.standing < 0.5) & (each.lengths > 0.7)).any() for each in seen]) < 0.1
+
+
 def test_someone_who_walks_behind_a_pillar_is_still_expected():
     pillar = {"center": [1.5, 0], "size": [0.3, 0.8]}
     hazards = watch(2.3, obstacles=[pillar], people=[mover([3.0, -2.2], (0.0, 1.0))])[-1]

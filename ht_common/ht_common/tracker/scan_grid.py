@@ -14,6 +14,7 @@ CELL = 0.05  # m
 _LARGEST_SHIFT = 0.07  # m; for a turn, at _LEVER from the lidar
 _LEVER = 3.0  # m
 _WIDEST_WEDGE, _MOST_SILENT = 0.1, 2  # rad; beams in a row
+_WIDEST_GAP, _OFF_LINE, _GROWTH = 1.0, 0.02, 2.5  # m, m and times the last gap, for returns on one wall
 _OVERLAP = 0.3  # cells; the lidar moves from one wedge to the next, which must leave no slit
 FAR = 0.375  # m; larger distances to a return are not told apart
 
@@ -33,12 +34,19 @@ def draw_scan(cells: NDArray[np.float32], left: float, bottom: float, beams: Bea
     for a in range(len(cells)):
         for b in range(len(cells)):
             cells[a, b] = FAR
-    last_x = last_y = np.inf
+    last_x = last_y = before_x = before_y = np.inf
     for i in range(len(ends)):
         x, y = (ends[i, 0] - left) / CELL, (ends[i, 1] - bottom) / CELL
         if beams.hit[i] and (x - last_x) ** 2 + (y - last_y) ** 2 >= 0.5:
-            last_x, last_y = x, y
+            # A wall that is seen aslant has gaps between its returns, which slide along with the lidar.
+            gap, span = math.hypot(x - last_x, y - last_y), math.hypot(x - before_x, y - before_y)
+            off_line = abs((x - last_x) * (y - before_y) - (y - last_y) * (x - before_x)) / span
+            in_line = gap < min(_WIDEST_GAP / CELL, _GROWTH * (span - gap)) and off_line < _OFF_LINE / CELL
+            steps = max(int(gap), 1) if in_line else 1
             _mark_return(cells, x, y)
+            for step in range(1, steps):
+                _mark_return(cells, x + (last_x - x) * step / steps, y + (last_y - y) * step / steps)
+            before_x, before_y, last_x, last_y = last_x, last_y, x, y
     # Each wedge lies between beams that say something and end about equally far away.
     first, last, reach = -1, -1, np.inf
     for i in range(len(ends) + _MOST_SILENT + 1):

@@ -23,6 +23,7 @@ _AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last
 _LAYERS = 15  # scans kept, at least _APART from each other
 _APART = 0.14  # s
 _RULED_OUT = 8.0  # of the score, below the best
+_POST = 0.11  # m of radius; anything thinner that appears was more likely missed before
 _FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
 # After sure motion, anything small and new is likely to move too: for 5 to 60 s, by how much was seen.
 _BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
@@ -158,8 +159,9 @@ def _estimate(
             hazards.moving[i] = evidence.setting_off * (priors[i] == evidence.moving_when_busy)
             hazards.velocities[i, 0] = hazards.velocities[i, 1] = hazards.doubts[i, 1] = 0.0
             hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
-        are_new[i] = _has_come(pieces, i, grid, layers, errors[i], busy and pieces.counts[i] > 1)
         _outline(hazards, pieces, i)
+        if busy or hazards.radii[i] > _POST:
+            are_new[i] = _has_come(pieces, i, grid, layers, errors[i], busy and pieces.counts[i] > 1)
     return walks
 
 

@@ -82,7 +82,7 @@ def follow(
                 _merge(hazards, i, track, doubt)
             is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
             least_way = _LEAST_WAY * (3 if is_doubtful else 1)
-            _note_motion(track, before[nearest], moves, least_way, hazards.radii[i])
+            _note_motion(track, before[nearest], moves and returns > 1, least_way, hazards.radii[i])
         is_on_trial = t - track[BORN] < _TRIAL and (nearest < 0 or math.hypot(track[VX], track[VY]) > _SLOW)
         likely[i] = t - track[MOVED_AT] < STANDING or (is_on_trial and returns >= _FEW)
     for k in range(len(before)):
