@@ -38,6 +38,7 @@ _THIN, _BESIDE = (
     0.35,
 )  # m of radius, and from furniture; chair legs and leaves come and go between scans
 _FEW = 4  # returns; fewer may be a post that the beams have missed before
+_SAME_PLACE = 0.15  # m
 _TRIAL = 0.9  # s in which a new track must show that it moves
 
 
@@ -89,6 +90,8 @@ def follow(
         if not is_seen[k] and hazards.t - before[k, T] < _COASTING:
             for column in range(ID + 1):
                 after[count, column] = before[k, column]
+            if hazards.t - before[k, MOVED_AT] < STANDING + LONGEST_STAND:
+                _hold(after[count], hazards, pieces, likely)
             count += 1
     return after[:count], likely
 
@@ -107,6 +110,18 @@ def _nearest(spare: Floats, tracks: Floats, x: float, y: float, t: float, bearin
             ):
                 nearest, least = k, away
     return nearest
+
+
+@borrows
+@kernel
+def _hold(track: Floats, hazards: Hazards, pieces: ScanPieces, likely: Flags) -> None:
+    """From afar, someone who stops in a doorway merges with the wall. They stay while a return is there."""
+    for i in range(len(pieces.counts)):
+        for k in range(pieces.counts[i] if hazards.lengths[i] > LONGEST_PERSON else 0):
+            away = math.hypot(pieces.points[i, k, 0] - track[X], pieces.points[i, k, 1] - track[Y])
+            if away < _SAME_PLACE and hazards.standing[i] > 0.5:
+                track[VX], track[VY], track[T] = 0.0, 0.0, hazards.t
+                likely[i] |= hazards.t - track[MOVED_AT] < STANDING
 
 
 @borrows
