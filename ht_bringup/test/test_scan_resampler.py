@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from ros_rig import Rig, room
 from sensor_msgs.msg import LaserScan
 
-from ht_bringup.ros.scan_resampler import Fan, ScanResampler, resampled
+from ht_bringup.ros.resampling import Fan, resampled
+from ht_bringup.ros.scan_resampler import ScanResampler
 from ht_bringup.ros.stack import running_stack
 from ht_common import Pose
 from ht_common.ros import topics
