@@ -106,7 +106,7 @@ class Rig:
                 left -= max(self.t - last, 0.0)
             last = self.t
             assert left > 0.0, self.status
-            assert time.monotonic() < wall_limit, self.status
+            assert time.monotonic() < wall_limit, (self.status, *map(self.stack.log, self.stack.processes))
         return result
 
     def wait(self, seconds):

@@ -215,7 +215,12 @@ def at_rest_and_aligned(result, heading):
 )
 def test_a_heading_is_met_only_at_rest_and_aligned(robot, delay, lag, heading):
     result, _ = succeed(
-        robot=robot, goal={"heading": heading}, command_delay=delay, command_lag=lag, start=[3, 2, 0]
+        robot=robot,
+        goal={"heading": heading},
+        command_delay=delay,
+        command_lag=lag,
+        start=[3, 2, 0],
+        lidar={"beams": 90},
     )
     assert at_rest_and_aligned(result, heading)
     assert result.simulator.t - result.time < 0.15  # it had nothing left to brake
@@ -233,7 +238,8 @@ def test_a_deadband_that_nobody_declared_is_learned(heading):
 
 
 def test_a_base_that_does_not_move_ends_in_a_failure_that_says_so():
-    _, navigator = run(min_speed=5, min_turn_rate=10, time_limit=400)  # it may be a stop button, for a while
+    # It waits five minutes, in case it is a stop button. Few beams make those quick to simulate.
+    _, navigator = run(min_speed=5, min_turn_rate=10, time_limit=400, lidar={"beams": 90, "rate": 5})
     assert navigator.failure == "stuck" and "does not move as it is told" in navigator.reason
 
 

@@ -16,6 +16,7 @@ from ht_bringup.runs.replay import Replay
 from ht_bringup.runs.runner import simulate
 from ht_common import Pose
 from ht_common.mission.file import parse_mission
+from ht_common.mission.region import Region
 from ht_io.recordings.reader import open_recording
 from ht_io.recordings.recording import Choices
 from ht_sim.simulator import Simulator
@@ -101,9 +102,9 @@ CRATE = "  low_obstacles: [{center: [1.9, 1.4], size: [0.1, 1.6]}]\n"
 
 
 def test_the_nodes_take_a_cloud_and_the_doctor_checks_each_sensor():
-    with hosted(
-        room("F b", CRATE + "  camera: {}\n"), **{"sensors.topics": ["camera/points", "sonar"]}
-    ) as rig:
+    just_past_the_crate = {"b": Region.disc("b", (2.6, 2.3), 0.25)}
+    mission = replace(room("F b", CRATE + "  camera: {}\n"), regions=just_past_the_crate)
+    with hosted(mission, **{"sensors.topics": ["camera/points", "sonar"]}) as rig:
         doctor = rig.stack.add(Doctor, "doctor")
         rig.start()
         rig.wait(3.0)
