@@ -29,12 +29,9 @@ def hiding_places(beams: Beams, on_movers: Flags) -> Floats:
 
 def speed_past(places: Floats, robot: Robot, pose: Pose, reaction: float) -> float:
     """The speed from which it stops in half the way to each place; whoever comes needs the other half."""
-    ahead, aside = np.abs(local := pose.to_local(places)).T
-    touching = robot.body.reach + _PERSON
-    # It may also use the way that it drives while they walk over to its line.
-    rooms = (
-        np.maximum(ahead - touching, 0.0) / 2 + np.maximum(aside - touching, 0.0) * robot.max_speed / _WALKING
-    )
-    room = float(rooms[local[:, 0] > _AHEAD * np.hypot(ahead, aside)].min(initial=math.inf))
+    local = pose.to_local(places)
+    ahead, aside = np.maximum(np.abs(local) - robot.body.reach - _PERSON, 0.0).T
+    rooms = ahead / 2 + aside * robot.max_speed / _WALKING  # it also drives while they walk over to its line
+    room = float(rooms[local[:, 0] > _AHEAD * np.hypot(*local.T)].min(initial=math.inf))
     speed = robot.max_accel * (math.sqrt(reaction**2 + 2 * room / robot.max_accel) - reaction)
     return max(speed, _SLOWEST * robot.max_speed)

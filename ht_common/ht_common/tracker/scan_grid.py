@@ -34,6 +34,15 @@ def draw_scan(cells: NDArray[np.float32], left: float, bottom: float, beams: Bea
     for a in range(len(cells)):
         for b in range(len(cells)):
             cells[a, b] = FAR
+    _draw_surfaces(cells, left, bottom, beams, ends)
+    _draw_empty_space(cells, left, bottom, beams)
+
+
+@borrows
+@kernel
+def _draw_surfaces(
+    cells: NDArray[np.float32], left: float, bottom: float, beams: Beams, ends: Floats
+) -> None:
     last_x = last_y = before_x = before_y = np.inf
     for i in range(len(ends)):
         x, y = (ends[i, 0] - left) / CELL, (ends[i, 1] - bottom) / CELL
@@ -47,10 +56,15 @@ def draw_scan(cells: NDArray[np.float32], left: float, bottom: float, beams: Bea
             for step in range(1, steps):
                 _mark_return(cells, x + (last_x - x) * step / steps, y + (last_y - y) * step / steps)
             before_x, before_y, last_x, last_y = last_x, last_y, x, y
-    # Each wedge lies between beams that say something and end about equally far away.
+
+
+@borrows
+@kernel
+def _draw_empty_space(cells: NDArray[np.float32], left: float, bottom: float, beams: Beams) -> None:
+    """In wedges, each between beams that say something and end about equally far away."""
     first, last, reach = -1, -1, np.inf
-    for i in range(len(ends) + _MOST_SILENT + 1):
-        if i < len(ends) and beams.free[i] > 0.0:
+    for i in range(len(beams.free) + _MOST_SILENT + 1):
+        if i < len(beams.free) and beams.free[i] > 0.0:
             onward = min(beams.free[last], beams.free[i])
             if first >= 0 and (
                 abs(onward - reach) > CELL or abs(beams.angles[i] - beams.angles[first]) > _WIDEST_WEDGE

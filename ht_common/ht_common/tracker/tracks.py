@@ -17,7 +17,8 @@ from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
 from ht_common.tracker.pieces import ScanPieces
 
 # A track's columns. Both axes share one covariance of position (P) and velocity (V). WAY is the metres that
-# it has gone while it surely moved, and MOVED_AT is −inf until it is a mover.
+# it has gone while it surely moved, and MOVED_AT is −inf until it is a mover. So is BORN, unless it came
+# where a mover is likely.
 X, Y, VX, VY, PP, PV, VV, T, BEARING, RADIUS, BORN, WAY, MOVED_AT, ID = range(14)
 NO_TRACKS = np.empty((0, ID + 1))
 STANDING = 2.0  # s, after which a mover that has stopped belongs in the map
@@ -33,12 +34,9 @@ _OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, wh
 _SURE = 0.9  # of the flow's chance that it moves
 _SLOW, _WALKING = 0.15, 0.25  # m/s
 _LEAST_WAY, _LONGEST_STEP = 0.15, 0.12  # m; one step may be a mismatch, so it never suffices
-_THIN, _BESIDE = (
-    0.08,
-    0.35,
-)  # m of radius, and from furniture; chair legs and leaves come and go between scans
+_THIN, _BESIDE = 0.08, 0.35  # m of radius, and from furniture; there, leaves and legs of chairs come and go
 _FEW = 4  # returns; fewer may be a post that the beams have missed before
-_SAME_PLACE = 0.15  # m
+_SAME_PLACE = 0.15  # m from a track to a return that holds it
 _TRIAL = 0.9  # s in which a new track must show that it moves
 
 
@@ -67,12 +65,8 @@ def follow(
             track[VX], track[VY] = hazards.velocities[i]
             track[PP], track[PV] = noise, 0.0
             track[VV] = doubt + (2 * _FLOW_ERROR if may_move else _UNKNOWN) ** 2
-            track[RADIUS], track[BORN], track[WAY] = (
-                hazards.radii[i],
-                t if are_new[i] and not is_long else -np.inf,
-                0.0,
-            )
-            track[MOVED_AT], track[ID] = -np.inf, 0.0
+            track[RADIUS], track[WAY], track[MOVED_AT], track[ID] = hazards.radii[i], 0.0, -np.inf, 0.0
+            track[BORN] = t if are_new[i] and not is_long else -np.inf
         else:
             is_seen[nearest] = True
             _predict(track, before[nearest], t, bearing, hazards.radii[i])
@@ -105,9 +99,8 @@ def _nearest(spare: Floats, tracks: Floats, x: float, y: float, t: float, bearin
         if abs(tracks[k, X] - x) + abs(tracks[k, Y] - y) < 2 * _GATE + FASTEST * (t - tracks[k, T]):
             _predict(spare, tracks[k], t, bearing, size)
             away = math.hypot(x - spare[X], y - spare[Y])
-            if away < min(
-                least, _GATE + min(2 * math.sqrt(spare[PP]), _GATE) + max(tracks[k, RADIUS] - size, 0.0)
-            ):
+            gate = _GATE + min(2 * math.sqrt(spare[PP]), _GATE) + max(tracks[k, RADIUS] - size, 0.0)
+            if away < min(least, gate):
                 nearest, least = k, away
     return nearest
 
