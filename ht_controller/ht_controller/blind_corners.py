@@ -1,4 +1,4 @@
-"""Where people are about, someone may come out from behind any corner or shelf. The robot slows for that."""
+"""Where people are about, someone may come out from behind any corner, shelf or other person."""
 
 import math
 
@@ -7,24 +7,34 @@ import numpy as np
 from ht_common.geometry.plane import Flags, Floats, Pose
 from ht_common.sensing.scan import Beams
 from ht_common.settings import Robot
+from ht_common.tracker.hazards import Hazards
+from ht_common.tracker.pieces import MOST_POINTS
 
 _PERSON, _WALKING = 0.2, 1.0  # m of radius; m/s
 _DEPTH_EDGE = 0.6  # m between neighbouring ranges, behind which someone could stand
+_NEAR, _STEPS_OUT = 3.0, 0.02  # m within which they would be seen too late; the chance at each edge
 _AHEAD = 0.5  # the cosine of the bearing; the robot is past one farther aside before they are out
 _SLOWEST = 0.5  # of the top speed; only what is really there may stop the robot
 
 
-def hiding_places(beams: Beams, on_movers: Flags) -> Floats:
-    """Where someone would stand who is just out of sight behind something that stays put."""
+def hiding_places(beams: Beams, on_movers: Flags, t: float) -> tuple[Floats, Hazards]:
+    """Where someone could stand just out of sight: behind what stays put, and as hazards behind movers.
+
+    Slowing is no help against the second, who are likely to be walking already.
+    """
     said = np.flatnonzero(beams.free > 0.0)
     rises = np.diff(beams.free[said])
     edges = np.flatnonzero(np.abs(rises) > _DEPTH_EDGE)
     near, far = said[edges + (rises[edges] < 0.0)], said[edges + (rises[edges] > 0.0)]
-    stays = beams.hit[near] & ~on_movers[near]
-    near, far = near[stays], far[stays]
+    near, far = near[beams.hit[near]], far[beams.hit[near]]
     ray = np.column_stack((np.cos(beams.angles[near]), np.sin(beams.angles[near])))
     out = np.sign(beams.angles[far] - beams.angles[near])[:, None] * ray[:, ::-1] * (-1.0, 1.0)
-    return np.asarray(beams.origins[near] + (beams.free[near, None] + 2 * _PERSON) * ray - _PERSON * out)
+    hidden, turns = Hazards.blank(len(near), t), np.linspace(0.0, math.tau, 2 * MOST_POINTS, endpoint=False)
+    hidden.centres[:] = beams.origins[near] + (beams.free[near, None] + 2 * _PERSON) * ray - _PERSON * out
+    hidden.radii[:], hidden.outlines[:] = _PERSON, _PERSON * np.column_stack((np.cos(turns), np.sin(turns)))
+    hidden.moving[:], hidden.velocities[:] = _STEPS_OUT, _WALKING / 2 * out
+    hidden.doubts[:, ::2] = (_WALKING / 2) ** 2
+    return hidden.centres[~on_movers[near]], hidden.only(on_movers[near] & (beams.free[near] < _NEAR))
 
 
 def speed_past(places: Floats, robot: Robot, pose: Pose, reaction: float) -> float:

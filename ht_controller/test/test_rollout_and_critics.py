@@ -12,7 +12,7 @@ from ht_controller.base_model import BaseModel, Motion
 from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.safety.candidates import dodges
-from ht_controller.safety.choice import cheapest_first
+from ht_controller.safety.choice import cheapest_first, safe_dodge
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
@@ -162,6 +162,22 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
         _, v, w = roll_out(start(), Policy(math.nan, math.nan, FOLLOW, *row), corridor())
         best.setdefault((max(v, 0.4), min(max(w, -0.4), 0.4)), cost)
     assert len(best) > 5 and ranked == pytest.approx(list(best.values()))
+
+
+@pytest.mark.parametrize(
+    ("dearer_by", "safe", "unless_they_swerve", "sent"),
+    [
+        (9, "ab", "ab", "a"),
+        (1, "b", "ab", "b"),
+        (9, "b", "ab", "a"),
+        (9, "b", "b", "b"),
+        (1, "", "a", "a"),
+        (1, "", "", None),
+    ],
+)
+def test_it_presses_on_only_if_allowing_for_a_swerve_is_much_worse(dearer_by, safe, unless_they_swerve, sent):
+    ranked = iter([(0.0, "a"), (dearer_by, "b")])
+    assert safe_dodge(ranked, safe.__contains__, unless_they_swerve.__contains__, WEIGHTS) == ("a", sent)
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

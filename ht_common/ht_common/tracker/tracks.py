@@ -23,11 +23,11 @@ X, Y, VX, VY, PP, PV, VV, T, BEARING, RADIUS, BORN, WAY, MOVED_AT, ID = range(14
 NO_TRACKS = np.empty((0, ID + 1))
 STANDING = 2.0  # s, after which a mover that has stopped belongs in the map
 
-_ACCELERATION = 0.2  # m²/s³, the spectral density of a walker's
-_MEASUREMENT = 0.02  # m, for the middle of many returns
+_ACCELERATION = 0.1  # m²/s³, the spectral density of a walker's
+_MEASUREMENT = 0.03  # m, for the middle of many returns
 _GATE = 0.2  # m from where a track is expected, and up to as much again while that is unsure
 _FLOW_ERROR = 0.2  # m/s that the flow's own doubt leaves out; twice that for a track's first guess
-_STALE = 2.0  # times the square of its difference from the filter, by which the flow's variance grows
+_STALE = 1.0  # times the square of its difference from the filter, by which the flow's variance grows
 _UNKNOWN = 1.5  # m/s, the deviation of the first guess for a thing that has yet to show motion
 _COASTING = 1.5  # s for which a track outlives its last sighting
 _OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, which the critics add themselves

@@ -1,7 +1,8 @@
 """Finds the cheapest dodges, and asks the critics of each only until it is known to be dearer."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,25 @@ def cheapest_first(
         best = _cheapest(costs, judged, paths, start, hazards, nearest_first, weights)
         yield costs[best] - changes[best], table[best, 0], (float(speeds[best]), float(turn_rates[best]))
         costs[beginnings == beginnings[best]] = math.inf
+
+
+def safe_dodge(
+    ranked: Iterator[tuple[float, Velocity]],
+    is_safe: Callable[[Velocity], bool],
+    is_safe_unless_they_swerve: Callable[[Velocity], bool],
+    weights: Weights,
+) -> tuple[Velocity | None, Velocity | None]:
+    """The cheapest of the commands, and the one to send; None where there is none.
+
+    To brake for a swerve that may not come can leave the robot in the way of someone who does come. So the
+    cheapest need not allow for a swerve, if all that do are much dearer.
+    """
+    if (first := next(ranked, None)) is None:
+        return None, None
+    least, cheapest = first
+    cost, chosen = next((each for each in chain([first], ranked) if is_safe(each[1])), (math.inf, None))
+    presses_on = cost - least > weights.pressing_on and is_safe_unless_they_swerve(cheapest)
+    return cheapest, cheapest if presses_on else chosen
 
 
 @kernel

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +15,13 @@ from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.limits import Velocity, approach, feasible
 from ht_controller.safety.candidates import dodges
-from ht_controller.safety.choice import cheapest_first
+from ht_controller.safety.choice import cheapest_first, safe_dodge
 from ht_controller.safety.critics.contact import contact_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, THETA, Policy, RobotState, roll_out
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, along_field, along_route
-from ht_controller.safety.weights import WEIGHTS
+from ht_controller.safety.weights import WEIGHTS, Weights
 from ht_potentials.route_field import Curve, RouteField
 
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
@@ -98,7 +98,7 @@ class SafetyLayer:
 
         def stop_after(option: Velocity) -> Braking:
             if option not in stops:
-                stops[option] = self._stop(start, option)
+                stops[option] = self._stop(start, option, self._weights)
             return stops[option]
 
         def is_safe(option: Velocity) -> bool:
@@ -107,9 +107,11 @@ class SafetyLayer:
         # A mere suspicion is no reason to hurry past a wall.
         fastest = top if self._surroundings.among_movers else min(top, abs(command[0]))
         ranked = islice(self._dodges_from(command, course) if course else (), _TRIES)
-        options = (reachable((approach(0.0, v, fastest), w)) for v, w in ranked)
-        dodge = next(options, None)
-        if dodge and (chosen := next(filter(is_safe, chain([dodge], options)), None)):
+        options = ((cost, reachable((approach(0.0, v, fastest), w))) for cost, (v, w) in ranked)
+        dodge, chosen = safe_dodge(
+            options, is_safe, partial(self._is_safe_unless_they_swerve, start), self._weights
+        )
+        if chosen:
             return Verdict(chosen, command, True)
         if not dodge and is_safe(command):
             return Verdict(command, command, False)
@@ -129,12 +131,15 @@ class SafetyLayer:
         best = self._best_of(slower, refused, None if dodge else course, keeps_heading)
         return Verdict(best, command, bool(dodge), met)
 
+    def _is_safe_unless_they_swerve(self, start: RobotState, command: Velocity) -> bool:
+        return self._stop(start, command, self._weights._replace(straying=self._weights.surprise)).is_safe
+
     def _is_beside(self, point: Point) -> bool:
         """Whether it bars a turn on the spot that may be free a little farther on."""
         return bool(self._estimator.pose.to_local(np.array(point))[0] < self._robot.body.corners[:, 0].max())
 
-    def _dodges_from(self, command: Velocity, course: Course) -> Iterator[Velocity]:
-        """Their first commands, the best first; none if the field's own way is safe enough."""
+    def _dodges_from(self, command: Velocity, course: Course) -> Iterator[tuple[float, Velocity]]:
+        """Their costs and first commands, the best first; none if the field's own way is safe enough."""
         hazards, weights, last_angle = self._surroundings.hazards, self._weights, self._angle
         self._angle = 0.0
         if not hazards.moving.any():
@@ -149,8 +154,8 @@ class SafetyLayer:
         cost, angle, first = next(ranked)
         if risk - cost >= weights.negligible:
             self._angle = angle
-            yield first
-            yield from (each for _, _, each in ranked)
+            yield cost, first
+            yield from ((dearer, each) for dearer, _, each in ranked)
 
     def _best_of(
         self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None, keeps_heading: bool
@@ -177,7 +182,7 @@ class SafetyLayer:
             estimator.t, estimator.motion, estimator.commands, model, robot.body, *map(float, limits)
         )
 
-    def _stop(self, start: RobotState, command: Velocity) -> Braking:
+    def _stop(self, start: RobotState, command: Velocity, weights: Weights) -> Braking:
         """The better of braking on the command's arc and braking out of it."""
         surroundings = self._surroundings
         body, clearance = start.body, self._clearance + _NOISE_SHARE * surroundings.noise
@@ -187,7 +192,7 @@ class SafetyLayer:
             end = Pose(*path[-1, :3].tolist())
             depth, worst = intrusion(path, body, surroundings.points, clearance, misfit)
             met = tuple(surroundings.points[worst].tolist()) if depth > 0.0 else None
-            on_movers = onto_movers(path, start.t, body, surroundings.hazards, self._weights)
+            on_movers = onto_movers(path, start.t, body, surroundings.hazards, weights)
             if command[0] < 0.0 and len(unseen := surroundings.seen.unseen_under(end)):
                 depth, met = depth + body.reach, tuple(unseen[len(unseen) // 2].tolist())
             elif command[0] > 0.0:

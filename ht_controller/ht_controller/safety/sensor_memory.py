@@ -44,7 +44,10 @@ class SensorMemory:
         remembered = _thinned(_out_of_view(beams, self.points, scan.blind, nearest, reach))
         self.points = np.concatenate((_averaged(beams, reach + math.hypot(*scan.mount[:2])), remembered))
         self.hazards = hazards.only(np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach)
-        self.hiding_places = hiding_places(beams, on_movers) if self.is_busy else np.empty((0, 2))
+        self.hiding_places = np.empty((0, 2))
+        if self.is_busy:
+            self.hiding_places, behind_movers = hiding_places(beams, on_movers, t)
+            self.hazards = self.hazards.joined(behind_movers)
         return beams
 
 

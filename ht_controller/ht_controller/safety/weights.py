@@ -17,6 +17,7 @@ class Weights(NamedTuple):
     driving: float = 0.3  # m/s towards something, from which a contact is wholly the robot's doing
     people_gap: float = 0.3  # m; the setting takes its place
     straying: float = 0.7  # m/s by which a stop allows a person to leave its course
+    pressing_on: float = 3.0  # a dodge that saves more than this need not allow for ``straying``
     negligible: float = 0.15  # the field's command goes out untouched if it costs less
 
 
