@@ -17,7 +17,17 @@ from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.layer import SafetyLayer
-from ht_controller.safety.rollout import BRAKE, FOLLOW, SWEEP, Policy, RobotState, X, Y, roll_out
+from ht_controller.safety.rollout import (
+    BRAKE,
+    BRAKE_STRAIGHT,
+    FOLLOW,
+    SWEEP,
+    Policy,
+    RobotState,
+    X,
+    Y,
+    roll_out,
+)
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, Way
 from ht_controller.safety.weights import WEIGHTS
@@ -148,6 +158,22 @@ def test_with_no_safe_stop_it_does_not_steer_into_a_wall_to_leave_a_mover_more_r
     assert side * braking()[1] > 0.3
     surroundings.points = np.column_stack((np.linspace(-0.5, 1.0, 150), np.full(150, side * 0.19)))
     assert braking()[0] == pytest.approx(0.4) and side * braking()[1] <= 0.0
+
+
+def test_a_base_that_understeers_must_also_be_able_to_stop_if_it_grips():
+    estimator, surroundings = Estimator(ROBOT, 0.1), Surroundings(ROBOT)
+    surroundings.observe(0.0, Pose(), Scan([np.inf] * 360, -math.pi, math.tau / 360, 0.1, 8.0))
+    estimator.t, estimator.commands = 0.0, np.array([[-1, 0.5, 2]])
+    estimator.motion = Motion(0.0, 0.0, 0.0, 0.5, 2.0)
+    gripping = start().model
+    layer, ends = SafetyLayer(ROBOT, estimator, surroundings, 0.3), []
+    for model in (gripping, gripping._replace(understeer=1.0)):
+        state = start()._replace(motion=estimator.motion, commands=estimator.commands, model=model)
+        ends.append(roll_out(state, Policy(0.5, 2.0, BRAKE_STRAIGHT), NO_WAY)[0][-1, :2])
+    estimator.identification.cautious = model
+    inward = (ends[0] - ends[1]) / math.dist(*ends)
+    surroundings.points = np.array([ends[0] + (BODY.reach + 0.035) * inward])
+    assert layer.check((0.5, 2.0), (0.5, 2.0), 0.1, None, 0.5, False).command != (0.5, 2.0)
 
 
 def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():

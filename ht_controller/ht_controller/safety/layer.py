@@ -27,6 +27,7 @@ from ht_potentials.route_field import Curve, RouteField
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
 _CORNER_ERROR = 0.025  # rad: the heading's error, and an edge that lies between two beams
 _EDGING = 0.6  # scales a second
+_SKIDDING = 0.3  # of a turn that is lost, above which the base cannot be counted on to lose it
 _TRIES = 12  # of the best dodges' first commands, before it just slows
 
 
@@ -64,6 +65,13 @@ class Verdict(NamedTuple):
     obstruction: Point | None = None  # what the command that was refused would have met
 
 
+def _with_and_without_grip(start: RobotState) -> list[RobotState]:
+    """A skid steer seldom turns well while it brakes. When it does, its rear corners swing out."""
+    if start.model.understeer < _SKIDDING:
+        return [start]
+    return [start, start._replace(model=start.model._replace(understeer=0.0))]
+
+
 class SafetyLayer:
     def __init__(
         self, robot: Robot, estimator: Estimator, surroundings: Surroundings, people_gap: float
@@ -98,7 +106,8 @@ class SafetyLayer:
 
         def stop_after(option: Velocity) -> Braking:
             if option not in stops:
-                stops[option] = self._stop(start, option, self._weights)
+                each_way = (self._stop(each, option, self._weights) for each in _with_and_without_grip(start))
+                stops[option] = max(each_way, key=lambda stop: stop.intrusions)
             return stops[option]
 
         def is_safe(option: Velocity) -> bool:
