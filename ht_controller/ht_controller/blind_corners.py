@@ -18,9 +18,9 @@ _SLOWEST = 0.5  # of the top speed; only what is really there may stop the robot
 
 
 def hiding_places(beams: Beams, on_movers: Flags, t: float) -> tuple[Floats, Hazards]:
-    """Where someone could stand just out of sight: behind what stays put, and as hazards behind movers.
+    """Where someone could stand just out of sight behind what stays put; and who may step out at any edge.
 
-    Slowing is no help against the second, who are likely to be walking already.
+    The robot slows for the first. The second keep its stops and dodges out of such a person's way.
     """
     said = np.flatnonzero(beams.free > 0.0)
     rises = np.diff(beams.free[said])
@@ -34,7 +34,7 @@ def hiding_places(beams: Beams, on_movers: Flags, t: float) -> tuple[Floats, Haz
     hidden.radii[:], hidden.outlines[:] = _PERSON, _PERSON * np.column_stack((np.cos(turns), np.sin(turns)))
     hidden.moving[:], hidden.velocities[:] = _STEPS_OUT, _WALKING / 2 * out
     hidden.doubts[:, ::2] = (_WALKING / 2) ** 2
-    return hidden.centres[~on_movers[near]], hidden.only(on_movers[near] & (beams.free[near] < _NEAR))
+    return hidden.centres[~on_movers[near]], hidden.only(beams.free[near] < _NEAR)
 
 
 def speed_past(places: Floats, robot: Robot, pose: Pose, reaction: float) -> float:

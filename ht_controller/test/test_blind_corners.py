@@ -13,14 +13,14 @@ def speed(*place):
     return speed_past(np.array([place]), ROBOT, Pose(), 0.45)
 
 
-def test_someone_may_hide_behind_each_edge_of_a_pillar_and_may_step_out_from_behind_a_mover():
+def test_someone_may_hide_behind_each_edge_of_a_pillar_and_may_step_out_from_behind_a_mover_too():
     ranges = np.full(360, np.inf)
     ranges[165:196] = 1.5
     beams = Scan(ranges, -math.pi, math.tau / 360, 0.1, 8.0).beams(Pose())
     places, hazards = hiding_places(beams, np.zeros(360, bool), 0.0)
     assert (places[:, 0] > 1.7).all() and np.sign(places[:, 1]).tolist() == [-1, 1]
     assert (np.abs(np.arctan2(places[:, 1], places[:, 0])) < math.radians(15)).all()
-    assert not len(hazards.moving)
+    assert (hazards.centres == places).all()
     none, hazards = hiding_places(beams, beams.hit, 0.0)
     assert not len(none) and (hazards.centres == places).all() and hazards.moving.max() < 0.1
     assert np.sign(hazards.velocities[:, 1]).tolist() == [-1, 1]
