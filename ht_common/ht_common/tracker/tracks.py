@@ -75,6 +75,9 @@ def follow(
             # The filter never says that a thing moves; nor how a long one does, whose pieces slide.
             if may_move and not is_long:
                 _merge(hazards, i, track, doubt)
+            if is_long:  # a door that has just shut seems to the flow to move, but its track does not
+                vx, vy = hazards.velocities[i]
+                moves = math.hypot(track[VX] - vx, track[VY] - vy) < math.hypot(vx, vy) / 2
             is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
             least_way = _LEAST_WAY * (3 if is_doubtful else 1)
             _note_motion(track, before[nearest], moves and returns > 1, least_way, hazards.radii[i])
