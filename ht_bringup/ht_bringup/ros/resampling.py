@@ -82,7 +82,8 @@ def _to_surfaces(points: Complexes, step: float, directions: Floats) -> Floats:
     met = np.searchsorted(angles, np.angle(rays)) - 1
     across = (rays.conj() * lines[met]).imag
     ranges = np.full(len(directions), np.nan)
-    return np.divide((points.conj() * lines).imag[met], across, out=ranges, where=joined[met] & (across > 0))
+    np.divide((points.conj() * lines).imag[met], across, out=ranges, where=joined[met] & (across > 0))
+    return ranges
 
 
 def resampled(message: Any, fan: Fan, deskewed: Scan | None = None) -> Any:
