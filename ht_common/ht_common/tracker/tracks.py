@@ -75,7 +75,8 @@ def follow(
             # The filter never says that a thing moves; nor how a long one does, whose pieces slide.
             if may_move and not is_long:
                 _merge(hazards, i, track, doubt)
-            if is_long:  # a door that has just shut seems to the flow to move, but its track does not
+            # A door that has just shut seems to the flow to move, but its track does not.
+            if is_long and before[nearest, MOVED_AT] == -np.inf:
                 vx, vy = hazards.velocities[i]
                 moves = math.hypot(track[VX] - vx, track[VY] - vy) < math.hypot(vx, vy) / 2
             is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
