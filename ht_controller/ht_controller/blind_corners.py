@@ -29,12 +29,18 @@ def hiding_places(beams: Beams, on_movers: Flags, t: float) -> tuple[Floats, Haz
     near, far = near[beams.hit[near]], far[beams.hit[near]]
     ray = np.column_stack((np.cos(beams.angles[near]), np.sin(beams.angles[near])))
     out = np.sign(beams.angles[far] - beams.angles[near])[:, None] * ray[:, ::-1] * (-1.0, 1.0)
-    hidden, turns = Hazards.blank(len(near), t), np.linspace(0.0, math.tau, 2 * MOST_POINTS, endpoint=False)
-    hidden.centres[:] = beams.origins[near] + (beams.free[near, None] + 2 * _PERSON) * ray - _PERSON * out
-    hidden.radii[:], hidden.outlines[:] = _PERSON, _PERSON * np.column_stack((np.cos(turns), np.sin(turns)))
-    hidden.moving[:], hidden.velocities[:] = _STEPS_OUT, _WALKING / 2 * out
-    hidden.doubts[:, ::2] = (_WALKING / 2) ** 2
-    return hidden.centres[~on_movers[near]], hidden.only(beams.free[near] < _NEAR)
+    places = beams.origins[near] + (beams.free[near, None] + 2 * _PERSON) * ray - _PERSON * out
+    are_near = beams.free[near] < _NEAR
+    return places[~on_movers[near]], _stepping_out(places[are_near], out[are_near], t)
+
+
+def _stepping_out(places: Floats, directions: Floats, t: float) -> Hazards:
+    people, turns = Hazards.blank(len(places), t), np.linspace(0.0, math.tau, 2 * MOST_POINTS, endpoint=False)
+    people.centres[:], people.radii[:] = places, _PERSON
+    people.outlines[:] = _PERSON * np.column_stack((np.cos(turns), np.sin(turns)))
+    people.moving[:], people.velocities[:] = _STEPS_OUT, _WALKING / 2 * directions
+    people.doubts[:, ::2] = (_WALKING / 2) ** 2
+    return people
 
 
 def speed_past(places: Floats, robot: Robot, pose: Pose, reaction: float) -> float:

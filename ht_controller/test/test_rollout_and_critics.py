@@ -29,9 +29,10 @@ from ht_controller.safety.rollout import (
     roll_out,
 )
 from ht_controller.safety.surroundings import Surroundings
-from ht_controller.safety.way import NO_WAY, Way
+from ht_controller.safety.way import NO_WAY, Way, _way, free_along
 from ht_controller.safety.weights import WEIGHTS
 from ht_controller.side_slip import SideSlip
+from ht_potentials.berth import free_length
 
 ROBOT = Robot()
 BODY = ROBOT.body
@@ -44,7 +45,7 @@ def start(v=0.5, delay=0.1, pivot=0.0):
 
 def corridor(room=0.6):
     points = np.column_stack((np.arange(60) / 10, np.zeros(60)))
-    return Way(points, np.tile((0.0, 1.0), (60, 1)), np.full((60, 2), room), 0.1, 1.0, np.empty((0, 4)))
+    return Way(points, np.tile((0.0, 1.0), (60, 1)), np.full((60, 2), room), 0.1, 1.0, *np.empty((2, 0, 4)))
 
 
 def follow(angle=0.0, speed=0.5, hold=3.2, v=0.5):
@@ -144,6 +145,18 @@ def test_a_stop_allows_for_a_person_who_swerves_but_not_for_a_forklift():
     assert onto_movers(stop(), 0.0, BODY, passing._replace(lengths=np.array([2.0])), WEIGHTS) == 0.0
 
 
+def test_a_stop_allows_for_someone_who_is_expected_to_pass_behind_but_may_cut_in():
+    assert onto_movers(stop(), 0.0, BODY, person((0.1, -1.0), (-0.3, 0.8)), WEIGHTS) > 0.0
+    assert onto_movers(stop(), 0.0, BODY, person((0.1, -1.0), (-1.0, 0.3)), WEIGHTS) == 0.0
+
+
+@given(st.integers(0, 10_000), st.floats(-math.pi, math.pi), st.floats(0.0, 3.0))
+def test_the_boxes_round_a_way_s_edges_hide_none_that_a_line_meets(seed, angle, most):
+    corners = np.random.default_rng(seed).normal(0.0, 0.3, (44, 2)).cumsum(axis=0)
+    outline, line = np.hstack((corners[:-1], corners[1:])), (0.0, 0.0, math.cos(angle), math.sin(angle), most)
+    assert free_along(_way(corridor().points, outline, 1.0, 0.1), *line) == free_length(outline, *line)
+
+
 @pytest.mark.parametrize("side", [-1, 1])
 def test_with_no_safe_stop_it_does_not_steer_into_a_wall_to_leave_a_mover_more_room(side):
     estimator, surroundings = Estimator(ROBOT, 0.1), Surroundings(ROBOT)
@@ -174,6 +187,7 @@ def test_a_base_that_understeers_must_also_be_able_to_stop_if_it_grips():
     inward = (ends[0] - ends[1]) / math.dist(*ends)
     surroundings.points = np.array([ends[0] + (BODY.reach + 0.035) * inward])
     assert layer.check((0.5, 2.0), (0.5, 2.0), 0.1, None, 0.5, False).command != (0.5, 2.0)
+    assert not layer._is_safe_unless_they_swerve(state, (0.5, 2.0))
 
 
 def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():

@@ -112,14 +112,17 @@ class Referee:
     def watch_crowd(self, number: int, crowd: Crowd, pose: Pose, speed: float) -> None:
         """Take note of the people of one crowd. They walk through the robot, and the run goes on."""
         gaps, local = crowd.nearest(pose, self._mission.robot.body)
-        distances = np.hypot(*local.T)
-        self.least_gap_to_people = min(self.least_gap_to_people, float(gaps.min(initial=math.inf)))
+        least = float(gaps.min(initial=math.inf))
+        self.least_gap_to_people = min(self.least_gap_to_people, least)
+        if least >= _PARTED:
+            self._in_contact.pop(number, None)
+            return
         touching = self._in_contact.get(number, set()) & set(crowd.ids[gaps < _PARTED].tolist())
         for i in np.flatnonzero(gaps <= 0.0):
             if int(crowd.ids[i]) not in touching:
                 touching.add(int(crowd.ids[i]))
                 self.contacts += 1
-                self.driven_into += bool(speed * local[i, 0] > _TOWARDS * distances[i])
+                self.driven_into += bool(speed * local[i, 0] > _TOWARDS * math.hypot(*local[i]))
         self._in_contact[number] = touching
 
     def _false_with(self, cycle: list[ObservedLetter], aligned_only: bool = False) -> list[str]:

@@ -68,13 +68,10 @@ class Walkers(Crowd):
             self._wanted = np.array([self._decide(i, t) for i in range(len(self.ids))]).reshape(-1, 2)
         self.velocities += (self._wanted - self.velocities) * min(dt / _RELAXATION, 1.0)
         moved = self.positions + dt * self.velocities
+        before, after = (np.hypot(*(self.positions - at[:, None]).T) for at in (self.positions, moved))
+        bumps = (after < np.minimum(before, 2 * self.radius)).any(axis=0).tolist()
         for i, (x, y) in enumerate(moved.tolist()):
-            others = np.delete(self.positions, i, axis=0)
-            before, after = (np.hypot(*(others - at).T) for at in (self.positions[i], (x, y)))
-            if (
-                self._clearance(x, y, self.radius) < self.radius
-                or (after < np.minimum(before, 2 * self.radius)).any()
-            ):
+            if bumps[i] or self._clearance(x, y, self.radius) < self.radius:
                 moved[i], self.velocities[i] = self.positions[i], 0.0
         self.positions = moved
 

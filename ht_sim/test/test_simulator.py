@@ -5,9 +5,11 @@ import pytest
 from PIL import Image
 
 from ht_common import InputError, Squircle
+from ht_common.mission.file import _SIMULATED
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_common.settings import Robot
+from ht_sim.scenario import Scenario
 from ht_sim.simulator import Simulator
 
 REGIONS = [
@@ -190,3 +192,7 @@ def test_a_bad_scenario_is_refused(simulation, message):
     with pytest.raises(InputError) as refusal:
         simulator(**simulation)
     assert message in str(refusal.value)
+
+
+def test_the_keys_that_an_error_sends_under_simulation_do_belong_there():
+    assert set(_SIMULATED) <= set(Scenario.model_fields)

@@ -14,6 +14,7 @@ from ht_common.tracker.hazards import Hazards
 from ht_common.tracker.movers import MoverList
 from ht_common.tracker.pieces import cut_into_pieces
 from ht_common.tracker.scene_flow import SceneFlow
+from ht_common.tracker.swerving import Swerving
 from ht_common.tracker.tracks import NO_TRACKS, follow
 
 SAME_SURFACE = 0.05  # m between neighbouring ranges
@@ -41,7 +42,7 @@ class Tracker:
         self._inradius, self._noise = robot.body.inradius, 0.0
         self._frame = Pose()  # its own; a jump of the pose must not make everything seem to move
         self._flow: SceneFlow | None = None
-        self._tracks, self._movers = NO_TRACKS, MoverList()
+        self._tracks, self._movers, self._swerving = NO_TRACKS, MoverList(), Swerving()
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> Tracked | None:
         """None if no beam says anything."""
@@ -63,11 +64,13 @@ class Tracker:
         pieces = cut_into_pieces(beams, ends, times.max() - times, flow.reach)
         seen, are_new = flow.observe(float(t), beams, ends, pieces, self._noise)
         self._tracks, likely = follow(seen, pieces, are_new, self._tracks, *beams.origin.tolist())
+        movers = self._movers.of(t, self._tracks, flow.are_hidden, self._frame)
+        self._swerving.observe(movers)
         return Tracked(
             given,
             self._noise,
-            flow.with_hidden(seen).moved(self._frame),
-            self._movers.of(t, self._tracks, flow.are_hidden, self._frame),
+            self._swerving.widened(flow.with_hidden(seen)).moved(self._frame),
+            movers,
             likely[pieces.of_beam],
             t - flow.moved_at,
             is_busy,

@@ -58,30 +58,15 @@ def follow(
         t, bearing = hazards.t - age, math.atan2(seen_y - y, seen_x - x)
         nearest = _nearest(track, before, seen_x, seen_y, t, bearing, hazards.radii[i])
         noise = _MEASUREMENT**2 * (1.0 + 3.0 / returns)
-        doubt = (hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2
-        may_move = hazards.velocities[i, 0] != 0.0 or hazards.velocities[i, 1] != 0.0
         if nearest < 0:
-            track[X], track[Y], track[T], track[BEARING] = seen_x, seen_y, t, bearing
-            track[VX], track[VY] = hazards.velocities[i]
-            track[PP], track[PV] = noise, 0.0
-            track[VV] = doubt + (2 * _FLOW_ERROR if may_move else _UNKNOWN) ** 2
-            track[RADIUS], track[WAY], track[MOVED_AT], track[ID] = hazards.radii[i], 0.0, -np.inf, 0.0
-            track[BORN] = t if are_new[i] and not is_long else -np.inf
+            track[X], track[Y], track[T], track[BEARING], track[PP] = seen_x, seen_y, t, bearing, noise
+            _start(track, hazards, i, are_new[i] and not is_long)
         else:
             is_seen[nearest] = True
             _predict(track, before[nearest], t, bearing, hazards.radii[i])
             # If part of it is hidden, the middle of the rest is off by as much as that is narrower.
             _correct(track, seen_x, seen_y, noise + max(before[nearest, RADIUS] - hazards.radii[i], 0.0) ** 2)
-            # The filter never says that a thing moves; nor how a long one does, whose pieces slide.
-            if may_move and not is_long:
-                _merge(hazards, i, track, doubt)
-            # A door that has just shut seems to the flow to move, but its track does not.
-            if is_long and before[nearest, MOVED_AT] == -np.inf:
-                vx, vy = hazards.velocities[i]
-                moves = math.hypot(track[VX] - vx, track[VY] - vy) < math.hypot(vx, vy) / 2
-            is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
-            least_way = _LEAST_WAY * (3 if is_doubtful else 1)
-            _note_motion(track, before[nearest], moves and returns > 1, least_way, hazards.radii[i])
+            _compare_with_flow(track, before[nearest], hazards, i, moves and returns > 1)
         is_on_trial = t - track[BORN] < _TRIAL and (nearest < 0 or math.hypot(track[VX], track[VY]) > _SLOW)
         likely[i] = t - track[MOVED_AT] < STANDING or (is_on_trial and returns >= _FEW)
     for k in range(len(before)):
@@ -92,6 +77,31 @@ def follow(
                 _hold(after[count], hazards, pieces, likely)
             count += 1
     return after[:count], likely
+
+
+@borrows
+@kernel
+def _start(track: Floats, hazards: Hazards, i: int, is_new: bool) -> None:
+    """A track that has only its place takes the flow's velocity."""
+    track[VX], track[VY] = hazards.velocities[i]
+    guess = 2 * _FLOW_ERROR if track[VX] or track[VY] else _UNKNOWN
+    track[PV], track[VV] = 0.0, (hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2 + guess**2
+    track[RADIUS], track[WAY], track[MOVED_AT], track[ID] = hazards.radii[i], 0.0, -np.inf, 0.0
+    track[BORN] = track[T] if is_new else -np.inf
+
+
+@borrows
+@kernel
+def _compare_with_flow(track: Floats, old: Floats, hazards: Hazards, i: int, moves: bool) -> None:
+    """The filter never says that a thing moves; nor how a long one does, whose pieces slide."""
+    (vx, vy), is_long = hazards.velocities[i], hazards.lengths[i] > LONGEST_PERSON
+    if (vx or vy) and not is_long:
+        _merge(hazards, i, track)
+    # A door that has just shut seems to the flow to move, but its track does not.
+    if is_long and old[MOVED_AT] == -np.inf:
+        moves = moves and math.hypot(track[VX] - vx, track[VY] - vy) < math.hypot(vx, vy) / 2
+    is_doubtful = is_long or hazards.radii[i] < _THIN or (moves and _is_beside_furniture(hazards, i))
+    _note_motion(track, old, moves, _LEAST_WAY * (3 if is_doubtful else 1), hazards.radii[i])
 
 
 @borrows
@@ -170,9 +180,10 @@ def _correct(track: Floats, x: float, y: float, noise: float) -> None:
 
 @borrows
 @kernel
-def _merge(hazards: Hazards, i: int, track: Floats, doubt: float) -> None:
+def _merge(hazards: Hazards, i: int, track: Floats) -> None:
     """Where filter and flow differ, as when someone turns, the filter counts more, and the doubt grows."""
     dx, dy = track[VX] - hazards.velocities[i, 0], track[VY] - hazards.velocities[i, 1]
+    doubt = (hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2
     share = 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + _STALE * (dx * dx + dy * dy) + track[VV])
     hazards.velocities[i, 0] += share * dx
     hazards.velocities[i, 1] += share * dy

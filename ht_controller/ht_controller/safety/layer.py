@@ -106,8 +106,7 @@ class SafetyLayer:
 
         def stop_after(option: Velocity) -> Braking:
             if option not in stops:
-                each_way = (self._stop(each, option, self._weights) for each in _with_and_without_grip(start))
-                stops[option] = max(each_way, key=lambda stop: stop.intrusions)
+                stops[option] = self._stop(start, option, self._weights)
             return stops[option]
 
         def is_safe(option: Velocity) -> bool:
@@ -192,6 +191,10 @@ class SafetyLayer:
         )
 
     def _stop(self, start: RobotState, command: Velocity, weights: Weights) -> Braking:
+        each_way = (self._best_braking(each, command, weights) for each in _with_and_without_grip(start))
+        return max(each_way, key=lambda stop: stop.intrusions)
+
+    def _best_braking(self, start: RobotState, command: Velocity, weights: Weights) -> Braking:
         """The better of braking on the command's arc and braking out of it."""
         surroundings = self._surroundings
         body, clearance = start.body, self._clearance + _NOISE_SHARE * surroundings.noise

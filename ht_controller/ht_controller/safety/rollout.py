@@ -10,8 +10,7 @@ from ht_common.geometry.plane import Floats
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.settings import CONTROL_PERIOD
 from ht_controller.base_model import BaseModel, Motion, command_at, respond
-from ht_controller.safety.way import Way
-from ht_potentials.berth import free_length
+from ht_controller.safety.way import Way, free_along
 
 HORIZON = 3.2  # s for which a way is followed
 FOLLOWED_STEPS = round(HORIZON / CONTROL_PERIOD)
@@ -152,9 +151,7 @@ def _following(
     sense, coasting = math.copysign(1.0, speed), model.lag * abs(motion.v)
     braking = _EFFORT * model.max_accel
     most = speed * speed / braking + coasting
-    free = free_length(
-        way.outline, motion.x, motion.y, sense * math.cos(facing), sense * math.sin(facing), most
-    )
+    free = free_along(way, motion.x, motion.y, sense * math.cos(facing), sense * math.sin(facing), most)
     free = max(min(free, left if speed > 0.0 else np.inf) - coasting, 0.0)
     pace = min(
         abs(speed) * min(max(_SIDEWAYS_PACE + math.cos(error), 0.0), 1.0), math.sqrt(1.5 * braking * free)

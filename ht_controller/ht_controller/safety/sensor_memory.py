@@ -46,8 +46,8 @@ class SensorMemory:
         self.hazards = hazards.only(np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach)
         self.hiding_places = np.empty((0, 2))
         if self.is_busy:
-            self.hiding_places, behind_movers = hiding_places(beams, on_movers, t)
-            self.hazards = self.hazards.joined(behind_movers)
+            self.hiding_places, imagined = hiding_places(beams, on_movers, t)
+            self.hazards = self.hazards.joined(imagined)
         return beams
 
 

@@ -13,6 +13,7 @@ from ht_potentials.route_field import Curve, RouteField
 
 WIDEST = 3.0  # m to either side
 _SPACING = 0.1  # m between its points, at most
+_EDGES_A_BOX = 8
 _TANGENT = 6  # goals over which the route's direction is taken
 
 
@@ -23,9 +24,10 @@ class Way(NamedTuple):
     spacing: float
     gear: float  # 1 forwards, −1 backwards
     outline: Floats  # the field's, which holds what the map and the keep-outs forbid
+    boxes: Floats  # left, bottom, right and top of each _EDGES_A_BOX of its edges
 
 
-NO_WAY = Way(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2)), 0.0, 1.0, np.empty((0, 4)))
+NO_WAY = Way(np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2)), 0.0, 1.0, *np.empty((2, 0, 4)))
 
 
 def along_field(field: RouteField, curve: Curve, pose: Pose, gear: float) -> Way:
@@ -45,14 +47,39 @@ def along_route(field: RouteField, own: Way, pose: Pose, gap: float) -> Way:
 
 
 def _way(points: Floats, outline: Floats, gear: float, gap: float) -> Way:
-    normals, room = np.empty_like(points), np.zeros_like(points)
-    _survey(points, normals, room, outline, gap)
-    return Way(points, normals, room, max(math.dist(*points[:2]), 1e-9), gear, outline)
+    spacing, boxes = max(math.dist(*points[:2]), 1e-9), np.empty((math.ceil(len(outline) / _EDGES_A_BOX), 4))
+    way = Way(points, np.empty_like(points), np.zeros_like(points), spacing, gear, outline, boxes)
+    _survey(way, gap)
+    return way
 
 
 @borrows
 @kernel
-def _survey(points: Floats, normals: Floats, room: Floats, outline: Floats, gap: float) -> None:
+def free_along(way: Way, x: float, y: float, dx: float, dy: float, most: float) -> float:
+    """As ``free_length``, but only the edges near the line are looked at."""
+    left, right = min(x, x + most * dx), max(x, x + most * dx)
+    bottom, top = min(y, y + most * dy), max(y, y + most * dy)
+    for k in range(len(way.boxes)):
+        box = way.boxes[k]
+        if (box[0] <= right) & (box[1] <= top) & (box[2] >= left) & (box[3] >= bottom):
+            most = free_length(way.outline[k * _EDGES_A_BOX : (k + 1) * _EDGES_A_BOX], x, y, dx, dy, most)
+    return most
+
+
+@borrows
+@kernel
+def _survey(way: Way, gap: float) -> None:
+    """Fills in the boxes, the normals and the room."""
+    points, normals, room, _, _, outline, boxes = way
+    for e in range(len(outline)):
+        for axis in range(2):
+            low, high = (
+                min(outline[e, axis], outline[e, axis + 2]),
+                max(outline[e, axis], outline[e, axis + 2]),
+            )
+            box, is_first = boxes[e // _EDGES_A_BOX], e % _EDGES_A_BOX == 0
+            box[axis] = low if is_first else min(box[axis], low)
+            box[axis + 2] = high if is_first else max(box[axis + 2], high)
     for i in range(len(points)):
         before, after = max(i - 3, 0), min(i + 3, len(points) - 1)
         dx, dy = points[after, 0] - points[before, 0], points[after, 1] - points[before, 1]
@@ -60,7 +87,7 @@ def _survey(points: Floats, normals: Floats, room: Floats, outline: Floats, gap:
         nx, ny = normals[i, 0], normals[i, 1] = -dy / length, dx / length
         for side in range(2 if gap < np.inf else 0):
             sign = 2.0 * side - 1.0
-            free = free_length(outline, points[i, 0], points[i, 1], sign * nx, sign * ny, WIDEST + gap)
+            free = free_along(way, points[i, 0], points[i, 1], sign * nx, sign * ny, WIDEST + gap)
             room[i, side] = max(free - gap, 0.0)
 
 

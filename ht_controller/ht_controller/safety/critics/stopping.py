@@ -12,7 +12,7 @@ from ht_controller.safety.weights import Weights
 # The error of a prediction, m: the model's, and a correction of the pose.
 _ERROR_PER_METRE, _LARGEST_ERROR = 0.12, 0.035
 _TOWARDS, _WALKING = 0.05, 1.0  # m/s
-_MOVER_GAP = 0.06  # m
+_MOVER_GAP, _MOST_DOUBT = 0.06, 0.7  # m; m/s
 
 
 @borrows
@@ -51,6 +51,9 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
         ] < 0.0
         # To brake for someone who overtakes would keep the robot in their way.
         is_steady = is_behind or hazards.lengths[i] > LONGEST_PERSON
+        may_cut_in = (
+            not is_steady and math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1]) > _WALKING / 2
+        )
         for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
             ahead = t - hazards.t + path[step, T]
             x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
@@ -60,11 +63,25 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
             needed = hazards.moving[i] * (_MOVER_GAP + straying * ahead)
             if math.hypot(dx, dy) > body.reach + hazards.radii[i] + needed:
                 continue
-            if _gap(path, step - 1, body, x, y) - _gap(path, step, body, x, y) > _TOWARDS * path[1, T]:
+            shift = _shift_into_way(path, step, body, x, y)
+            if shift < needed and (shift == 0.0 or may_cut_in):
                 for k in range(hazards.outlines.shape[1]):
                     gap = _gap(path, step, body, x + hazards.outlines[i, k, 0], y + hazards.outlines[i, k, 1])
-                    worst = max(worst, needed - gap)
+                    worst = max(worst, math.sqrt(needed**2 - shift**2) - gap)
     return worst
+
+
+@borrows
+@kernel
+def _shift_into_way(path: Floats, step: int, body: Body, x: float, y: float) -> float:
+    """How much farther ahead a mover at (x, y) must be, for the robot's motion to close the gap to it."""
+    if _gap(path, step - 1, body, x, y) - _gap(path, step, body, x, y) > _TOWARDS * path[1, T]:
+        return 0.0
+    if abs(path[step, V]) <= _TOWARDS:
+        return math.inf
+    dx, dy, theta = x - path[step, X], y - path[step, Y], path[step, THETA]
+    ahead = (dx * math.cos(theta) + dy * math.sin(theta)) * math.copysign(1.0, path[step, V])
+    return max(2 * body.reach * _TOWARDS / abs(path[step, V]) - ahead, 0.0)
 
 
 @borrows
@@ -78,7 +95,7 @@ def _straying(hazards: Hazards, i: int, dx: float, dy: float, weights: Weights) 
     closing = -(vx * dx + vy * dy) / max(math.hypot(dx, dy), 1e-9)
     swerving = max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing
     doubt = math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2]))
-    return min(swerving, weights.straying) + min(doubt, weights.straying)
+    return min(swerving, weights.straying) + min(doubt, _MOST_DOUBT)
 
 
 @borrows
