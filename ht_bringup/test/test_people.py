@@ -48,6 +48,11 @@ def test_the_ideal_robot_avoids_someone_on_a_collision_course(kind, seed):
     assert result.referee.contacts == 0 and "yielding" in result.trace.states
 
 
+@pytest.mark.parametrize("seed", [8006, 8008])
+def test_a_wrong_first_estimate_does_not_send_it_to_the_side_on_which_someone_comes(seed):
+    assert run(realistic(encounter("head-on", seed))).referee.contacts == 0
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_it_never_steps_aside_into_a_keep_out(seed):
     rug = {"rug": {"center": [6, 2.4], "size": [6, 1.5], "kappa": 1}}

@@ -13,6 +13,7 @@ from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import cheapest_first, safe_dodge
+from ht_controller.safety.courses import bent_towards
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
@@ -104,6 +105,23 @@ def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
     passing, path = ((2.0, 0.8), (-1.0, 0.0)), follow()
     assert risk(path, person(*passing)) < WEIGHTS.negligible < risk(path, person(*passing, doubt=0.4))
     assert risk(path, person(*passing), gap=1.0) > WEIGHTS.negligible
+
+
+@pytest.mark.parametrize(
+    ("distance", "velocity", "doubt", "expected"),
+    [
+        (3.0, (-1.0, 0.4), 0.3, (-1.0, 0.0)),
+        (3.0, (-1.0, -0.4), 0.18, (-1.0, -0.2)),
+        (3.0, (-1.0, 0.4), 0.08, (-1.0, 0.4)),
+        (1.0, (-1.0, 0.4), 0.3, (-1.0, 0.4)),
+        (3.0, (-0.2, 1.0), 0.3, (-0.2, 1.0)),
+    ],
+)
+def test_only_the_doubtful_course_of_someone_who_is_coming_from_afar_is_bent(
+    distance, velocity, doubt, expected
+):
+    hazards = bent_towards(person((distance, 0.0), velocity, doubt), (0.0, 0.0))
+    assert hazards.velocities[0] == pytest.approx(expected)
 
 
 def test_driving_into_someone_costs_more_than_being_walked_into():

@@ -11,6 +11,7 @@ from ht_common.settings import Robot
 from ht_common.tracker.hazards import Hazards
 from ht_common.tracker.tracker import SAME_SURFACE, Tracked, Tracker
 from ht_controller.blind_corners import hiding_places
+from ht_controller.safety.courses import bent_towards
 from ht_controller.safety.rollout import HORIZON
 from ht_controller.safety.seen_space import free_towards
 from ht_controller.view import View
@@ -43,7 +44,8 @@ class SensorMemory:
         reach, nearest = self._reach + scan.blind, self._robot.body.inradius / 2 * (not scan.sensor)
         remembered = _thinned(_out_of_view(beams, self.points, scan.blind, nearest, reach))
         self.points = np.concatenate((_averaged(beams, reach + math.hypot(*scan.mount[:2])), remembered))
-        self.hazards = hazards.only(np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach)
+        are_near = np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach
+        self.hazards = bent_towards(hazards.only(are_near), pose.position)
         self.hiding_places = np.empty((0, 2))
         if self.is_busy:
             self.hiding_places, imagined = hiding_places(beams, on_movers, t)

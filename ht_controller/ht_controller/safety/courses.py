@@ -1,0 +1,30 @@
+"""Reads the doubtful course of someone who is coming, and still far off, as leading at the robot.
+
+A first estimate may be 0.4 m/s out sideways. Trusting it, the robot would step to the side that someone
+seems to be leaving, and have no time left to cross back.
+"""
+
+import numpy as np
+
+from ht_common.geometry.plane import Point
+from ht_common.tracker.hazards import Hazards
+
+_SETTLED = 0.1  # m/s, the deviation of a velocity that is taken as it is
+_DEVIATIONS = 2.5  # of what there is beyond that, by which the velocity may be changed
+_LIKELY = 0.5  # the chance that it moves
+_FAR = 2.0  # m; nearer, there is no time to wait for a better estimate
+
+
+def bent_towards(hazards: Hazards, position: Point) -> Hazards:
+    """With less velocity across the line of sight from ``position``, as far as the doubt allows."""
+    if not hazards.moving.any():
+        return hazards
+    distances = np.hypot(*(hazards.centres - position).T)
+    rays = (hazards.centres - position) / np.maximum(distances, 1e-9)[:, None]
+    across = rays[:, ::-1] * (-1.0, 1.0)
+    aside, closing = (hazards.velocities * across).sum(axis=1), -(hazards.velocities * rays).sum(axis=1)
+    are_coming = (hazards.moving > _LIKELY) & (distances > _FAR) & (np.abs(aside) < closing)
+    (x, y), (xx, xy, yy) = across.T, hazards.doubts.T
+    deviations = np.sqrt(np.abs(xx * x * x + 2 * xy * x * y + yy * y * y))
+    most = _DEVIATIONS * np.maximum(deviations - _SETTLED, 0.0) * are_coming
+    return hazards._replace(velocities=hazards.velocities - np.clip(aside, -most, most)[:, None] * across)
