@@ -12,7 +12,7 @@ from ht_common.tracker.hazards import Hazards
 _SETTLED = 0.1  # m/s, the deviation of a velocity that is taken as it is
 _DEVIATIONS = 2.5  # of what there is beyond that, by which the velocity may be changed
 _LIKELY = 0.5  # the chance that it moves
-_FAR = 2.0  # m; nearer, there is no time to wait for a better estimate
+_FAR = 2.0  # m; nearer, the margins of a stop allow for the doubt
 
 
 def bent_towards(hazards: Hazards, position: Point) -> Hazards:

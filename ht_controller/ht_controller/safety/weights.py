@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 
 class Weights(NamedTuple):
-    contact: float = 18.0  # a sure contact, now
-    approach: float = 16.0  # how many times more it is worth if the robot drives into it
+    contact: float = 25.0  # a sure contact, now
+    approach: float = 10.0  # how many times more it is worth if the robot drives into it
     braking: float = 0.8  # s in which that falls to 1/e, since the robot can still stop before a later one
-    gap: float = 1.8  # passing a mover with none of ``people_gap`` left
+    gap: float = 2.5  # passing a mover with none of ``people_gap`` left
     fading: float = 1.8  # s in which a contact comes to count 1/e as much; later ones can still be avoided
     lingering: float = 2.0  # s for which a path's end must stay clear
     resting: float = 2.0  # s for which the way's end must stay clear, once it is there
