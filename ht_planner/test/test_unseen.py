@@ -38,3 +38,15 @@ def side_taken(growths):
 
 def test_after_many_detours_it_takes_a_longer_way_that_it_has_seen():
     assert (side_taken([]), side_taken([2.0] * 5)) == (1.0, -1.0)
+
+
+def test_after_many_detours_it_goes_round_a_tight_gap_that_it_would_have_taken():
+    def aside(growths):
+        costs = TravelCosts(Mission(Squircle((5, 0), (16, 16)), {"goal": GOAL}, "", Robot(radius=0.15)), 1)
+        for metres in growths:
+            costs.unseen_price.note_growth(metres)
+        costs.free.space.unseen[:] = False
+        costs.update(ObstacleMap.of([Squircle((5.0, y), (0.2, 4.0), kappa=1.0) for y in (-2.24, 2.24)]))
+        return abs(costs.travel(Pose(1.0, 0.0), "goal", frozenset()).departure)
+
+    assert aside([]) < 0.1 < 0.6 < aside([2.0] * 5)

@@ -13,6 +13,7 @@ MAX_BENDS = 4
 
 _STEEPNESS = 5  # the weight of x⁶
 _SQUEEZE = 20  # and of x²⁴: a gap with nothing to spare is slow, and a closer look often shuts it
+_SHUNNING = 4.0  # times the square of the unseen's price, by which tight places cost more
 # These are shares of the least clearance.
 _DIP = 0.02  # by which a line out of the margin may seem to go deeper in, from the raster's error
 _TIGHT_STEP, _FINEST_STEP = 0.5, 0.12  # between a line's samples where the cost varies
@@ -98,6 +99,13 @@ def _price_unseen(space: ClearanceGrid, x: float, y: float) -> float:
     return space.unseen_price * space.unseen[int(u), int(v)] if is_within else 0.0
 
 
+@borrows
+@kernel
+def tightness_weight(space: ClearanceGrid) -> float:
+    """Where ways often turn out to be dead ends, a tight one mostly leads into a nook."""
+    return 1.0 + _SHUNNING * space.unseen_price**2
+
+
 @kernel
 def clearances(space: ClearanceGrid, points: Floats) -> Floats:
     """:func:`clearance` for rows that begin with x and y."""
@@ -110,9 +118,9 @@ def clearances(space: ClearanceGrid, points: Floats) -> Floats:
 @kernel
 def tightness(space: ClearanceGrid, rooms: Floats) -> Floats:
     """What a metre costs more at these clearances; see :func:`line_cost`."""
-    costs = np.empty(len(rooms))
+    costs, weight = np.empty(len(rooms)), tightness_weight(space)
     for i in range(len(rooms)):
-        costs[i] = _tightness(rooms[i], space.least, space.comfort)
+        costs[i] = weight * _tightness(rooms[i], space.least, space.comfort)
     return costs
 
 
@@ -130,7 +138,7 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
     A blocked line costs inf. A line may start with too little clearance, if it never has less than
     at its start and ends with enough: that leads a robot out of the margin.
     """
-    least, comfort = space.least, space.comfort
+    least, comfort, weight = space.least, space.comfort, tightness_weight(space)
     length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
     ux, uy = (bx - ax) / max(length, 1e-12), (by - ay) / max(length, 1e-12)
     along, step, before, extra, floor, room = 0.0, 0.0, 0.0, 0.0, -np.inf, 0.0
@@ -142,7 +150,7 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
             floor = least
         elif along == 0.0:
             floor = room - _DIP * least
-        tight = _tightness(room, least, comfort) + slowness(space, ax + along * ux, ay + along * uy)
+        tight = weight * _tightness(room, least, comfort) + slowness(space, ax + along * ux, ay + along * uy)
         tight += _price_unseen(space, ax + along * ux, ay + along * uy) if space.unseen_price else 0.0
         extra += step * (before + tight) / 2
         if along >= length:

@@ -21,6 +21,8 @@ from ht_planner.motion.clearance import (
     climb,
     line_cost,
     mend,
+    slowness,
+    tightness_weight,
 )
 from ht_planner.motion.clearance_map import ClearanceMap, Flags
 from ht_planner.motion.heap import EMPTY, pop, push
@@ -67,7 +69,16 @@ class Roadmap:
         ways: list[Floats] = []
         for _ in range(count):
             path, last, _ = _search(
-                self._vertices, self._edges, tolls, self._heap, sources, source_costs, exits, exit_costs, 0.0
+                space,
+                self._vertices,
+                self._edges,
+                tolls,
+                self._heap,
+                sources,
+                source_costs,
+                exits,
+                exit_costs,
+                0.0,
             )
             if last < 0:
                 break
@@ -84,9 +95,18 @@ class Roadmap:
     def costs_to(self, start: Point, ends: Floats, beyond: float) -> CostsToGo | None:
         """For the vertices that are up to ``beyond`` dearer than ``start``; None if that has no way."""
         (sources, source_costs, _), (exits, exit_costs, _) = self._links(start, ends)
-        tolls = np.ones(self._free.tiles, np.float32)
+        space, tolls = self._free.space._replace(unseen_price=0.0), np.ones(self._free.tiles, np.float32)
         _, last, costs = _search(
-            self._vertices, self._edges, tolls, self._heap, exits, exit_costs, sources, source_costs, beyond
+            space,
+            self._vertices,
+            self._edges,
+            tolls,
+            self._heap,
+            exits,
+            exit_costs,
+            sources,
+            source_costs,
+            beyond,
         )
         if last < 0:
             return None
@@ -238,8 +258,18 @@ def _ahead(vertices: Floats, vertex: int, box: tuple[float, float, float, float]
     return _ZIGZAG * math.sqrt(max(box[0] - x, x - box[2], 0.0) ** 2 + max(box[1] - y, y - box[3], 0.0) ** 2)
 
 
+@borrows
+@kernel
+def _tight_part(space: ClearanceGrid, vertices: Floats, one: int, other: int, cost: float) -> float:
+    """Of an edge's cost, about what is not due to its length or to a speed limit."""
+    ax, ay, bx, by = vertices[one, 0], vertices[one, 1], vertices[other, 0], vertices[other, 1]
+    slowest = max(slowness(space, ax, ay), slowness(space, bx, by))
+    return max(cost - math.sqrt((bx - ax) ** 2 + (by - ay) ** 2) * (1.0 + slowest), 0.0)
+
+
 @kernel
 def _search(
+    space: ClearanceGrid,
     vertices: Floats,
     edges: Costs,
     tolls: Costs,
@@ -254,7 +284,7 @@ def _search(
 
     Returns the vertices on the way, the exit's index or −1, and each vertex's cost.
     """
-    rows = tolls.shape[1]
+    rows, dearer = tolls.shape[1], tightness_weight(space) - 1.0
     costs, parents = np.full(len(vertices), np.inf), np.empty(len(vertices), np.int64)
     places = np.zeros(len(vertices), np.int32)  # 1 + a vertex's place in ``exits``; −1 once it is settled
     left, bottom, right, top = np.inf, np.inf, -np.inf, -np.inf
@@ -281,6 +311,10 @@ def _search(
                 if edges[i, j, port, onward] < np.inf:
                     other = _vertex(i, j, rows, onward)
                     cost = costs[vertex] + edges[i, j, port, onward] * tolls[i, j]
+                    if dearer and cost < costs[other]:
+                        cost += dearer * _tight_part(
+                            space, vertices, vertex, other, edges[i, j, port, onward]
+                        )
                     if cost < costs[other] and places[other] >= 0:
                         costs[other], parents[other] = cost, vertex
                         size = push(heap, size, cost + _ahead(vertices, other, box), other)
