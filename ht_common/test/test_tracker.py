@@ -59,6 +59,16 @@ def test_all_of_a_thing_gets_its_velocity(velocity, shape):
     assert np.hypot(*(found.velocities - velocity).T).max() < 0.06 + share * np.hypot(*velocity)
 
 
+@pytest.mark.parametrize("speed", [0.15, 0.3])
+def test_a_slow_cart_that_slides_along_its_side_keeps_its_true_speed(speed):
+    seen = watch(8.0, people=[mover([1.5, -1.5], (0.0, speed), size=[2.2, 0.8])])[-8:]
+    for hazards in seen:
+        cart = hazards.only(np.abs(hazards.centres[:, 0] - 1.5) < 0.5)
+        cart = cart.only(np.abs(cart.centres[:, 1]) < 3.0)
+        assert (cart.moving == 1.0).all()
+        assert np.hypot(*(cart.velocities - (0.0, speed)).T).max() < 0.06
+
+
 def test_someone_is_known_to_move_at_the_second_sighting_but_with_more_doubt():
     seen = [in_view(each) for each in watch(2.5, people=[mover([3.0, 0.0], (-1.0, 0.0), at=1.0)])]
     _, second, *_, last = (each for each in seen if len(each.moving))

@@ -14,6 +14,7 @@ from ht_common.tracker.hazards import Hazards
 from ht_common.tracker.movers import MoverList
 from ht_common.tracker.pieces import cut_into_pieces
 from ht_common.tracker.scene_flow import SceneFlow
+from ht_common.tracker.slow_carts import SlowCarts
 from ht_common.tracker.swerving import Swerving
 from ht_common.tracker.tracks import NO_TRACKS, follow
 
@@ -43,6 +44,7 @@ class Tracker:
         self._frame = Pose()  # its own; a jump of the pose must not make everything seem to move
         self._flow: SceneFlow | None = None
         self._tracks, self._movers, self._swerving = NO_TRACKS, MoverList(), Swerving()
+        self._carts = SlowCarts()
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> Tracked | None:
         """None if no beam says anything."""
@@ -64,6 +66,7 @@ class Tracker:
         pieces = cut_into_pieces(beams, ends, times.max() - times, flow.reach)
         seen, are_new = flow.observe(float(t), beams, ends, pieces, self._noise)
         self._tracks, likely = follow(seen, pieces, are_new, self._tracks, *beams.origin.tolist())
+        likely[:-1] |= self._carts.observe(seen, beams.origin)
         movers = self._movers.of(t, self._tracks, flow.are_hidden, self._frame)
         self._swerving.observe(movers)
         return Tracked(

@@ -1,0 +1,74 @@
+"""Follows long things that roll slowly, by the end that is nearer to the lidar.
+
+Only the ends of such a thing show that it moves. So the scene flow is sure of that only now and then, and
+overrates its speed. It would stay in the map, and lead the route round its front for as long as it rolled.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ht_common.geometry.plane import Flags, Floats
+from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
+from ht_common.tracker.tracks import STANDING, SURE
+
+_LONGEST = 4.5  # m of outline in view; anything longer is joined to a wall
+_SAME_THING = 0.4  # m between a piece and the nearest one of the last scan
+_AVERAGED = 2.5  # s; the flow looks back as far, so a door that has just shut seems to move for as long
+_ROLLING, _SLOW = 0.07, 0.5  # m/s; the flow does better with anything faster
+_UNMAPPED = 0.2  # m/s; to go round a slower one is quicker than to wait for it
+_DOUBT = 0.03  # m/s
+
+
+class _Cart(NamedTuple):
+    t: float
+    points: Floats
+    first_moved: float  # as the flow says, like the next two
+    last_moved: float
+    flow: Floats  # the sum of its velocities, which gives the direction
+    speed: float = 0.0  # of the nearer end
+
+
+class SlowCarts:
+    def __init__(self) -> None:
+        self._carts: list[_Cart] = []
+
+    def observe(self, hazards: Hazards, origin: Floats) -> Flags:
+        """Corrects ``hazards``, seen from ``origin``. Returns the pieces that do not belong in the map."""
+        t, unmapped = hazards.t, np.zeros(len(hazards.lengths), np.bool_)
+        before, self._carts = [cart for cart in self._carts if 0.0 < t - cart.last_moved < STANDING], []
+        fits = (hazards.lengths > LONGEST_PERSON) & (hazards.lengths < _LONGEST)
+        # The pieces of one thing share its length.
+        for length in np.unique(hazards.lengths[fits & (bool(before) | (hazards.moving > SURE))]):
+            pieces = hazards.lengths == length
+            points = (hazards.centres[pieces, None] + hazards.outlines[pieces, ::2]).reshape(-1, 2)
+            flow = hazards.moving[pieces] @ hazards.velocities[pieces]
+            if last := next((cart for cart in before if _touch(cart.points, points)), None):
+                cart = _followed(last, t, points, flow, origin)
+            elif hazards.moving[pieces].max() > SURE:
+                cart = _Cart(t, points, t, t, flow)
+            else:
+                continue
+            self._carts.append(cart)
+            if t - cart.first_moved > _AVERAGED and _ROLLING < cart.speed < _SLOW:
+                hazards.moving[pieces], hazards.standing[pieces] = 1.0, 0.0
+                hazards.velocities[pieces] = cart.speed * cart.flow / math.hypot(*cart.flow)
+                hazards.doubts[pieces] = _DOUBT**2, 0.0, _DOUBT**2
+                unmapped[pieces] = cart.speed > _UNMAPPED
+        return unmapped
+
+
+def _touch(ours: Floats, theirs: Floats) -> bool:
+    return bool(np.linalg.norm(ours[:, None] - theirs, axis=2).min() < _SAME_THING)
+
+
+def _followed(last: _Cart, t: float, points: Floats, flow: Floats, origin: Floats) -> _Cart:
+    elapsed = t - last.t
+    total = last.flow * math.exp(-elapsed / _AVERAGED) + flow
+    direction = total / max(math.hypot(*total), 1e-9)
+    now, then = (points - origin) @ direction, (last.points - origin) @ direction
+    step = now.max() - then.max() if now.max() < -now.min() else now.min() - then.min()
+    speed = last.speed + (step - last.speed * elapsed) / min(t - last.first_moved, max(_AVERAGED, elapsed))
+    # The ends alone prove nothing: those of a wall move too, as more of it comes into view.
+    return _Cart(t, points, last.first_moved, t if flow.any() else last.last_moved, total, float(speed))
