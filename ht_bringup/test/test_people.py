@@ -129,9 +129,11 @@ def test_through_the_nodes_movers_are_published_drawn_and_avoided():
         assert any(marker.ns == "movers" and marker.points for each in drawn for marker in each.markers)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 8, 19])
-def test_the_realistic_robot_avoids_these_crossing_boxes(seed):
-    assert run(realistic(box_crossing(seed))).referee.contacts == 0
+@pytest.mark.parametrize("seed", [1, 2, 3, 8, 19, 456])
+def test_the_realistic_robot_avoids_these_crossing_boxes_and_is_not_led_off_by_a_slow_one(seed):
+    referee = run(realistic(box_crossing(seed))).referee
+    assert referee.contacts == 0
+    assert referee.distance < 13.0
 
 
 def test_the_referee_feels_a_box_by_its_outline():

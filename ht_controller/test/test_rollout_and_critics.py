@@ -120,8 +120,13 @@ def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
 def test_only_the_doubtful_course_of_someone_who_is_coming_from_afar_is_bent(
     distance, velocity, doubt, expected
 ):
-    hazards = bent_towards(person((distance, 0.0), velocity, doubt), (0.0, 0.0))
+    hazards = bent_towards(person((distance, 0.0), velocity, doubt), Pose())
     assert hazards.velocities[0] == pytest.approx(expected)
+
+
+def test_the_course_of_what_comes_from_the_side_is_not_bent():
+    hazards = bent_towards(person((3.0, 0.0), (-1.0, 0.4), 0.3), Pose(theta=1.0))
+    assert hazards.velocities[0] == pytest.approx((-1.0, 0.4))
 
 
 def test_driving_into_someone_costs_more_than_being_walked_into():

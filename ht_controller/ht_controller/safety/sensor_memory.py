@@ -45,7 +45,7 @@ class SensorMemory:
         remembered = _thinned(_out_of_view(beams, self.points, scan.blind, nearest, reach))
         self.points = np.concatenate((_averaged(beams, reach + math.hypot(*scan.mount[:2])), remembered))
         are_near = np.hypot(*(hazards.centres - beams.origin).T) < self._movers_reach
-        self.hazards = bent_towards(hazards.only(are_near), pose.position)
+        self.hazards = bent_towards(hazards.only(are_near), pose)
         self.hiding_places = np.empty((0, 2))
         if self.is_busy:
             self.hiding_places, imagined = hiding_places(beams, on_movers, t)
