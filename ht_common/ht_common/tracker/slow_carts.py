@@ -11,7 +11,7 @@ import numpy as np
 
 from ht_common.geometry.plane import Flags, Floats
 from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
-from ht_common.tracker.tracks import STANDING, SURE
+from ht_common.tracker.tracks import STANDING
 
 _LONGEST = 4.5  # m of outline in view; anything longer is joined to a wall
 _SAME_THING = 0.4  # m between a piece and the nearest one of the last scan
@@ -40,13 +40,13 @@ class SlowCarts:
         before, self._carts = [cart for cart in self._carts if 0.0 < t - cart.last_moved < STANDING], []
         fits = (hazards.lengths > LONGEST_PERSON) & (hazards.lengths < _LONGEST)
         # The pieces of one thing share its length.
-        for length in np.unique(hazards.lengths[fits & (bool(before) | (hazards.moving > SURE))]):
+        for length in np.unique(hazards.lengths[fits & (bool(before) | hazards.velocities.any(axis=1))]):
             pieces = hazards.lengths == length
             points = (hazards.centres[pieces, None] + hazards.outlines[pieces, ::2]).reshape(-1, 2)
             flow = hazards.moving[pieces] @ hazards.velocities[pieces]
             if last := next((cart for cart in before if _touch(cart.points, points)), None):
                 cart = _followed(last, t, points, flow, origin)
-            elif hazards.moving[pieces].max() > SURE:
+            elif flow.any():
                 cart = _Cart(t, points, t, t, flow)
             else:
                 continue

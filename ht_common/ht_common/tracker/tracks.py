@@ -31,7 +31,7 @@ _STALE = 1.0  # times the square of its difference from the filter, by which the
 _UNKNOWN = 1.5  # m/s, the deviation of the first guess for a thing that has yet to show motion
 _COASTING = 1.5  # s for which a track outlives its last sighting
 _OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, which the critics add themselves
-SURE = 0.9  # of the flow's chance that it moves
+_SURE = 0.9  # of the flow's chance that it moves
 _SLOW, _WALKING = 0.15, 0.25  # m/s
 _LEAST_WAY, _LONGEST_STEP = 0.15, 0.12  # m; one step may be a mismatch, so it never suffices
 _THIN, _BESIDE = 0.08, 0.35  # m of radius, and from furniture; there, leaves and legs of chairs come and go
@@ -51,7 +51,7 @@ def follow(
     after, count = np.empty((len(pieces.counts) + len(before), ID + 1)), 0
     is_seen, likely = np.zeros(len(before), np.bool_), np.zeros(len(pieces.counts) + 1, np.bool_)
     for i in range(len(pieces.counts)):
-        is_long, moves = hazards.lengths[i] > LONGEST_PERSON, 1.0 - hazards.standing[i] > SURE
+        is_long, moves = hazards.lengths[i] > LONGEST_PERSON, 1.0 - hazards.standing[i] > _SURE
         if is_long and not moves:
             continue
         track, (seen_x, seen_y, age, returns), count = after[count], pieces.middles[i], count + 1
