@@ -173,6 +173,12 @@ def test_a_stop_allows_for_someone_who_is_expected_to_pass_behind_but_may_cut_in
     assert onto_movers(stop(), 0.0, BODY, person((0.1, -1.0), (-1.0, 0.3)), WEIGHTS) == 0.0
 
 
+def test_someone_abeam_who_seems_slow_may_cut_in_too_while_that_is_in_doubt():
+    sure, doubtful = (person((0.02, -0.6), (-0.4, 0.0), doubt) for doubt in (0.0, 0.4))
+    assert onto_movers(stop(0.2), 0.0, BODY, sure, WEIGHTS) == 0.0
+    assert onto_movers(stop(0.2), 0.0, BODY, doubtful, WEIGHTS) > 0.0
+
+
 @given(st.integers(0, 10_000), st.floats(-math.pi, math.pi), st.floats(0.0, 3.0))
 def test_the_boxes_round_a_way_s_edges_hide_none_that_a_line_meets(seed, angle, most):
     corners = np.random.default_rng(seed).normal(0.0, 0.3, (44, 2)).cumsum(axis=0)

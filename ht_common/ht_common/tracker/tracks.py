@@ -85,9 +85,15 @@ def _start(track: Floats, hazards: Hazards, i: int, is_new: bool) -> None:
     """A track that has only its place takes the flow's velocity."""
     track[VX], track[VY] = hazards.velocities[i]
     guess = 2 * _FLOW_ERROR if track[VX] or track[VY] else _UNKNOWN
-    track[PV], track[VV] = 0.0, (hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2 + guess**2
+    track[PV], track[VV] = 0.0, _mean_variance(hazards, i) + guess**2
     track[RADIUS], track[WAY], track[MOVED_AT], track[ID] = hazards.radii[i], 0.0, -np.inf, 0.0
     track[BORN] = track[T] if is_new else -np.inf
+
+
+@borrows
+@kernel
+def _mean_variance(hazards: Hazards, i: int) -> float:
+    return float(hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2
 
 
 @borrows
@@ -183,7 +189,7 @@ def _correct(track: Floats, x: float, y: float, noise: float) -> None:
 def _merge(hazards: Hazards, i: int, track: Floats) -> None:
     """Where filter and flow differ, as when someone turns, the filter counts more, and the doubt grows."""
     dx, dy = track[VX] - hazards.velocities[i, 0], track[VY] - hazards.velocities[i, 1]
-    doubt = (hazards.doubts[i, 0] + hazards.doubts[i, 2]) / 2
+    doubt = _mean_variance(hazards, i)
     share = 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + _STALE * (dx * dx + dy * dy) + track[VV])
     hazards.velocities[i, 0] += share * dx
     hazards.velocities[i, 1] += share * dy

@@ -51,9 +51,9 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
         ] < 0.0
         # To brake for someone who overtakes would keep the robot in their way.
         is_steady = is_behind or hazards.lengths[i] > LONGEST_PERSON
-        may_cut_in = (
-            not is_steady and math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1]) > _WALKING / 2
-        )
+        # Someone who is turning round seems slow, but with a large doubt.
+        speed = math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1])
+        may_cut_in = not is_steady and speed + _doubt(hazards, i) > _WALKING / 2
         for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
             ahead = t - hazards.t + path[step, T]
             x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
@@ -94,8 +94,13 @@ def _straying(hazards: Hazards, i: int, dx: float, dy: float, weights: Weights) 
     vx, vy = hazards.velocities[i]
     closing = -(vx * dx + vy * dy) / max(math.hypot(dx, dy), 1e-9)
     swerving = max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing
-    doubt = math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2]))
-    return min(swerving, weights.straying) + min(doubt, _MOST_DOUBT)
+    return min(swerving, weights.straying) + _doubt(hazards, i)
+
+
+@borrows
+@kernel
+def _doubt(hazards: Hazards, i: int) -> float:
+    return min(math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2])), _MOST_DOUBT)
 
 
 @borrows
