@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable
 from enum import Enum
 from importlib import import_module
-from typing import Any
+from importlib.util import find_spec
+from typing import Any, Literal
 
 if sys.version_info >= (3, 11):
     from enum import StrEnum as StrEnum
@@ -31,6 +32,12 @@ def respawning(most_times: int) -> dict[str, object]:
         "respawn": True,
         **({"respawn_delay": 2.0} if _is_humble() else {"respawn_max_retries": most_times}),
     }
+
+
+def no_event_callbacks(kind: Literal["Publisher", "Subscription"]) -> Any:
+    """rclpy's default ones only log a mismatch, and its executor goes through them all at every wake-up."""
+    module = import_module("rclpy.event_handler" if find_spec("rclpy.event_handler") else "rclpy.qos_event")
+    return getattr(module, f"{kind}EventCallbacks")(use_default_callbacks=False)
 
 
 def watch_parameters(

@@ -10,6 +10,7 @@ from rclpy.callback_groups import CallbackGroup
 from rclpy.exceptions import NameValidationException
 from rclpy.qos import QoSProfile
 
+from ht_common.compat import no_event_callbacks
 from ht_common.ros.topics import Topic
 
 _LOOK_AGAIN = 0.2  # s between looks for a publisher
@@ -32,7 +33,12 @@ class Inbox:
 
     def __init__(self, node: Any, topic: Topic) -> None:
         self._subscription = node.create_subscription(
-            topic.type, topic.name, lambda _: None, topic.qos, callback_group=_NeverExecuted()
+            topic.type,
+            topic.name,
+            lambda _: None,
+            topic.qos,
+            callback_group=_NeverExecuted(),
+            event_callbacks=no_event_callbacks("Subscription"),
         )
         self.name: str = self._subscription.topic_name
 

@@ -10,6 +10,7 @@ from ht_interfaces.msg import Heartbeat
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_msgs.msg import String
 
+from ht_common.compat import no_event_callbacks
 from ht_common.errors import HarmonicTreeError
 from ht_common.interfaces.feedback import POINTS, Feedback
 from ht_common.kernels.cache import on_compiling
@@ -56,6 +57,12 @@ class ManagedNode(LifecycleNode, Generic[Model]):
     @property
     def active(self) -> bool:
         return bool(self._timers_while_active)
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """A subscriber whose quality of service does not match is told so by its own node."""
+        return super().create_publisher(
+            *arguments, **{"event_callbacks": no_event_callbacks("Publisher"), **options}
+        )
 
     def now(self) -> float:
         """Rounded as stamps are, so that the two compare exactly."""
