@@ -18,6 +18,7 @@ _SAME_THING = 0.4  # m between a piece and the nearest one of the last scan
 _AVERAGED = 2.5  # s; the flow looks back as far, so a door that has just shut seems to move for as long
 _ROLLING, _SLOW = 0.07, 0.5  # m/s; the flow does better with anything faster
 _UNMAPPED = 0.2  # m/s; to go round a slower one is quicker than to wait for it
+_LEAST_WAY, _STOPPED = 0.08, 1.5  # m and s; the averaged speed is slow to show a stop
 _DOUBT = 0.03  # m/s
 
 
@@ -27,7 +28,9 @@ class _Cart(NamedTuple):
     first_moved: float  # as the flow says, like the next two
     last_moved: float
     flow: Floats  # the sum of its velocities, which gives the direction
-    speed: float = 0.0  # of the nearer end
+    speed: float = 0.0  # of the nearer end, like the next two
+    advanced_at: float = -math.inf  # when it last completed _LEAST_WAY
+    way: float = 0.0  # since then
 
 
 class SlowCarts:
@@ -51,7 +54,8 @@ class SlowCarts:
             else:
                 continue
             self._carts.append(cart)
-            if t - cart.first_moved > _AVERAGED and _ROLLING < cart.speed < _SLOW:
+            is_rolling = t - cart.advanced_at < _STOPPED and _ROLLING < cart.speed < _SLOW
+            if is_rolling and t - cart.first_moved > _AVERAGED:
                 hazards.moving[pieces], hazards.standing[pieces] = 1.0, 0.0
                 hazards.velocities[pieces] = cart.speed * cart.flow / math.hypot(*cart.flow)
                 hazards.doubts[pieces] = _DOUBT**2, 0.0, _DOUBT**2
@@ -70,5 +74,9 @@ def _followed(last: _Cart, t: float, points: Floats, flow: Floats, origin: Float
     now, then = (points - origin) @ direction, (last.points - origin) @ direction
     step = now.max() - then.max() if now.max() < -now.min() else now.min() - then.min()
     speed = last.speed + (step - last.speed * elapsed) / min(t - last.first_moved, max(_AVERAGED, elapsed))
+    way = max(last.way + float(step), -_LEAST_WAY)
+    advance = (t, 0.0) if way > _LEAST_WAY else (last.advanced_at, way)
     # The ends alone prove nothing: those of a wall move too, as more of it comes into view.
-    return _Cart(t, points, last.first_moved, t if flow.any() else last.last_moved, total, float(speed))
+    return _Cart(
+        t, points, last.first_moved, t if flow.any() else last.last_moved, total, float(speed), *advance
+    )
