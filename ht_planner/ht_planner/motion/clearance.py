@@ -135,6 +135,7 @@ def _tightness(room: float, least: float, comfort: float) -> float:
 def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) -> float:
     """∫ (1 + x² + 5x⁶ + 20x²⁴) ds from a to b. x runs from 0 at a comfortable clearance to 1 at the least.
 
+    The terms in x are multiplied by :func:`tightness_weight`.
     A blocked line costs inf. A line may start with too little clearance, if it never has less than
     at its start and ends with enough: that leads a robot out of the margin.
     """
