@@ -21,6 +21,7 @@ from ht_common.files.cache import cache_root
 from ht_common.kernels.fingerprint import fingerprint
 from ht_common.kernels.listing import classes_in, type_text
 
+_FORMAT = 2  # of the files
 _notice: ContextVar[Callable[[], None] | None] = ContextVar("notice", default=None)
 _fingerprints: dict[int, tuple[Any, str]] = {}
 
@@ -66,15 +67,13 @@ class KernelCache:
 
     def load_overload(self, types: Sequence[Any], context: Any) -> Any:
         try:
-            stored = pickle.loads(zlib.decompress(self.file(types).read_bytes()))
+            stored, bitcode, symbols = pickle.loads(zlib.decompress(self.file(types).read_bytes()))
         except (OSError, zlib.error):
             announce_compiling()
             return None
         _offer_runtime()
+        context.codegen()._engine._defined_symbols.update(symbols)
         result = import_module("numba.core.compiler").CompileResult._rebuild(context, *stored)
-        # The form that is linked into callers is large, and is needed only if one of them is compiled here.
-        _, _, (_, bitcode) = stored[0]
-        result.library._shared_module.close()
         result.library._get_module_for_linking = partial(
             import_module("llvmlite.binding").parse_bitcode, bitcode
         )
@@ -87,11 +86,19 @@ class KernelCache:
         *stored, environments = result._replace(type_annotation="")._reduce()
         # Loading one imports its module, which for numba's own functions brings in the compiler and scipy.
         stored.append(tuple(each for each in environments if each.consts))
+        # The form that is linked into callers is slow to read, and needed only if one is compiled later.
+        llvm, (name, kind, (machine_code, bitcode)) = import_module("llvmlite.binding"), stored[0]
+        stored[0] = (name, kind, (machine_code, llvm.parse_assembly("").as_bitcode()))
+        module = result.library._get_module_for_linking()
+        symbols = [
+            each.name for each in (*module.functions, *module.global_variables) if not each.is_declaration
+        ]
+        contents = import_module("numba.core.serialize").dumps((stored, bitcode, symbols))
         draft = file.with_name(f".{uuid.uuid4().hex}")
         with suppress(OSError):
             try:
                 file.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(zlib.compress(import_module("numba.core.serialize").dumps(stored), 1))
+                draft.write_bytes(zlib.compress(contents, 1))
                 draft.replace(file)
             finally:
                 draft.unlink(missing_ok=True)
@@ -111,4 +118,4 @@ def _offer_runtime() -> None:
 def _versions() -> list[object]:
     config = import_module("numba").config
     libraries = [import_module(name).__version__ for name in ("numba", "llvmlite", "numpy")]
-    return [sys.version, *libraries, config.BOUNDSCHECK, repr(config.OPT), config.DEBUGINFO_DEFAULT]
+    return [_FORMAT, sys.version, *libraries, config.BOUNDSCHECK, repr(config.OPT), config.DEBUGINFO_DEFAULT]
