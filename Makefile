@@ -4,6 +4,8 @@ SHELL := bash
 .PHONY: demo ui docs data bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
+# Where a machine sets it, every process would compile matplotlib and scipy from source again.
+unexport PYTHONDONTWRITEBYTECODE
 # Demos and tests never talk to a robot that happens to be on the network.
 ENV := . tools/env.sh && export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST &&
 
