@@ -19,7 +19,7 @@ class GazeboServer:
     """Runs the SDF text ``world`` until it is closed or this process ends, however that ends."""
 
     def __init__(self, world: str, seed: int, log: Path) -> None:
-        gazebo, self._log = find_gazebo(), log
+        gazebo, self.log = find_gazebo(), log
         self.has_rendered = False
         environment = gazebo.environment() | {"GZ_IP": "127.0.0.1", "GZ_PARTITION": uuid.uuid4().hex}
         environment.pop("GZ_RELAY", None)
@@ -49,7 +49,7 @@ class GazeboServer:
             self.fail(complaint)
 
     def fail(self, complaint: str) -> NoReturn:
-        raise GazeboError(f"Gazebo {complaint}; its log is {self._log}")
+        raise GazeboError(f"Gazebo {complaint}; its log is {self.log}")
 
     def _check_alive(self) -> None:
         if (status := self.process.poll()) is not None:

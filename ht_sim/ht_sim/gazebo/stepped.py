@@ -14,6 +14,7 @@ from ht_common.mission.model import Mission
 from ht_common.sensing.cloud import Cloud
 from ht_common.sensing.scan import Scan
 from ht_common.settings import CONTROL_PERIOD
+from ht_sim.gazebo.installation import GazeboError
 from ht_sim.gazebo.server import NO_SCAN, PATIENCE, GazeboServer
 from ht_sim.gazebo.simulator import GazeboSimulator
 from ht_sim.gazebo.transport import seconds_of
@@ -23,7 +24,12 @@ from ht_sim.sdf.export import PHYSICS_STEP, WORLD, world_element
 
 _SETTLING_PERIODS = 10  # before the run begins, in which the robot comes to rest on its wheels
 _FIRST_RENDERING, _SECOND_RENDERING = 20.0, 0.5  # s on the wall clock
+_STALLED, _STARTS = 10.0, 3  # s on the wall clock without a further scan; and how often it is started
 _SLACK = PHYSICS_STEP / 2
+
+
+class RendererStalledError(GazeboError):
+    """Gazebo's renderer deadlocked as it started, as it sometimes does on a busy computer."""
 
 
 class SteppedGazebo(GazeboSimulator):
@@ -56,6 +62,8 @@ class SteppedGazebo(GazeboSimulator):
         for _ in range(_SETTLING_PERIODS):
             self._step(round(CONTROL_PERIOD / PHYSICS_STEP))
             transport.poll_until(self._has_scan, 1.0)
+        if self._scanned_at > -math.inf and not transport.poll_until(self._has_scan, _STALLED):
+            raise RendererStalledError(f"Gazebo stopped rendering as it started; its log is {server.log}")
         server.wait_for(self._has_scan, NO_SCAN)
         server.has_rendered = True
         self._wait_for_pose()
@@ -126,8 +134,16 @@ def stepped_gazebo(mission: Mission, log: Path, models: Iterable[Element] = ()) 
     """The mission's world and any more ``models`` in a Gazebo of our own, which ends with the block."""
     sdf = _for_lock_step(world_element(mission))
     sdf[0].extend(models)
-    with closing(GazeboServer(to_text(sdf), read_scenario(mission).seed, log)) as server:
-        yield SteppedGazebo(mission, server)
+    for starts_left in reversed(range(_STARTS)):
+        with closing(GazeboServer(to_text(sdf), read_scenario(mission).seed, log)) as server:
+            try:
+                gazebo = SteppedGazebo(mission, server)
+            except RendererStalledError:
+                if starts_left:
+                    continue
+                raise
+            yield gazebo
+            return
 
 
 def _for_lock_step(sdf: Element) -> Element:
