@@ -181,5 +181,7 @@ def draw_field(axes: Axes, field: RouteField, box: Box, density: float = 1.8) ->
     axes.contourf(xs, ys, rank, levels=np.linspace(0, 1, 9), cmap=_POTENTIAL, zorder=0.5)
     style: dict[str, Any] = {"color": FIELD, "linewidth": 0.6, "arrowsize": 0.6, "zorder": 1}
     # A curve ends at a zero as it does at a NaN, which matplotlib is several times slower to find.
-    axes.streamplot(xs, ys, *np.nan_to_num((east, north)), density=density, minlength=0.05, **style)
+    axes.streamplot(
+        xs, ys, np.nan_to_num(east), np.nan_to_num(north), density=density, minlength=0.05, **style
+    )
     axes.plot(*field.goal, **FIELD_GOAL, zorder=8)
