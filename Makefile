@@ -1,13 +1,15 @@
 # Each target first sets up .venv/ and install/ in this folder. That takes a moment once it is done.
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
-.PHONY: demo ui docs data bench test lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
+.PHONY: demo ui docs data bench test test-long lint pytest ubuntu kilted kernel-list gazebo setup setup-gazebo setup-checks clean
 
 export PYTHON
 # Where a machine sets it, every process would compile matplotlib and scipy from source again.
 unexport PYTHONDONTWRITEBYTECODE
 # Demos and tests never talk to a robot that happens to be on the network.
 ENV := . tools/env.sh && export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST &&
+# Plugins are named because those of a ROS installation do not load in a current pytest.
+PYTEST := PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OPENBLAS_NUM_THREADS=1 pytest -p xdist -n 2 --dist worksteal -rfEs
 
 demo: ## Run a demo mission through the ROS nodes
 	@tools/setup.sh --for ht_bringup/ht_bringup/worlds/demo.yaml
@@ -23,7 +25,11 @@ gazebo: setup-gazebo ## The same in Gazebo Harmonic, which is installed if it is
 	@$(ENV) if [ -n "$${MISSION:-}" ]; then htnav run "$$MISSION" --ros --gazebo; \
 		else htnav demo --ros --gazebo --out out/gazebo; fi
 
-test: lint pytest ## Style, types, the manual and the tests
+test: lint ## Style, types, the manual, and all but the long tests
+	@$(ENV) $(PYTEST) -m "not long" $(ARGS)
+
+test-long: setup-checks ## The long runs, and the further seeds and robots of other tests
+	@$(ENV) $(PYTEST) -m long $(ARGS)
 
 docs: setup-checks ## The manual as a site, in out/site
 	@$(ENV) NO_MKDOCS_2_WARNING=1 mkdocs build --strict
@@ -34,9 +40,8 @@ lint: docs
 	@$(ENV) check-jsonschema --builtin-schema vendor.compose-spec docker/compose.yaml
 	@$(ENV) check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/ci.yml
 
-# Plugins are named because those of a ROS installation do not load in a current pytest.
-pytest: setup-checks ## Only the tests: make pytest ARGS="-k squircle"
-	@$(ENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OPENBLAS_NUM_THREADS=1 pytest -p xdist -n 2 --dist worksteal -rfEs $(ARGS)
+pytest: setup-checks ## Any of the tests, long or not: make pytest ARGS="-k squircle"
+	@$(ENV) $(PYTEST) $(ARGS)
 
 ubuntu: ## The product beside Ubuntu 24.04's own library versions
 	@tools/check_ubuntu.sh

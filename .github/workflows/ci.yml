@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 3 * * *"
 
 permissions:
   contents: read
@@ -16,7 +18,7 @@ jobs:
     container:
       image: mambaorg/micromamba:2-debian12
       options: --user root --cap-add NET_ADMIN --cap-add SYS_ADMIN --security-opt apparmor=unconfined
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-      - run: bash .ci/run
+      - run: bash .ci/run ${{ github.event_name == 'schedule' && '--long' || '' }}

@@ -31,7 +31,10 @@ def test_the_shortest_tour_is_exact_round_a_post():
     assert shortest_tour(parse_mission(POST, "post"))[0] == pytest.approx(ROUND_THE_POST, rel=0.003)
 
 
-@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize(
+    "peer",
+    [pytest.param(peer, marks=pytest.mark.long) if peer == "dubins_rrt_star" else peer for peer in PEERS],
+)
 def test_a_peer_drives_round_an_unknown_post_and_repeats_itself(peer):
     berth = 1.5 if peer.endswith("_map") else 1.3  # a field bends its way from afar
     first, second = (measure(parse_mission(POST, "post"), peer) for _ in range(2))

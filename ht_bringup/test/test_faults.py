@@ -106,6 +106,7 @@ def test_slipping_again_and_again_does_not_add_up_to_a_false_success():
     assert run.success and run.referee.satisfied
 
 
+@pytest.mark.long
 def test_the_nodes_go_round_a_box_on_which_the_wheels_spin():
     box = "  low_obstacles: [{center: [1.7, 1.4], size: [0.1, 1.6]}]\n  wheels_spin: true\n"
     box += "  lidar: {range: 8}\n"

@@ -115,6 +115,7 @@ def test_veiling_points_do_not_shut_a_door(seed):
     assert result.time < 14
 
 
+@pytest.mark.long
 def test_lost_returns_that_read_as_empty_erase_nothing():
     lost = reading(math.inf, lambda scan: np.isnan(scan.ranges))
     world = {"obstacles": wall(0.7, 1), "realistic": True}
@@ -197,6 +198,7 @@ def at_rest_and_aligned(result, heading):
     return abs(math.remainder(result.simulator.pose.theta - heading, math.tau)) <= 0.05
 
 
+@pytest.mark.long
 @settings(max_examples=25, phases=[Phase.generate])
 @given(
     st.fixed_dictionaries(
@@ -237,6 +239,7 @@ def test_a_deadband_that_nobody_declared_is_learned(heading):
     assert at_rest_and_aligned(result, heading) and result.time < 30
 
 
+@pytest.mark.long
 def test_a_base_that_does_not_move_ends_in_a_failure_that_says_so():
     # It waits five minutes, in case it is a stop button. Few beams make those quick to simulate.
     _, navigator = run(min_speed=5, min_turn_rate=10, time_limit=400, lidar={"beams": 90, "rate": 5})

@@ -101,6 +101,7 @@ def test_bad_arguments_are_named():
 CRATE = "  low_obstacles: [{center: [1.9, 1.4], size: [0.1, 1.6]}]\n"
 
 
+@pytest.mark.long
 def test_the_nodes_take_a_cloud_and_the_doctor_checks_each_sensor():
     just_past_the_crate = {"b": Region.disc("b", (2.6, 2.3), 0.25)}
     mission = replace(room("F b", CRATE + "  camera: {}\n"), regions=just_past_the_crate)

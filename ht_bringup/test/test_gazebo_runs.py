@@ -43,6 +43,7 @@ def is_running(pid):
         return False
 
 
+@pytest.mark.long
 def test_a_mission_through_the_nodes_writes_what_any_run_writes(tmp_path):
     file = mission_file(tmp_path, "F b", "  realistic: true\n")
     assert main(["run", file, "--gazebo", "--ros", "--report", "--record", "--out", str(tmp_path)]) == 0
@@ -51,13 +52,14 @@ def test_a_mission_through_the_nodes_writes_what_any_run_writes(tmp_path):
     assert {"picture.png", "report.html", "bag", "gazebo.log"} <= {path.name for path in tmp_path.iterdir()}
 
 
+@pytest.mark.long
 def test_a_crash_into_what_the_lidar_cannot_see_fails_the_run(tmp_path, capsys):
     blind = "  lidar: {range_min: 3, too_close: inf}\n"
     assert main(["run", mission_file(tmp_path, "F b", blind), "--gazebo", "--out", str(tmp_path)]) == 1
     assert "the robot collided" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGKILL, pytest.param(signal.SIGINT, marks=pytest.mark.long)])
 def test_no_process_is_left_behind(tmp_path, ending):
     command = ["run", mission_file(tmp_path, "G(F a & F b)"), "--gazebo", "--out", str(tmp_path)]
     with subprocess.Popen([sys.executable, "-m", "ht_bringup", *command], stderr=subprocess.PIPE) as run:
@@ -106,6 +108,7 @@ def test_the_bridge_carries_commands_and_drops_stale_ticks_of_a_1_khz_clock(gaze
     assert steps[0] >= 0.0 and steps[-1] > 10 * steps[len(steps) // 2]
 
 
+@pytest.mark.long
 def test_a_rendered_depth_camera_shows_a_crate_that_the_robot_hits_without_it():
     mission = in_world(hazard_room("crate", 0), start=[2.5, 3, 0], time_limit=7)
     seeing, blind = figures_in_gazebo(mission), figures_in_gazebo(in_world(mission, camera=None))

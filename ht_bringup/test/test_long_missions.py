@@ -71,6 +71,7 @@ def test_a_door_that_opens_is_soon_noticed(start):
     assert result.status == "succeeded" and result.time < 45
 
 
+@pytest.mark.long
 def test_a_patrol_serves_its_other_rooms_while_one_is_shut_and_charges_when_it_must():
     result = run(shift(0, 420.0, shut=[(40.0, 160.0)], battery_lasts=300.0, walkers=0))
     meanwhile = [name for t, name in result.referee.entries if 60 < t < 160]
@@ -144,7 +145,7 @@ def test_a_map_servers_walls_are_known_before_they_are_seen():
         )
 
 
-@pytest.mark.parametrize("resume", [True, False])
+@pytest.mark.parametrize("resume", [True, pytest.param(False, marks=pytest.mark.long)])
 def test_a_mission_outlasts_a_power_cut_but_is_resumed_only_when_asked(tmp_path, resume):
     state = {"state_file": str(tmp_path / "state.json")}
     with hosted(room("F(b & F a)"), **state) as rig:

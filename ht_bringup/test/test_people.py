@@ -41,7 +41,9 @@ def person(*path, **more):
     return {"path": path, "speed": 1.1, "gives_way": False, **more}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, pytest.param(1, marks=pytest.mark.long), pytest.param(2, marks=pytest.mark.long)]
+)
 @pytest.mark.parametrize("kind", ENCOUNTERS)
 def test_the_ideal_robot_avoids_someone_on_a_collision_course(kind, seed):
     result = run(encounter(kind, seed))
@@ -53,7 +55,9 @@ def test_a_wrong_first_estimate_does_not_send_it_to_the_side_on_which_someone_co
     assert run(realistic(encounter("head-on", seed))).referee.contacts == 0
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "seed", [0, 1, pytest.param(2, marks=pytest.mark.long), pytest.param(3, marks=pytest.mark.long)]
+)
 def test_it_never_steps_aside_into_a_keep_out(seed):
     rug = {"rug": {"center": [6, 2.4], "size": [6, 1.5], "kappa": 1}}
     walker = person([11.5, 1.35 - 0.05 * seed], [0.5, 1.35 - 0.05 * seed])
@@ -117,6 +121,7 @@ def test_walkers_get_about_and_keep_off_the_walls_and_each_other():
     assert min(np.sort(np.linalg.norm(now[:, None] - now, axis=2))[:, 1].min() for now in seen) > 0.3
 
 
+@pytest.mark.long
 def test_through_the_nodes_movers_are_published_drawn_and_avoided():
     with hosted(parse_mission(room(people=[person([11.5, 1.5], [0.5, 1.5])]))) as rig:
         movers, drawn = rig.listen(topics.MOVERS), rig.listen(topics.MARKERS)
@@ -129,7 +134,9 @@ def test_through_the_nodes_movers_are_published_drawn_and_avoided():
         assert any(marker.ns == "movers" and marker.points for each in drawn for marker in each.markers)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 8, 19, 456])
+@pytest.mark.parametrize(
+    "seed", [1, 8, 19, 456, pytest.param(2, marks=pytest.mark.long), pytest.param(3, marks=pytest.mark.long)]
+)
 def test_the_realistic_robot_avoids_these_crossing_boxes_and_is_not_led_off_by_a_slow_one(seed):
     referee = run(realistic(box_crossing(seed))).referee
     assert referee.contacts == 0

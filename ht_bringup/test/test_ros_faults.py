@@ -21,6 +21,7 @@ def stop_node(rig, name, number):
     return status
 
 
+@pytest.mark.long
 def test_each_node_may_die_and_come_back():
     with processes(room("F(b & F(a & F(b & F c)))")) as rig:
         rig.start()

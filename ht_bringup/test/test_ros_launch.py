@@ -91,7 +91,13 @@ PRESETS = {
 }
 
 
-@pytest.mark.parametrize("preset", sorted(path.stem for path in (CONFIG / "robots").glob("*.yaml")))
+@pytest.mark.parametrize(
+    "preset",
+    [
+        path.stem if path.stem == "turtlebot4" else pytest.param(path.stem, marks=pytest.mark.long)
+        for path in sorted((CONFIG / "robots").glob("*.yaml"))
+    ],
+)
 def test_each_preset_completes_a_mission_with_its_robot_s_drivers(resolve, tmp_path, preset):
     (mission := tmp_path / "mission.yaml").write_text(ROOM.replace("TASK", "F b"))
     arguments = {"imitate": "true", **PRESETS[preset]}
@@ -128,6 +134,7 @@ def test_the_replay_launch_maps_a_looping_log(resolve, tmp_path):
         assert stack.spin_until(controller_is_content, WALL_LIMIT)
 
 
+@pytest.mark.long
 def test_the_gazebo_launch_completes_a_mission_through_the_bridge(gazebo, resolve, tmp_path, monkeypatch):
     mission = yaml.safe_load(ROOM.replace("TASK", "F c"))
     mission["simulation"] |= {

@@ -56,6 +56,7 @@ class Goal:
         return status, result.error_code
 
 
+@pytest.mark.long
 def test_nav2_s_actions_under_a_mission_s_keep_out():
     with hosted(room("G !c")) as rig:
         rig.start()
@@ -118,6 +119,7 @@ def test_each_action_refuses_with_its_own_codes():
         assert "max_reverse_speed" in never_reverses.end()[1].error_msg
 
 
+@pytest.mark.long
 def test_a_path_needs_no_mission_and_leaves_a_goal_running():
     def path(**fields):
         status, result = Goal(rig, ComputePathToPose, "compute_path_to_pose", **fields).end()
@@ -138,6 +140,7 @@ def test_a_path_needs_no_mission_and_leaves_a_goal_running():
         assert driving.outcome() == (SUCCEEDED, 0)
 
 
+@pytest.mark.long
 def test_spin_and_backup():
     mission = room("G !a")
     with hosted(replace(mission, robot=mission.robot.model_copy(update={"max_reverse_speed": 0.2}))) as rig:

@@ -83,6 +83,7 @@ def test_a_watchdog_on_the_robot_stops_it_when_the_cable_is_cut(hosts):
         assert stack.spin_until(lambda: stack.log("base").endswith("v 0.0\n" * 3), 30.0)
 
 
+@pytest.mark.long
 def test_a_mission_is_sent_and_completed_across_a_network(hosts, tmp_path):
     on = partial(command_on, hosts)
     (mission := tmp_path / "mission.yaml").write_text(ROOM.replace("TASK", "F b"))

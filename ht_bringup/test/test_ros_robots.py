@@ -41,6 +41,7 @@ class SparseSlam(FaultySimulator):
             self._fixes.publish(fix)
 
 
+@pytest.mark.long
 def test_a_sparse_pose_topic_and_stamped_commands():
     with hosted(room("F b"), SparseSlam, pose_source="pose", enable_stamped_cmd_vel=True) as rig:
         rig.start()
@@ -150,6 +151,7 @@ class VaryingLidar(FaultySimulator):
         super().publish_scan(t, replace(scan, ranges=scan.ranges[: -1 - round(10 * t) % 3]))
 
 
+@pytest.mark.long
 def test_the_doctor_says_what_is_learned_and_what_slam_would_drop():
     mission = room("G F a & G F b", "  command_delay: 0.3\n  lidar: {range_min: 0.3}\n")
     with hosted(mission, VaryingLidar) as rig:

@@ -137,6 +137,7 @@ def robot_on_ros():
             spinning.join()
 
 
+@pytest.mark.long
 def test_from_an_empty_room_to_a_finished_mission_through_the_nodes(browser, room):
     with (
         robot_on_ros() as (rig, env),

@@ -229,6 +229,8 @@ def test_bad_input_names_the_file_and_the_key(change, message):
         Navigator(mission("F a", **change))
 
 
-@pytest.mark.parametrize("seed", [3, 11, 21, 23, 93])
+@pytest.mark.parametrize(
+    "seed", [3, 11, 21, pytest.param(23, marks=pytest.mark.long), pytest.param(93, marks=pytest.mark.long)]
+)
 def test_random_formulas_come_out_right(seed):
     assert reactive.trial(seed).outcome in reactive.RIGHT

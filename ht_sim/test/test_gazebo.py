@@ -10,7 +10,7 @@ import pytest
 from ht_common.mission.file import parse_mission
 from ht_sim.gazebo import server
 from ht_sim.gazebo.installation import GazeboError
-from ht_sim.gazebo.stepped import stepped_gazebo
+from ht_sim.gazebo.stepped import SteppedGazebo, stepped_gazebo
 from ht_sim.rooms import cluttered_room
 from ht_sim.simulator import Simulator
 
@@ -66,7 +66,14 @@ def test_the_lidar_sees_people_walk_and_doors_close_and_open(start):
             ours.advance(0.4)
 
 
-@pytest.mark.parametrize("body", ["radius: 0.05", "radius: 0.6", JACKAL])
+@pytest.mark.parametrize(
+    "body",
+    [
+        JACKAL,
+        pytest.param("radius: 0.05", marks=pytest.mark.long),
+        pytest.param("radius: 0.6", marks=pytest.mark.long),
+    ],
+)
 def test_the_robot_follows_commands_late_and_within_its_limits(start, body):
     with start(hall(body, command_delay=0.2)) as gazebo:
         for command, seconds, velocity in [
@@ -128,6 +135,23 @@ def test_a_gazebo_that_dies_is_reported_with_its_log(start):
         with start(hall()) as gazebo:
             os.kill(gazebo.server.process.pid, signal.SIGKILL)
             gazebo.advance(1.0)
+
+
+@pytest.mark.long
+def test_a_gazebo_whose_scans_stop_as_it_starts_is_started_again(start, monkeypatch):
+    hear, servers = SteppedGazebo._hear_scan, []
+
+    def only_one_from_the_first_server(gazebo, message):
+        if gazebo.server not in servers:
+            servers.append(gazebo.server)
+        elif gazebo.server is servers[0]:
+            return
+        hear(gazebo, message)
+
+    monkeypatch.setattr(SteppedGazebo, "_hear_scan", only_one_from_the_first_server)
+    with start(hall()) as gazebo:
+        assert gazebo.server is servers[1] and servers[0].process.poll() is not None
+        assert len(gazebo.scan().ranges)
 
 
 def test_a_gazebo_that_cannot_render_is_reported(start, monkeypatch):
