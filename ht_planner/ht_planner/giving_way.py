@@ -20,6 +20,7 @@ from ht_planner.motion import MotionPlanner, Stop
 _PASSING_PLACE = '"passing place"'  # no region of a mission has a quote in its name
 _LONGEST_RETREAT = 100  # scales
 _STAYS = 2.5  # scales within which each of the two has stayed put
+_BESIDE = 1.25  # lanes from the line between the two, since the other may be the wider
 _LEAST_WAIT, _RIGHT_OF_WAY = 1.0, 4.0  # s
 _PRECEDENCE = 0.5  # rad from the map's x axis; aisles seldom run square to this
 _LATELY = 10.0  # s after a meeting in which the other may still be what bars the way
@@ -51,6 +52,7 @@ class GivingWay:
     def __init__(self, mission: Mission, motion: MotionPlanner) -> None:
         self._robot, self._motion = mission.robot, motion
         self._near = _STAYS * mission.robot.scale
+        self._lane = 2 * mission.robot.body.reach + 4 * mission.robot.margin
         self._track: deque[Point] = deque(maxlen=_LONGEST_RETREAT)
         self._meeting: _Meeting | None = None
         self._route: Route | None = None  # the last that led to the stop
@@ -76,6 +78,8 @@ class GivingWay:
             return
         meeting.waited += elapsed
         if meeting.waited < (meeting.due or _LEAST_WAIT) or self._tries >= _MOST_TRIES:
+            return
+        if self._is_in_the_open(here, meeting.other, avoid()):
             return
         place, metres = self._passing_place(here, meeting.other, avoid())
         random, driving = Random(hash(pose)), metres / robot.max_speed
@@ -132,6 +136,19 @@ class GivingWay:
         meeting.is_mapped |= is_there
         return self._meeting is None
 
+    def _is_in_the_open(self, here: Point, other: Point, avoid: frozenset[str]) -> bool:
+        """Whether a lane is free on both sides of the two. Then to back off would help nobody."""
+        facing, apart = (
+            Pose(*here, math.atan2(other[1] - here[1], other[0] - here[0])),
+            math.dist(here, other),
+        )
+        across = [(0.0, share * self._lane) for share in (-0.5, 0.5)]
+        along = np.linspace(0.0, apart, math.ceil(apart / self._robot.body.half_width) + 1)
+        beside = [(x, side * _BESIDE * self._lane) for x in along for side in (-1, 1)]
+        return bool(
+            self._motion.spare_at(facing.to_world(np.array(across + beside)), here, avoid).min() >= 0.0
+        )
+
     def _passing_place(self, here: Point, other: Point, avoid: frozenset[str]) -> tuple[Point | None, float]:
         """The nearest place in sight of the way back that leaves that way free, and the metres to it."""
         robot, away = self._robot, np.subtract(here, other) / max(math.dist(here, other), 1e-9)
@@ -142,7 +159,7 @@ class GivingWay:
         ways = [np.vstack((other, here, way)) for way in (track, straight)]
         arcs = np.concatenate([arc_lengths(way)[1:] for way in ways])
         # Each point of the ways, by direction, by distance aside.
-        least, turns = 2 * robot.body.reach + 4 * robot.margin, np.arange(12) * math.tau / 12
+        least, turns = self._lane, np.arange(12) * math.tau / 12
         asides = np.linspace(0.0, 2 * least, 11)[1:]
         offsets = np.column_stack((np.cos(turns), np.sin(turns)))[:, None] * asides[:, None]
         places = np.vstack([way[1:] for way in ways])[:, None, None] + offsets
