@@ -292,6 +292,7 @@ class Controller:
             self._may_edge(wanted),
             self._follower.keeps_heading,
         )
+        self._safety.impatience.note(period, safe[0], yields)
         if yields:
             return Command(*safe, State.YIELDING)
         moves = safe[0] or (safe[1] and not command[0])

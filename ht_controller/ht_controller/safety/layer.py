@@ -18,6 +18,7 @@ from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import cheapest_first, safe_dodge
 from ht_controller.safety.critics.contact import contact_cost
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
+from ht_controller.safety.impatience import Impatience
 from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, THETA, Policy, RobotState, roll_out
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, along_field, along_route
@@ -83,6 +84,7 @@ class SafetyLayer:
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
         self._handling = handling_for(robot)
         self._angle = 0.0  # of the last dodge
+        self.impatience, self._hazards = Impatience(robot), surroundings.hazards
 
     def check(
         self,
@@ -99,6 +101,7 @@ class SafetyLayer:
         No dodge is faster than ``top``. With ``may_edge``, it creeps on if a turn on the spot is barred.
         """
         robot, start = self._robot, self._start(cautious=True)
+        self._hazards = self.impatience.discounted(self._surroundings.hazards)
         reachable = partial(
             feasible, robot, tuple(self._estimator.deadband.least.tolist()), last, period=period
         )
@@ -148,7 +151,7 @@ class SafetyLayer:
 
     def _dodges_from(self, command: Velocity, course: Course) -> Iterator[tuple[float, Velocity]]:
         """Their costs and first commands, the best first; none if the field's own way is safe enough."""
-        hazards, weights, last_angle = self._surroundings.hazards, self._weights, self._angle
+        hazards, weights, last_angle = self._hazards, self._weights, self._angle
         self._angle = 0.0
         if not hazards.moving.any():
             return
@@ -204,7 +207,7 @@ class SafetyLayer:
             end = Pose(*path[-1, :3].tolist())
             depth, worst = intrusion(path, body, surroundings.points, clearance, misfit)
             met = tuple(surroundings.points[worst].tolist()) if depth > 0.0 else None
-            on_movers = onto_movers(path, start.t, body, surroundings.hazards, weights)
+            on_movers = onto_movers(path, start.t, body, self._hazards, weights)
             if command[0] < 0.0 and len(unseen := surroundings.seen.unseen_under(end)):
                 depth, met = depth + body.reach, tuple(unseen[len(unseen) // 2].tolist())
             elif command[0] > 0.0:
