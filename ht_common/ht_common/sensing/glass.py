@@ -13,23 +13,20 @@ from ht_common.kernels.compiled import kernel
 from ht_common.sensing.scan import Beams, CorrectedScan
 from ht_common.settings import Robot
 
-_NARROWEST, _WIDEST = (
-    math.radians(3.2),
-    math.radians(30.0),
-)  # to either side of the normal, at which glass still returns
-_FLAT, _ON_PANE, _BEYOND = (
-    0.03,
-    0.1,
-    0.25,
-)  # m: a patch's deviation; a return's from the pane; a beam's past it
+# To either side of the normal, at which glass still returns.
+_NARROWEST, _WIDEST = math.radians(3.2), math.radians(30.0)
+# Metres: a patch's deviation; a return's from the pane; a beam's past it.
+_FLAT, _ON_PANE, _BEYOND = 0.03, 0.1, 0.25
+# By how much a patch's middle may be nearer than its ends: a share of half its width, and metres of noise.
+_BULGE_SHARE, _BULGE_NOISE = 0.25, 0.008
 _EDGE = 0.05  # m, the radius of the post that stands for each end
 _LEAST_SLIDE = 0.15  # m
 _FORGOTTEN = 0.7  # s for which a patch may be missed
 _FEWEST_SIGHTINGS = 2  # on the way; two posts side by side would do for the first and the last
 _MOST_PANES = 50
 # A patch's columns: its normal and half its width, rad; its middle; half its width, m; its range;
-# and when it was last seen again, and how often.
-NORMAL, HALF, X, Y, HALF_WIDTH, RANGE, SEEN_AT, SIGHTINGS = range(8)
+# its bulge beyond what is allowed, summed over the scans; and when it was last seen again, and how often.
+NORMAL, HALF, X, Y, HALF_WIDTH, RANGE, BULGE, SEEN_AT, SIGHTINGS = range(9)
 
 
 @dataclass
@@ -44,9 +41,8 @@ class Pane:
 
 class GlassPanes:
     def __init__(self, robot: Robot) -> None:
-        self._going_on = (
-            2 * robot.scale + 0.3
-        )  # m past what has been seen, since a pane seldom ends just there
+        # Metres past what has been seen, since a pane seldom ends just there.
+        self._going_on = 2 * robot.scale + 0.3
         self._first: Floats = np.empty((0, SIGHTINGS + 1))  # patches, as each was first seen
         self.panes: list[Pane] = []
 
@@ -79,7 +75,9 @@ class GlassPanes:
         # Both ends of a solid thing stay where they are.
         slides = np.abs(change[..., Y] * cos - change[..., X] * sin) + np.abs(change[..., HALF_WIDTH])
         least = np.maximum(_LEAST_SLIDE, (4 * pitch + 0.02) * first[:, RANGE])
-        has_slid = same & (slides > least)
+        # Something round that keeps pace with the robot slides too.
+        first[:, BULGE] += patches[:, BULGE] @ same
+        has_slid = same & (slides > least) & (first[:, BULGE] < 0.0)
         for patch in patches[(has_slid & (first[:, SIGHTINGS] >= _FEWEST_SIGHTINGS)).any(axis=1)]:
             if not any(_holds(pane, patch[X : Y + 1]) for pane in self.panes):
                 offset, along = _axes(patch[NORMAL]) @ patch[X : Y + 1]
@@ -107,10 +105,9 @@ class GlassPanes:
             pane.seen = [min(pane.seen[0], along[on].min()), max(pane.seen[1], along[on].max())]
             pane.offset += float(np.mean((beyond * cos)[on])) / 2  # follows the corrections of the pose
         through = along[head_on & passes]
-        if (
-            len(inside := through[(through > pane.seen[0] + _ON_PANE) & (through < pane.seen[1] - _ON_PANE)])
-            or on.any()
-        ):
+        rim = min(_ON_PANE, (pane.seen[1] - pane.seen[0]) / 4)
+        inside = through[(through > pane.seen[0] + rim) & (through < pane.seen[1] - rim)]
+        if len(inside) or on.any():
             pane.misses = pane.misses + 1 if len(inside) > np.count_nonzero(on) else 0
         pane.bounds[0] = through[through < pane.seen[0]].max(initial=pane.bounds[0])
         pane.bounds[1] = through[through > pane.seen[1]].min(initial=pane.bounds[1])
@@ -156,17 +153,22 @@ def _patches(beams: Beams, reach: float) -> Floats:
             start = beams.angles[said[first]]
             half = ((beams.angles[i] - start + math.pi) % math.tau - math.pi) / 2
             cos, sin, total, squares = math.cos(start + half), math.sin(start + half), 0.0, 0.0
+            last, bulge, weights = k - first - 1, 0.0, 0.0  # for a parabola, by least squares
             for n in range(first, k):
                 beam = said[n % len(said)]
                 height = beams.origins[beam, 0] * cos + beams.origins[beam, 1] * sin
                 height += free[beam] * math.cos(beams.angles[beam] - start - half)
                 total, squares = total + height, squares + height * height
+                weight = (2 * (n - first) / last - 1) ** 2 - (last + 2) / (3 * last)
+                bulge, weights = bulge + weight * height, weights + weight * weight
             offset, (x, y) = total / (k - first), (beams.origins[i, 0], beams.origins[i, 1])
             if _NARROWEST < abs(half) < _WIDEST and squares / (k - first) - offset * offset < _FLAT**2:
                 away = offset - x * cos - y * sin
                 rows[count, NORMAL], rows[count, HALF], rows[count, RANGE] = start + half, abs(half), away
                 rows[count, X], rows[count, Y] = x + away * cos, y + away * sin
-                rows[count, HALF_WIDTH], count = away * math.tan(abs(half)), count + 1
+                rows[count, HALF_WIDTH] = away * math.tan(abs(half))
+                rows[count, BULGE] = bulge / weights - _BULGE_SHARE * rows[count, HALF_WIDTH] - _BULGE_NOISE
+                count += 1
         if abs(rise) > _ON_PANE or not beams.hit[j]:
             first = k if rise < -_BEYOND and beams.hit[j] and k < len(said) else -1
     return rows[:count]
