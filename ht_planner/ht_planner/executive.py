@@ -148,6 +148,7 @@ class Executive:
         if decision := self._giving_way.decide(elapsed, pose, feedback, avoid):
             self._recovery.reset()
             return decision
+        self._recovery.in_traffic = feedback.among_movers
         decision = self._go_to_pose(pose, elapsed) or self._go_on(pose, elapsed)
         self._giving_way.watch(elapsed, pose, feedback, decision, avoid)
         return decision

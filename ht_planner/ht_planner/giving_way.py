@@ -113,9 +113,10 @@ class GivingWay:
         )
 
     def _follow(self, here: Point, mover: Point | None) -> _Meeting | None:
-        """A meeting lasts for as long as both stay put."""
-        if self._meeting and math.dist(here, self._meeting.here) > self._near:
-            self._meeting = None
+        """A meeting lasts while both stay put. One who has stopped is remembered as the robot draws up."""
+        if (old := self._meeting) and math.dist(here, old.here) > self._near:
+            draws_up = math.dist(here, old.other) < math.dist(old.here, old.other) and old.is_mapped
+            self._meeting = _Meeting(here, old.other, is_mapped=True) if draws_up else None
         if mover and math.dist(here, mover) < 1.0 + 2 * self._near and self._is_in_the_way(mover):
             is_same = self._meeting and math.dist(mover, self._meeting.other) <= self._near
             self._meeting = self._meeting if is_same else _Meeting(here, mover)
@@ -129,7 +130,9 @@ class GivingWay:
 
     def _has_left(self, meeting: _Meeting, here: Point, avoid: frozenset[str]) -> bool:
         """The map tells, since something that recedes along an aisle is hard to see moving."""
-        spare = self._motion.spare_at(np.array([meeting.other]), here, avoid)[0]
+        nearer = min(self._near / max(math.dist(here, meeting.other), 1e-9), 1.0)  # it may have crept on
+        places = meeting.other + np.linspace(0.0, nearer, 6)[:, None] * np.subtract(here, meeting.other)
+        spare = self._motion.spare_at(places, here, avoid).min()
         is_there = spare < -self._robot.body.half_width / 2 - self._robot.margin
         if meeting.is_mapped and not is_there:
             self._meeting = None

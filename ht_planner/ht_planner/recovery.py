@@ -10,6 +10,7 @@ from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_planner.motion import MotionPlanner, Stop
 from ht_planner.motion.travel_costs import Gap
+from ht_planner.stall import IN_TRAFFIC
 
 _VIEWPOINT = '"a place to look from"'  # no region of a mission has a quote in its name
 _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes by itself
@@ -27,6 +28,7 @@ class Recovery:
 
     So it first waits in sight of where its last route is blocked. Whatever else bars the way was seen from
     somewhere on its track, so it then returns to points of that track, the nearest to its goal first.
+    Each further round begins at the blockage.
     """
 
     def __init__(self, mission: Mission, motion: MotionPlanner) -> None:
@@ -37,7 +39,8 @@ class Recovery:
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None
-        self._waited = self._looked = 0.0
+        self._waited = self._spent = self._looked = 0.0  # s: with no way; of the patience; at a gap
+        self.in_traffic = False
         self._gap: Gap | None = None
         self._inspected: list[Point] = []
         self._may_find_gaps = self._may_step_aside = True
@@ -51,15 +54,15 @@ class Recovery:
 
     @property
     def waited_long(self) -> bool:
-        return self._waited > self._patience
+        return self._spent > self._patience
 
     def reset(self) -> None:
-        self._viewpoints, self._looking_from, self._waited = [], None, 0.0
+        self._viewpoints, self._looking_from, self._waited, self._spent = [], None, 0.0, 0.0
         self._gap, self._inspected, self._may_find_gaps = None, [], True
 
     def drive(self, elapsed: float, position: Point, route: Route) -> None:
         """A step with a way open. Patience returns slowly, so a way that comes and goes can still end it."""
-        self._waited = max(0.0, self._waited - elapsed / 2)
+        self._waited, self._spent = (max(0.0, each - elapsed / 2) for each in (self._waited, self._spent))
         self._viewpoints, self._looking_from = [], None
         self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
         self._last_way, self.has_looked = (route, position), False
@@ -74,6 +77,7 @@ class Recovery:
     def stand(self, elapsed: float) -> None:
         """A step with none."""
         self._waited += elapsed
+        self._spent += elapsed * (IN_TRAFFIC if self.in_traffic else 1.0)
 
     def inspect_gap(self, elapsed: float, position: Point, region: str, avoid: frozenset[str]) -> bool:
         """Whether there is a gap to look at closely, which ``to_gap`` then leads to.
@@ -118,7 +122,8 @@ class Recovery:
             self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
         if route is None or self._motion.arrived or math.dist(position, self._looking_from) < self._scale:
-            self._looking_from, self.has_looked = None, route is not None
+            has_none_left = not self._viewpoints and self._waited >= self._standing
+            self._looking_from, self.has_looked = None, route is not None or has_none_left
         return route
 
     def _before_blockage(self, position: Point, goal: Point, avoid: frozenset[str]) -> Point | None:
@@ -146,6 +151,8 @@ class Recovery:
             # Where it has driven and now cannot, a door has been shut.
             order = np.lexsort((np.hypot(*(track - goal).T), np.abs(to_door - 1.5 * standoff) > standoff / 2))
             self._viewpoints = [(x, y) for x, y in track[order[::-1]].tolist()]
+            if before := self._before_blockage(position, goal, avoid):
+                return before
         self._viewpoints = [
             each for each in self._viewpoints if math.dist(each, position) > _VIEW * self._scale
         ]

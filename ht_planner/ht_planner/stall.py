@@ -14,7 +14,7 @@ _CRAWL = 0.15  # of the top speed
 _LEAST_PATIENCE = 15.0  # s
 _REPLAN_SHARE, _RESTING_HASTE = 0.25, 4.0  # of the limit; time at rest counts for more
 _BAR_AFTER, _BAR_KNOWN_AFTER = 5.0, 2.0  # s stopped by the safety layer; where it says by what
-_IN_TRAFFIC = 0.25  # of the time counts, since a jam among things that still move tends to clear
+IN_TRAFFIC = 0.25  # of the time counts, since a jam among things that still move tends to clear
 _MOST_BARRIERS = 20
 
 
@@ -54,7 +54,7 @@ class StallWatch:
             self._anchor = pose.position
         if feedback.waiting_for_input:
             return False
-        self._stalled += elapsed * (_IN_TRAFFIC if feedback.among_movers else 1.0)
+        self._stalled += elapsed * (IN_TRAFFIC if feedback.among_movers else 1.0)
         self._cause = feedback.hindrance or self._cause
         self._blocked += elapsed * feedback.blocked
         self._since_replan += elapsed * (_RESTING_HASTE if feedback.at_rest else 1.0)
