@@ -141,16 +141,13 @@ class GivingWay:
 
     def _is_in_the_open(self, here: Point, other: Point, avoid: frozenset[str]) -> bool:
         """Whether a lane is free on both sides of the two. Then to back off would help nobody."""
-        facing, apart = (
-            Pose(*here, math.atan2(other[1] - here[1], other[0] - here[0])),
-            math.dist(here, other),
-        )
+        apart = math.dist(here, other)
         across = [(0.0, share * self._lane) for share in (-0.5, 0.5)]
         along = np.linspace(0.0, apart, math.ceil(apart / self._robot.body.half_width) + 1)
         beside = [(x, side * _BESIDE * self._lane) for x in along for side in (-1, 1)]
-        return bool(
-            self._motion.spare_at(facing.to_world(np.array(across + beside)), here, avoid).min() >= 0.0
-        )
+        facing = Pose(*here, math.atan2(other[1] - here[1], other[0] - here[0]))
+        places = facing.to_world(np.array(across + beside))
+        return bool(self._motion.spare_at(places, here, avoid).min() >= 0.0)
 
     def _passing_place(self, here: Point, other: Point, avoid: frozenset[str]) -> tuple[Point | None, float]:
         """The nearest place in sight of the way back that leaves that way free, and the metres to it."""
