@@ -10,7 +10,7 @@ cp -rp ht_* tools Makefile pyproject.toml conftest.py README.md LICENSE "$copy"
 cd "$copy"
 unset AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
 HT_ROS_DISTRO=kilted make demo
-.venv/bin/uv pip install -q --python .venv/bin/python --native-tls pytest hypothesis || .venv/bin/pip install -q pytest hypothesis
+.venv/bin/pip install -q pytest hypothesis
 # shellcheck disable=SC1091
 . tools/env.sh
 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 pytest -q ht_bringup/test/test_ros_nav2.py

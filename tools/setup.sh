@@ -82,7 +82,7 @@ create_environment() {
 # uv is many times quicker than pip, but reads none of its settings. So pip has the last try.
 install() {
     local index=${PIP_INDEX_URL:-$(.venv/bin/pip config get global.index-url 2>/dev/null || true)}
-    .venv/bin/uv pip install --python .venv/bin/python --native-tls ${index:+--default-index "$index"} "$@" ||
+    UV_SYSTEM_CERTS=1 .venv/bin/uv pip install --python .venv/bin/python ${index:+--default-index "$index"} "$@" ||
         .venv/bin/pip install "$@"
 }
 
