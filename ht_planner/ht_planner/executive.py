@@ -204,7 +204,7 @@ class Executive:
         if self._recovery.has_looked and (
             self._recovery.waited_long if has_met else self._recovery.exhausted
         ):
-            waited = f"after waiting {self._mission.settings.planner.patience:g} s"
+            waited = f"after waiting {self._recovery.waited:.0f} s"
             return Decision.failed(Failure.UNREACHABLE, f"{cause}, {waited}{self._motion.confinement}")
         return Decision(f"{'looking again' if route else 'waiting'}: {cause}", route)
 

@@ -39,7 +39,7 @@ class Recovery:
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None
-        self._waited = self._spent = self._looked = 0.0  # s: with no way; of the patience; at a gap
+        self.waited = self._spent = self._looked = 0.0  # s: with no way; of the patience; at a gap
         self.in_traffic = False
         self._gap: Gap | None = None
         self._inspected: list[Point] = []
@@ -57,12 +57,12 @@ class Recovery:
         return self._spent > self._patience
 
     def reset(self) -> None:
-        self._viewpoints, self._looking_from, self._waited, self._spent = [], None, 0.0, 0.0
+        self._viewpoints, self._looking_from, self.waited, self._spent = [], None, 0.0, 0.0
         self._gap, self._inspected, self._may_find_gaps = None, [], True
 
     def drive(self, elapsed: float, position: Point, route: Route) -> None:
         """A step with a way open. Patience returns slowly, so a way that comes and goes can still end it."""
-        self._waited, self._spent = (max(0.0, each - elapsed / 2) for each in (self._waited, self._spent))
+        self.waited, self._spent = (max(0.0, each - elapsed / 2) for each in (self.waited, self._spent))
         self._viewpoints, self._looking_from = [], None
         self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
         self._last_way, self.has_looked = (route, position), False
@@ -72,11 +72,11 @@ class Recovery:
     def start_lap(self) -> None:
         """Begin again with the likeliest viewpoint."""
         self._viewpoints, self._looking_from, self.has_looked = [], None, False
-        self._waited = max(self._waited, self._standing)
+        self.waited = max(self.waited, self._standing)
 
     def stand(self, elapsed: float) -> None:
         """A step with none."""
-        self._waited += elapsed
+        self.waited += elapsed
         self._spent += elapsed * (IN_TRAFFIC if self.in_traffic else 1.0)
 
     def inspect_gap(self, elapsed: float, position: Point, region: str, avoid: frozenset[str]) -> bool:
@@ -84,7 +84,7 @@ class Recovery:
 
         That costs no patience.
         """
-        if self._gap is None and self._may_find_gaps and self._waited >= _GAP_DELAY:
+        if self._gap is None and self._may_find_gaps and self.waited >= _GAP_DELAY:
             self._gap = self._motion.gap_towards(region, avoid, self._inspected)
             self._may_find_gaps = self._gap is not None and len(self._inspected) < _MOST_GAPS
             if self._gap:
@@ -110,19 +110,19 @@ class Recovery:
         self.stand(elapsed)
         position = pose.position
         if self._looking_from is None:
-            is_early = stays or self._waited < self._standing
+            is_early = stays or self.waited < self._standing
             self._looking_from = (
                 self._before_blockage(position, goal, avoid)
                 if is_early
                 else self._next_viewpoint(position, goal, avoid) or self._step_aside(pose, avoid)
             )
             if self._looking_from is None:
-                self.has_looked = self._waited >= self._standing
+                self.has_looked = self.waited >= self._standing
                 return None
             self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
         if route is None or self._motion.arrived or math.dist(position, self._looking_from) < self._scale:
-            has_none_left = not self._viewpoints and self._waited >= self._standing
+            has_none_left = not self._viewpoints and self.waited >= self._standing
             self._looking_from, self.has_looked = None, route is not None or has_none_left
         return route
 

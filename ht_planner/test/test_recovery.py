@@ -21,7 +21,7 @@ def test_its_patience_lasts_longer_while_things_move_nearby(in_traffic, seconds)
     recovery.stand(seconds - 1)
     assert not recovery.waited_long
     recovery.stand(2)
-    assert recovery.waited_long
+    assert recovery.waited_long and recovery.waited == seconds + 1
 
 
 def test_after_looking_from_its_track_it_returns_to_the_blockage():
