@@ -1,6 +1,6 @@
 """Random formulas, driven in the simulator and judged by the regions that the robot really entered.
 
-python -m benchmarks.missions.driven [--count 300] [--first 0]
+python -m benchmarks.missions.driven [--count 300] [--first SEED]
 """
 
 import argparse
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from benchmarks import FIRST_SEED
 from benchmarks.missions.formulas import can_be_met, random_formula
 from ht_bringup import Navigator
 from ht_common.mission.file import parse_mission
@@ -115,7 +116,7 @@ def main() -> int:
 def report(trial: Callable[[int], Trial], right: Collection[str], description: str | None) -> int:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--count", type=int, default=300)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, default=FIRST_SEED, help="the first seed")
     parser.add_argument("--data", help="not needed; accepted like every benchmark")
     arguments = parser.parse_args()
     outcomes: Counter[str] = Counter()
