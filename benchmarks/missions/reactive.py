@@ -1,6 +1,6 @@
 """Random formulas with signals, waits and failing actions, driven in the simulator and judged by the referee.
 
-python -m benchmarks.missions.reactive [--count 300] [--first 0]
+python -m benchmarks.missions.reactive [--count 300] [--first SEED]
 """
 
 import itertools
