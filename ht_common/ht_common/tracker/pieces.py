@@ -14,6 +14,8 @@ _WIDEST = 0.55  # m across a piece
 _LINK, _STRIDE = 0.3, 0.5  # m between returns of one thing; between two legs
 _UNBROKEN, _LEG = 0.07, 0.16  # m between returns of one surface, besides the beams' own gap; across a leg
 _SPACING = 0.1  # m between the points that stand for a piece
+_MISSED = 3  # beams from one return of a surface to the next; more have gone through a gap
+_GROWTH = 4.0  # times the mean step between the returns of a surface, that the next may be
 _RECENT = 6  # pieces that a return may join, since others show between and behind things
 
 
@@ -48,8 +50,11 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> S
                 piece, nearest = k, gap
         widest = _WIDEST + _LEG * (on_leg[i] and only_legs[piece])
         if piece < 0 or math.hypot(points[piece, 0, 0] - x, points[piece, 0, 1] - y) > widest:
+            lies_on[total] = lies_on[piece] if piece >= 0 else 0
             parents[total], counts[total], piece, total = piece, 0, total, total + 1
-        lies_on[piece], of_beam[i], only_legs[piece] = surfaces[i], piece, only_legs[piece] and on_leg[i]
+        if surfaces[i]:  # a glimpse must not join two surfaces
+            lies_on[piece] = surfaces[i]
+        of_beam[i], only_legs[piece] = piece, only_legs[piece] and on_leg[i]
         # The last point always follows the newest return, so that both ends are exact.
         n = counts[piece]
         if n < 2 or (
@@ -100,8 +105,9 @@ def _surfaces(beams: Beams, ends: Floats) -> tuple[Ints, Flags]:
         ux, uy = ends[i, 0] - ends[start, 0], ends[i, 1] - ends[start, 1]
         gap, width = math.hypot(dx, dy), math.hypot(ux, uy)
         # On a wall that is seen aslant, the returns lie far apart but in line.
-        goes_on = width > _LEG and gap < _LINK and abs(dx * uy - dy * ux) < _UNBROKEN * width
-        if i == j or (gap > _UNBROKEN + (j - i + 1) * pitch * beams.free[i] and not goes_on):
+        is_aslant = j - i <= _MISSED and gap < min(_LINK, _GROWTH * (j - i) * width / max(i - start, 1))
+        goes_on = width > _LEG and is_aslant and abs(dx * uy - dy * ux) < _UNBROKEN * width
+        if i == j or (gap > _UNBROKEN + (min(j - i, _MISSED) + 1) * pitch * beams.free[i] and not goes_on):
             on_leg[start : i + 1] = k > first and width <= _LEG
             numbers[start : i + 1], first = 0 if k - first < 4 else k if width > _LEG else -1, k + 1
     return numbers, on_leg
