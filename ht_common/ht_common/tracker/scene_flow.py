@@ -73,6 +73,9 @@ class SceneFlow:
         self.t, self._walks = t, walks
         return seen, are_new
 
+    def stay_busy(self) -> None:
+        self.busy_until = max(self.busy_until, self.t + _BUSY[0])
+
     def with_hidden(self, seen: Hazards) -> Hazards:
         """The last scan's pieces, and the earlier movers that must now be out of sight."""
         if self._before.moving.any():

@@ -69,6 +69,8 @@ class Tracker:
         likely[:-1] |= self._carts.observe(seen, beams.origin)
         movers = self._movers.of(t, self._tracks, flow.are_hidden, self._frame)
         self._swerving.observe(movers)
+        if is_busy and movers.tracks:  # one that creeps or stands may be off again at any moment
+            flow.stay_busy()
         return Tracked(
             given,
             self._noise,
