@@ -11,8 +11,12 @@ from ht_common.tracker.tracker import Tracker
 from ht_sim.simulator import Simulator
 
 
-def watch(seconds, command=(0.0, 0.0), **simulation):
+def watch(*args, **simulation):
     """The hazards after each scan."""
+    return [each.hazards for each in track(*args, **simulation)]
+
+
+def track(seconds, command=(0.0, 0.0), **simulation):
     document = {
         "workspace": {"center": [0, 0], "size": [12, 9], "kappa": 1},
         "regions": {"g": {"center": [4, 0], "radius": 0.3}},
@@ -23,7 +27,7 @@ def watch(seconds, command=(0.0, 0.0), **simulation):
     simulator.command(*command)
     while simulator.t < seconds:
         if scan := simulator.scan():
-            seen.append(tracker.observe(simulator.t, simulator.measured_pose, scan).hazards)
+            seen.append(tracker.observe(simulator.t, simulator.measured_pose, scan))
         simulator.advance(0.1)
     return seen
 
@@ -121,3 +125,21 @@ def test_someone_who_walks_behind_a_pillar_is_still_expected():
     hazards = watch(2.3, obstacles=[pillar], people=[mover([3.0, -2.2], (0.0, 1.0))])[-1]
     unseen = hazards.only((hazards.standing == 0.0) & (hazards.moving > 0.3))
     assert np.hypot(*(unseen.centres - (3.0, 0.0)).T).min() < 0.45
+
+
+@pytest.mark.parametrize("lidar_range", [1.0, 8.0])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_robot_that_comes_past_the_end_of_a_desk_is_no_part_of_it(lidar_range, seed):
+    desk = {"center": [0.9, 0.55], "size": [0.6, 0.6], "kappa": 1}
+    other = mover([1.0, 0.0], (-0.4, 0.0), radius=0.1)
+    seen = watch(0.9, people=[other], obstacles=[desk], lidar={"range": lidar_range}, seed=seed)[-1]
+    nearest = np.argmin(np.hypot(*(seen.centres - (0.6, 0.0)).T))
+    assert seen.lengths[nearest] < 0.3 and seen.moving[nearest] > 0.5
+
+
+def test_it_stays_busy_while_someone_who_has_stopped_is_in_view():
+    def is_busy_after(y):
+        return track(25.0, people=[{"path": [[1.5, y], [-0.1, y]], "speed": 1.0}])[-1].is_busy
+
+    stops_before_the_robot, passes_and_leaves = 0.0, 1.0
+    assert is_busy_after(stops_before_the_robot) and not is_busy_after(passes_and_leaves)
