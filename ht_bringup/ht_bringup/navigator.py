@@ -135,7 +135,8 @@ class Navigator:
     def _perceive(self, t: float, given: Pose | None, scan: Readings) -> Pose | None:
         """Returns the pose to drive by."""
         self.scan, sensing = None, self.sensing
-        sensing.at_rest = self.controller.feedback.at_rest and self.controller.is_obeyed
+        if self.controller.is_obeyed:
+            sensing.feedback = self.controller.feedback
         if given is None or sensing.take_pose(t, given) is None:
             return None
         self.obstacles = self.perception.note_touch(t, self.controller.feedback.touched)

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ht_common import Pose, Scan, Squircle
+from ht_common.interfaces.feedback import Feedback
 from ht_common.sensing.faults import FaultKind
 from ht_common.sensing.pipeline import Sensing
 from ht_common.sensing.poses import PoseHistory
@@ -33,8 +34,9 @@ def surfaces(world, pose, seed):
     return surfaces_of(scan_in(world, pose, seed).beams(Pose()).points, math.tau / 360)
 
 
-def sensed(world, poses, claimed=lambda i, pose: pose):
+def sensed(world, poses, claimed=lambda i, pose: pose, speed=0.0):
     sensing, results = Sensing(Robot(), Settings()), []
+    sensing.feedback = Feedback(at_rest=False, speed=speed)
     for i, pose in enumerate(poses):
         sensing.take_pose(i / 10, claimed(i, pose))
         results.append(sensing.take_scan(sensing.place(i / 10, scan_in(world, pose, i))))
@@ -68,6 +70,35 @@ def test_what_dead_odometry_loses_is_made_up_until_the_pose_itself_is_put_right(
     assert poses[0] is None and poses[-1] == AHEAD[-1]
 
 
+def corridor_with_pillar(x):
+    shapes = Squircle((0, 0), (80, 2), kappa=1.0), Squircle((x, -0.75), (0.5, 0.5), kappa=1.0)
+    return Surfaces.of_polygons([shape.outline() for shape in shapes])
+
+
+def test_one_pillar_shows_dead_odometry_if_the_commands_say_the_same():
+    scene = corridor_with_pillar(2.0), AHEAD, lambda i, pose: AHEAD[min(i, 10)]
+    assert sensed(*scene)[0].fault is None
+    sensing, results = sensed(*scene, speed=0.5)
+    assert sensing.fault.kind is FaultKind.DEAD_ODOMETRY
+    assert results[-1].pose.x == pytest.approx(AHEAD[-1].x, abs=0.1)
+
+
+def test_once_the_odometry_is_known_to_be_dead_the_commands_fill_in_what_the_scans_cannot_tell():
+    poses = [Pose(0.05 * i - 1, 0.2, 0.0) for i in range(60)]
+    sensing, _ = sensed(corridor_with_pillar(2.0), poses[:25], lambda i, pose: poses[min(i, 10)], speed=0.5)
+    for i in range(25, 60):
+        sensing.take_pose(i / 10, poses[10])
+        result = sensing.take_scan(sensing.place(i / 10, scan_in(CORRIDOR, poses[i], i)))
+    assert result.pose.x == pytest.approx(poses[-1].x, abs=0.15)
+
+
+@pytest.mark.parametrize("world", [ROOM, CORRIDOR, HALL, corridor_with_pillar(2.0)])
+@pytest.mark.parametrize("heading", [0.0, 0.2, 0.8])
+def test_a_base_that_is_held_is_not_taken_to_drive_as_it_is_told(world, heading):
+    sensing, results = sensed(world, [Pose(0.0, 0.2, heading)] * 60, speed=0.5)
+    assert sensing.fault is None and not any(each.scan.jump or each.pose.x for each in results)
+
+
 def test_a_lidar_that_is_turned_round_is_named_within_a_few_scans_even_at_speed():
     poses = [Pose(0.2 * i - 1, 0.2, 0.0) for i in range(4)]
     sensing, _ = sensed(ROOM, [pose._replace(theta=math.pi) for pose in poses], lambda i, _: poses[i])
@@ -76,7 +107,7 @@ def test_a_lidar_that_is_turned_round_is_named_within_a_few_scans_even_at_speed(
 
 def with_cart(world, size, places, poses, at_rest=False):
     sensing, faults = Sensing(Robot(), Settings()), []
-    sensing.at_rest = at_rest
+    sensing.feedback = Feedback(at_rest=at_rest)
     for i, (place, pose) in enumerate(zip(places, poses, strict=True)):
         outlines = [Squircle(*each, kappa=1.0).outline() for each in (((0, 0), world), (place, size))]
         sensing.take_pose(i / 10, pose)
@@ -94,7 +125,7 @@ def test_a_wide_cart_that_comes_up_to_a_resting_robot_in_an_empty_hall_is_not_de
 def test_a_doubt_does_not_outlast_the_robots_coming_to_rest():
     sensing, _ = sensed(ROOM, AHEAD[:13], lambda i, pose: AHEAD[min(i, 10)])
     assert sensing.doubts_pose
-    sensing.at_rest = True
+    sensing.feedback = Feedback(at_rest=True)
     for i in range(13, 20):
         sensing.take_pose(i / 10, AHEAD[10])
         sensing.take_scan(sensing.place(i / 10, scan_in(ROOM, AHEAD[12], i)))

@@ -129,10 +129,10 @@ def test_someone_who_walks_behind_a_pillar_is_still_expected():
 
 @pytest.mark.parametrize("lidar_range", [1.0, 8.0])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_small_robot_that_comes_past_the_end_of_a_desk_is_no_part_of_it(lidar_range, seed):
-    desk = {"center": [0.9, 0.55], "size": [0.6, 0.6], "kappa": 1}
+def test_a_small_robot_that_comes_past_the_end_of_a_screen_is_no_part_of_it(lidar_range, seed):
+    screen = {"center": [0.62, 0.58], "size": [0.04, 0.6], "kappa": 1}
     other = mover([1.0, 0.0], (-0.4, 0.0), radius=0.1)
-    seen = watch(0.9, people=[other], obstacles=[desk], lidar={"range": lidar_range}, seed=seed)[-1]
+    seen = watch(0.9, people=[other], obstacles=[screen], lidar={"range": lidar_range}, seed=seed)[-1]
     nearest = np.argmin(np.hypot(*(seen.centres - (0.6, 0.0)).T))
     assert seen.lengths[nearest] < 0.3 and seen.moving[nearest] > 0.5
 

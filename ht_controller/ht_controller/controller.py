@@ -323,6 +323,7 @@ class Controller:
             fault=str(self.fault or ""),
             touched=self._contacts.touched,
             sight=self._surroundings.view.range,
+            speed=self.estimator.commanded_speed,
             route_version=self._route.version,
             progress=self._progress,
         )

@@ -9,7 +9,7 @@ import numpy as np
 from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.sensing.poses import is_impossible
 from ht_common.settings import CONTROL_PERIOD, Robot
-from ht_controller.base_model import Motion, play
+from ht_controller.base_model import Motion, command_at, play
 from ht_controller.deadband import Deadband
 from ht_controller.identification import Identification
 
@@ -56,6 +56,12 @@ class Estimator:
         model = self.identification.cautious
         still = abs(self.motion.v) < _RESTING[0] and abs(self.motion.w) < _RESTING[1]
         return still and self.t - self._driven_at > model.delay + _SETTLED_LAGS * model.lag
+
+    @property
+    def commanded_speed(self) -> float:
+        """By the commands alone, and by what was known of the base before any fault of the pose."""
+        model = self._saved[0][0].model
+        return model.speed_gain * command_at(self.commands, self.t - model.delay - model.lag)[0]
 
     def observe(self, t: float, pose: Pose | None) -> None:
         t = float(t)

@@ -81,7 +81,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
     def tick(self, now: float) -> Report:
         self._follow_the_planner(now)
         self._pose.update(now, self._mission)
-        self._pose.sensing.at_rest = self._controller.feedback.at_rest
+        self._pose.sensing.feedback = self._controller.feedback
         for placed in filter(None, (self._scans.take(now), *self._sensors.take(now))):
             self._controller.observe(*placed)
         for bearing in self._sensors.bumps():

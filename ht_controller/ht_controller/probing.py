@@ -50,7 +50,7 @@ class Probing:
         ):
             return False
         has_met = self._was_loose and fault.kind in _OBSTRUCTED and not fault.in_turning
-        self.fault, self._tries, self._was_loose = fault, self._tries + 1, False
+        self.fault, self._tries, self._was_loose = fault, self._tries + (fault.kind not in _OBSTRUCTED), False
         self._begin(Phase.RESTING, t, pose)
         return has_met
 

@@ -19,5 +19,6 @@ string fault
 bool doubts_pose
 float64[] correction
 float64 sight
+float64 speed
 uint64 route_version
 float64 progress

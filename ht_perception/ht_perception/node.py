@@ -75,7 +75,7 @@ class PerceptionNode(ManagedNode[PerceptionParameters]):
         self._pose.update(now, self._mission)
         self._heartbeats.update(now)
         feedback = self._heartbeats.feedback(now, _SCAN_PATIENCE)
-        self._pose.sensing.at_rest = feedback.at_rest
+        self._pose.sensing.feedback = feedback
         self._perception.note_touch(now, feedback.touched)
         if placed := self._scans.take(now):
             self._perception.update(*placed)

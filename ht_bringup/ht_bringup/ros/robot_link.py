@@ -26,7 +26,7 @@ from ht_common.interfaces.route import Route
 from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission.model import Mission
 from ht_common.ros import topics
-from ht_common.ros.conversions import header, pose_message, to_route
+from ht_common.ros.conversions import header, pose_message, to_feedback, to_route
 from ht_common.ros.inbox import Inbox
 from ht_common.ros.inputs import PoseInput, ScanInput
 from ht_common.ros.missions import from_text, to_text
@@ -88,7 +88,8 @@ class Watcher(Node):
             self._field = to_field(field)
         self._pose.update(now, mission)
         controller = self._heartbeats.latest.get("controller")
-        self._pose.sensing.at_rest = bool(controller and controller.at_rest)
+        if controller:
+            self._pose.sensing.feedback = to_feedback(controller)
         placed = self._scans.take(now)
         if controller is None or (pose := self._pose.pose or self._last_pose) is None:
             return None

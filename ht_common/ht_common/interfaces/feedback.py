@@ -27,6 +27,7 @@ class Feedback(NamedTuple):
     doubts_pose: bool = False  # so it is too early to say that a region is entered
     correction: tuple[float, float, float] | None = None  # of the pose, after a fault of the odometry
     sight: float = 0.0  # how far the main lidar reaches, m
+    speed: float = 0.0  # at which the commands should have it drive now, m/s
     route_version: int = 0  # of the route that it follows
     progress: float = 0.0  # how far along that route the field's goal is, m
 

@@ -15,12 +15,13 @@ _STRETCH = 0.08, 0.15  # m and rad after which the two are compared
 _JUMP = 0.035, 0.02  # m and rad by which they differ in a jump
 _OLDEST = 2.0  # s for which a scan serves as the reference
 _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
+_LEAST_SUPPORT = 3  # surface points, beyond those that dissent
 _SURROUNDING, _ONE_SIDED = 25, 0.65  # surface points; the length of the mean of their directions
 _BETTER = 0.1  # of the points
 # Surface points that face the motion. The back of a forklift that drives ahead gives fewer than the first.
 _TO_SHOW_STANDING, _TO_SHOW_DIRECTION = 16.0, 8.0
 _STANDING = 0.3  # of the other's motion
-_IN_A_ROW = 3  # stretches, for a fault; one fewer for a mount that has yet to be seen right
+_IN_A_ROW = 3  # stretches, for a fault; one fewer for a new mount, or if the commands bear it out
 _TURNING, _DRIVING = True, False  # the two kinds of motion, as ``Fault.in_turning`` has them
 _MOUNTS = (FaultKind.MIRRORED, FaultKind.TURNED)
 
@@ -31,6 +32,7 @@ class _Reference(NamedTuple):
     smooth: Pose  # without the jumps that showed in the pose itself
     scan: CorrectedScan
     surfaces: Floats
+    commanded: float  # m, all that the base has been told to drive
 
 
 class Comparison(NamedTuple):
@@ -52,10 +54,12 @@ class CrossCheck:
         """Whether the pose has begun to disagree with the scans, and is not yet put right."""
         return self.fault is None and any(self._runs.values())
 
-    def compare(self, t: float, pose: Pose, jumps: Pose, scan: CorrectedScan, rests: bool) -> Comparison:
+    def compare(
+        self, t: float, pose: Pose, jumps: Pose, scan: CorrectedScan, rests: bool, commanded: float
+    ) -> Comparison:
         """``jumps`` is ``PoseHistory.jumps``. The robot ``rests`` if its commands and pose say so."""
-        surfaces = _surfaces(scan)
-        old, new = self._reference, _Reference(t, pose, jumps.inverse().compose(pose), scan, surfaces)
+        surfaces, old = _surfaces(scan), self._reference
+        new = _Reference(t, pose, jumps.inverse().compose(pose), scan, surfaces, commanded)
         # Two witnesses outvote the third: what the scans show then is something large that goes by.
         is_outvoted = old and rests and self._rested and not differ(old.pose, pose, *_JUMP)
         self._rested = rests
@@ -64,11 +68,14 @@ class CrossCheck:
             self._judge({})  # a doubt must not last for as long as the robot rests
             return Comparison()
         claimed = old.smooth.inverse().compose(new.smooth)
-        found = _best_match(old.surfaces, surfaces, claimed) if t - old.t < 2 * _OLDEST else None
-        if _DRIVING not in self._has_agreed:
+        told = _if_pose_stands(claimed, commanded - old.commanded)
+        found = _best_match(old.surfaces, surfaces, claimed, told) if t - old.t < 2 * _OLDEST else None
+        if _DRIVING not in self._has_agreed and not told:
             found = _match_if_turned_round(old.surfaces, surfaces, claimed, found) or found
-        seen = Pose(*found[:3]) if found else claimed
-        unjumped = old.pose.compose(seen if self._is_losing or _are_all_round(surfaces) else claimed)
+        seen = Pose(*found[:3]) if found else told or claimed
+        is_as_told = bool(told and found and _is_as_told(told, found))
+        is_shown = self._is_losing or (_are_all_round(surfaces) and (is_as_told or not told))
+        unjumped = old.pose.compose(seen if is_shown else claimed)
         jump = pose.compose(unjumped.inverse()) if differ(pose, unjumped, *_JUMP) else None
         is_due = differ(Pose(), claimed, *_STRETCH) or differ(Pose(), seen, *_STRETCH) or t - old.t > _OLDEST
         if found and not is_due:
@@ -79,10 +86,12 @@ class CrossCheck:
         findings = (
             {_TURNING: _in_turning(claimed, found), _DRIVING: _in_driving(claimed, found)} if found else {}
         )
+        if is_as_told:
+            findings[_DRIVING] = Fault(FaultKind.DEAD_ODOMETRY)
         if findings.get(_TURNING) is not True and _fits_mirrored(old.scan, scan, claimed):
             findings = {_TURNING: Fault(FaultKind.MIRRORED, in_turning=True)}
         was_losing = self._is_losing
-        self._judge(findings)
+        self._judge(findings, told is not None)
         # A fault shows late, so all counts from the last stretch on which the two agreed to the next.
         missed = pose.compose(claimed.inverse()).compose(seen).compose(pose.inverse())
         total, agrees = self._lost.compose(missed), findings.get(_DRIVING) is True and not self.has_doubts
@@ -94,14 +103,15 @@ class CrossCheck:
     def _is_losing(self) -> bool:
         return self.fault is not None and self.fault.kind in (FaultKind.SLIPPING, FaultKind.DEAD_ODOMETRY)
 
-    def _judge(self, findings: dict[bool, Fault | bool]) -> None:
+    def _judge(self, findings: dict[bool, Fault | bool], pose_stands: bool = False) -> None:
         for in_turning, run in self._runs.items():
             finding, is_ours = findings.get(in_turning), self.fault and self.fault.in_turning == in_turning
+            is_borne_out = pose_stands and in_turning == _DRIVING
             if isinstance(finding, Fault):
                 is_new_mount = finding.kind in _MOUNTS and in_turning not in self._has_agreed
                 run[:] = [*(each for each in run[-_IN_A_ROW:] if each.kind is finding.kind), finding]
-                self.fault = finding if len(run) >= _IN_A_ROW - is_new_mount else self.fault
-            elif finding or not is_ours:
+                self.fault = finding if len(run) >= _IN_A_ROW - (is_new_mount or is_borne_out) else self.fault
+            elif finding or not (is_ours or is_borne_out):
                 run.clear()
                 self._has_agreed |= {in_turning} if finding else set()
                 self.fault = None if is_ours else self.fault
@@ -109,6 +119,20 @@ class CrossCheck:
 
 def _surfaces(scan: CorrectedScan) -> Floats:
     return surfaces_of(scan.beams(Pose()).points, abs(scan.angle_increment))
+
+
+def _if_pose_stands(claimed: Pose, commanded: float) -> Pose | None:
+    """The commanded motion, if the pose shows next to none of it: the base is held, or the odometry dead."""
+    if math.hypot(claimed.x, claimed.y) >= _STANDING * abs(commanded):
+        return None
+    half = claimed.theta / 2
+    return Pose(commanded * math.cos(half), commanded * math.sin(half), claimed.theta)
+
+
+def _is_as_told(told: Pose, found: Match) -> bool:
+    """A few surfaces suffice to side with the commands, against the pose."""
+    is_near = math.dist(told.position, found[:2]) < math.hypot(told.x, told.y) / 2
+    return is_near and found.support >= found.dissent + _LEAST_SUPPORT
 
 
 def _are_all_round(surfaces: Floats) -> bool:
@@ -135,13 +159,13 @@ def _match_if_turned_round(old: Floats, new: Floats, claimed: Pose, found: Match
     return other if other and other.inliers >= (found.inliers + _BETTER if found else 1.0 - _BETTER) else None
 
 
-def _best_match(old: Floats, new: Floats, claimed: Pose) -> Match | None:
-    """The claimed motion is tried first, so that a scene that repeats itself is no fault."""
-    if min(len(old), len(new)) < _FEWEST_POINTS:
+def _best_match(old: Floats, new: Floats, claimed: Pose, told: Pose | None = None) -> Match | None:
+    """The likeliest motion is tried first, so that a scene that repeats itself is no fault."""
+    if min(len(old), len(new)) < (_LEAST_SUPPORT if told else _FEWEST_POINTS):
         return None
     x, y, turn = map(float, claimed)
-    for guess in [(x, y, turn), *([(0.0, 0.0, 0.0)] if abs(turn) > _JUMP[1] else ())]:
-        found = match(old, new, guess, (x, y, turn))
+    for guess in filter(None, (told, claimed, Pose() if abs(turn) > _JUMP[1] else None)):
+        found = match(old, new, (float(guess.x), float(guess.y), float(guess.theta)), (x, y, turn))
         if found.inliers >= _LEAST_INLIERS and found.dissent <= _MOST_DISSENT:
             return found
     return None

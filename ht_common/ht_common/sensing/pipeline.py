@@ -4,6 +4,7 @@ import math
 
 from ht_common.errors import InputError
 from ht_common.geometry.plane import Pose
+from ht_common.interfaces.feedback import Feedback
 from ht_common.mission.model import Mission
 from ht_common.sensing.cloud import Cloud
 from ht_common.sensing.cross_check import CrossCheck
@@ -38,7 +39,8 @@ class Sensing:
         self.robot, self.settings = robot, settings
         self.clock, self.poses = SweepClock(settings.lidar), PoseHistory(robot)
         self.correction, self.corrects = Pose(), True  # of the poses that are given; and whether it may
-        self.at_rest = False  # as the controller last said; it alone knows the commands
+        self.feedback = Feedback(at_rest=False)  # the controller's latest; it alone knows the commands
+        self._commanded, self._t = 0.0, math.inf
         self._filter, self._check, self._glass = (
             ScanFilter(robot, settings.lidar),
             CrossCheck(),
@@ -72,6 +74,7 @@ class Sensing:
     def take_pose(self, t: float, pose: Pose) -> Pose | None:
         """The pose to drive by; None while it has yet to hold after an impossible jump."""
         self.poses.add(t, pose)
+        self._commanded, self._t = self._commanded + self.feedback.speed * max(t - self._t, 0.0), t
         if self.poses.has_leapt:
             self.correction = Pose()
         return self.corrected(pose) if self.poses.is_usable else None
@@ -112,7 +115,8 @@ class Sensing:
             if not is_same_lidar or _size(self.correction, given) < _FLOOR_FOUND_WITHIN:
                 self.correction = Pose()
             self._check, self._mount = CrossCheck(), mount
-        jump, lost = self._check.compare(t, given, self.poses.jumps, scan, self.at_rest)
+        commanded = self._commanded - self.feedback.speed * (self._t - t)
+        jump, lost = self._check.compare(t, given, self.poses.jumps, scan, self.feedback.at_rest, commanded)
         before = self.correction
         if lost and self.corrects:
             self.correction = before.compose(lost)

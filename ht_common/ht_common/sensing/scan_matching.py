@@ -21,6 +21,7 @@ class Match(NamedTuple):
     theta: float
     inliers: float  # the share of the surface points
     dissent: int  # points that fit the expected motion and not this one, as where much of the scene moves
+    support: int  # points that fit this motion clearly better than the expected one
     xx: float  # the information on the shift, in surface points that face each way
     xy: float
     yy: float
@@ -114,12 +115,13 @@ def match(
                     dy + ay * (ax * bx + ay * by) / information,
                 )
         x, y, theta = x + dx, y + dy, theta + (bt - xt * dx - yt * dy) / tt
-    inliers = dissent = 0
+    inliers = dissent = support = 0
     for i in range(len(new)):
         fits = _FITS + 0.003 * math.hypot(new[i, 0], new[i, 1])
         error = abs(_residual(old, new, i, x, y, math.cos(theta), math.sin(theta))[0])
+        cos, sin = math.cos(expected[2]), math.sin(expected[2])
+        if_expected = abs(_residual(old, new, i, expected[0], expected[1], cos, sin)[0])
         inliers += error < fits
-        if error > 2 * fits:
-            cos, sin = math.cos(expected[2]), math.sin(expected[2])
-            dissent += abs(_residual(old, new, i, expected[0], expected[1], cos, sin)[0]) < fits
-    return Match(x, y, theta, inliers / len(new) * (tt > _LEAST_INFORMATION), dissent, xx, xy, yy)
+        dissent += error > 2 * fits and if_expected < fits
+        support += error < fits < if_expected - error < math.inf
+    return Match(x, y, theta, inliers / len(new) * (tt > _LEAST_INFORMATION), dissent, support, xx, xy, yy)
