@@ -99,11 +99,10 @@ def _price_unseen(space: ClearanceGrid, x: float, y: float) -> float:
     return space.unseen_price * space.unseen[int(u), int(v)] if is_within else 0.0
 
 
-@borrows
 @kernel
-def tightness_weight(space: ClearanceGrid) -> float:
+def tightness_weight(unseen_price: float) -> float:
     """Where ways often turn out to be dead ends, a tight one mostly leads into a nook."""
-    return 1.0 + _SHUNNING * space.unseen_price**2
+    return 1.0 + _SHUNNING * unseen_price**2
 
 
 @kernel
@@ -118,7 +117,7 @@ def clearances(space: ClearanceGrid, points: Floats) -> Floats:
 @kernel
 def tightness(space: ClearanceGrid, rooms: Floats) -> Floats:
     """What a metre costs more at these clearances; see :func:`line_cost`."""
-    costs, weight = np.empty(len(rooms)), tightness_weight(space)
+    costs, weight = np.empty(len(rooms)), tightness_weight(space.unseen_price)
     for i in range(len(rooms)):
         costs[i] = weight * _tightness(rooms[i], space.least, space.comfort)
     return costs
@@ -139,7 +138,7 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
     A blocked line costs inf. A line may start with too little clearance, if it never has less than
     at its start and ends with enough: that leads a robot out of the margin.
     """
-    least, comfort, weight = space.least, space.comfort, tightness_weight(space)
+    least, comfort, weight = space.least, space.comfort, tightness_weight(space.unseen_price)
     length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
     ux, uy = (bx - ax) / max(length, 1e-12), (by - ay) / max(length, 1e-12)
     along, step, before, extra, floor, room = 0.0, 0.0, 0.0, 0.0, -np.inf, 0.0

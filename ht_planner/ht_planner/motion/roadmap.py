@@ -2,7 +2,7 @@
 
 Each border between two tiles has up to two vertices, where its clearance peaks, so that every
 passage that crosses it has one in its middle. Edges join the vertices round a tile. When obstacles
-change, only their tiles are trimmed and regrown.
+change, only their tiles are trimmed, and an edge is regrown only when a search comes to it.
 """
 
 import math
@@ -46,44 +46,40 @@ class CostsToGo(NamedTuple):
     most: float
 
 
+class Graph(NamedTuple):
+    space: ClearanceGrid  # with no price on what is unseen
+    tile: float
+    vertices: Floats  # tile (i, j) owns 4·(i·rows + j) + 0…3: two on its left border, two on its lower one
+    edges: Costs  # between the eight ports of each tile; NaN until a search needs one
+    heap: Floats
+
+
 class Roadmap:
     """The graph, kept in step with a :class:`ClearanceMap`."""
 
     def __init__(self, free: ClearanceMap) -> None:
         self._free = free
         columns, rows = free.tiles
-        # Tile (i, j) owns vertices 4·(i·rows + j) + 0…3: two on its left border, two on its lower one.
-        self._vertices = np.full((4 * columns * rows, 2), np.nan)
-        self._edges: Costs = np.full((columns, rows, 8, 8), np.inf, np.float32)
+        vertices = np.full((4 * columns * rows, 2), np.nan)
+        edges = np.full((columns, rows, 8, 8), np.inf, np.float32)
         # Room for the worst case, of which only the first pages are ever touched.
-        self._heap = np.empty((self._edges.size + len(self._vertices), 2))
+        self._graph = Graph(free.space, free.tile, vertices, edges, np.empty((edges.size + len(vertices), 2)))
 
     def ways(self, start: Point, ends: Floats, count: int = 1) -> list[Floats]:
         """Up to ``count`` clear polylines from ``start``, the cheapest first, then by other ways if any.
 
         ``ends`` has rows (x, y, the cost of ending there), the cheapest first.
         """
-        space, tile = self._free.space, self._free.tile
         (sources, source_costs, _), (exits, exit_costs, exit_ends) = self._links(start, ends)
-        tolls = usual = 1 + np.float32(space.unseen_price) * space.unseen
+        space, graph, price = self._free.space, self._graph, float(self._free.space.unseen_price)
+        tolls = usual = 1 + np.float32(price) * space.unseen
         ways: list[Floats] = []
         for _ in range(count):
-            path, last, _ = _search(
-                space,
-                self._vertices,
-                self._edges,
-                tolls,
-                self._heap,
-                sources,
-                source_costs,
-                exits,
-                exit_costs,
-                0.0,
-            )
+            path, last, _ = _search(graph, price, tolls, sources, source_costs, exits, exit_costs, 0.0)
             if last < 0:
                 break
-            way = mend(space, np.vstack((start, self._vertices[path], ends[exit_ends[last], :2])), tile / 2)
-            if len(way):
+            corners = np.vstack((start, graph.vertices[path], ends[exit_ends[last], :2]))
+            if len(way := mend(space, corners, graph.tile / 2)):
                 ways.append(way)
             if count > 1:
                 i, j = np.divmod(path // 4, tolls.shape[1])
@@ -95,23 +91,12 @@ class Roadmap:
     def costs_to(self, start: Point, ends: Floats, beyond: float) -> CostsToGo | None:
         """For the vertices that are up to ``beyond`` dearer than ``start``; None if that has no way."""
         (sources, source_costs, _), (exits, exit_costs, _) = self._links(start, ends)
-        space, tolls = self._free.space._replace(unseen_price=0.0), np.ones(self._free.tiles, np.float32)
-        _, last, costs = _search(
-            space,
-            self._vertices,
-            self._edges,
-            tolls,
-            self._heap,
-            exits,
-            exit_costs,
-            sources,
-            source_costs,
-            beyond,
-        )
+        graph, tolls = self._graph, np.ones(self._free.tiles, np.float32)
+        _, last, costs = _search(graph, 0.0, tolls, exits, exit_costs, sources, source_costs, beyond)
         if last < 0:
             return None
         most = float(costs[sources[last]] + source_costs[last]) + beyond
-        return CostsToGo(self._vertices, costs, self._free.tile, tolls.shape[1], most)
+        return CostsToGo(graph.vertices, costs, graph.tile, tolls.shape[1], most)
 
     def between_neighbours(self, points: Floats) -> Floats:
         """The cost between each two points whose Voronoi cells meet, and inf for the others (Mehlhorn).
@@ -119,21 +104,12 @@ class Roadmap:
         One search serves all the pairs. On a huge map it covers only the surroundings of the points.
         """
         _, (sources, source_costs, owners) = self._links((0.0, 0.0), np.pad(points, ((0, 0), (0, 1))))
-        return _voronoi(
-            len(self._vertices), self._edges, self._heap, sources, source_costs, owners, len(points)
-        )
+        return _voronoi(self._graph, sources, source_costs, owners, len(points))
 
     def _links(self, start: Point, ends: Floats) -> tuple[Links, Links]:
-        free, starts = self._free, np.array([[*start, 0.0]])
-        return _regrow_and_link(
-            free.space._replace(unseen_price=0.0),
-            free.tile,
-            free.take_changes(),
-            self._vertices,
-            self._edges,
-            starts,
-            ends,
-        )
+        """Brings the graph up to date first."""
+        self._graph = self._graph._replace(space=self._free.space._replace(unseen_price=0.0))
+        return _trim_and_link(self._graph, self._free.take_changes(), np.array([[*start, 0.0]]), ends)
 
 
 @borrows
@@ -156,24 +132,17 @@ def _vertex(i: int, j: int, rows: int, port: int) -> int:
 
 
 @kernel
-def _regrow_and_link(
-    space: ClearanceGrid,
-    tile: float,
-    stale: Flags,
-    vertices: Floats,
-    edges: Costs,
-    starts: Floats,
-    ends: Floats,
-) -> tuple[Links, Links]:
-    _regrow(space, tile, stale, vertices, edges)
+def _trim_and_link(graph: Graph, stale: Flags, starts: Floats, ends: Floats) -> tuple[Links, Links]:
+    space, tile, vertices, edges, _ = graph
+    _trim(space, tile, stale, vertices, edges)
     return _link(space, tile, stale, vertices, starts, 2), _link(space, tile, stale, vertices, ends, 1)
 
 
 @kernel
-def _regrow(space: ClearanceGrid, tile: float, stale: Flags, vertices: Floats, edges: Costs) -> None:
+def _trim(space: ClearanceGrid, tile: float, stale: Flags, vertices: Floats, edges: Costs) -> None:
+    """Places the vertices of the ``stale`` tiles afresh, and forgets their edges."""
     columns, rows = stale.shape
     scores = np.full(_BORDER_SAMPLES + 2, -np.inf)
-    corners = np.empty((MAX_BENDS + 2, 2))
     spacing = tile / (_BORDER_SAMPLES - 1)
     for border in range(2 * columns * rows):
         i, j = border // 2 // rows, border // 2 % rows
@@ -198,17 +167,24 @@ def _regrow(space: ClearanceGrid, tile: float, stale: Flags, vertices: Floats, e
                     else:
                         second, slot = room, other
                     vertices[slot, 0], vertices[slot, 1] = px + along * ux, py + along * uy
-    for i in range(columns):
-        for j in range(rows):
-            if not stale[i, j]:
-                continue
-            for a in range(8 if i < columns - 1 and j < rows - 1 else 0):
+    for i in range(columns - 1):
+        for j in range(rows - 1):
+            for a in range(8 * stale[i, j]):
                 for b in range(a):
-                    p, q, cost = _vertex(i, j, rows, a), _vertex(i, j, rows, b), np.inf
-                    ax, ay, bx, by = vertices[p, 0], vertices[p, 1], vertices[q, 0], vertices[q, 1]
-                    if not math.isnan(ax + bx):
-                        cost = bend(space, ax, ay, bx, by, tile / 2, corners)
-                    edges[i, j, a, b] = edges[i, j, b, a] = cost
+                    is_there = not math.isnan(
+                        vertices[_vertex(i, j, rows, a), 0] + vertices[_vertex(i, j, rows, b), 0]
+                    )
+                    edges[i, j, a, b] = edges[i, j, b, a] = np.nan if is_there else np.inf
+
+
+@borrows
+@kernel
+def _regrow(graph: Graph, i: int, j: int, a: int, b: int, corners: Floats) -> None:
+    """The edge between two ports of a tile, the same whichever end the search comes from."""
+    space, tile, vertices, edges, _ = graph
+    p, q = _vertex(i, j, edges.shape[1], max(a, b)), _vertex(i, j, edges.shape[1], min(a, b))
+    cost = bend(space, vertices[p, 0], vertices[p, 1], vertices[q, 0], vertices[q, 1], tile / 2, corners)
+    edges[i, j, a, b] = edges[i, j, b, a] = cost
 
 
 @kernel
@@ -269,11 +245,9 @@ def _tight_part(space: ClearanceGrid, vertices: Floats, one: int, other: int, co
 
 @kernel
 def _search(
-    space: ClearanceGrid,
-    vertices: Floats,
-    edges: Costs,
+    graph: Graph,
+    unseen_price: float,
     tolls: Costs,
-    heap: Floats,
     sources: Ints,
     source_costs: Floats,
     exits: Ints,
@@ -284,7 +258,8 @@ def _search(
 
     Returns the vertices on the way, the exit's index or −1, and each vertex's cost.
     """
-    rows, dearer = tolls.shape[1], tightness_weight(space) - 1.0
+    (space, _, vertices, edges, heap), corners = graph, np.empty((MAX_BENDS + 2, 2))
+    rows, dearer = tolls.shape[1], tightness_weight(unseen_price) - 1.0
     costs, parents = np.full(len(vertices), np.inf), np.empty(len(vertices), np.int64)
     places = np.zeros(len(vertices), np.int32)  # 1 + a vertex's place in ``exits``; −1 once it is settled
     left, bottom, right, top = np.inf, np.inf, -np.inf, -np.inf
@@ -308,8 +283,10 @@ def _search(
         i, j = divmod(vertex >> 2, rows)
         while place >= 0 and port < 8 and min(i, j) >= 0:  # the tile that owns it, then the one beyond
             for onward in range(8):
+                other = _vertex(i, j, rows, onward)
+                if math.isnan(edges[i, j, port, onward]) and places[other] >= 0:
+                    _regrow(graph, i, j, port, onward, corners)
                 if edges[i, j, port, onward] < np.inf:
-                    other = _vertex(i, j, rows, onward)
                     cost = costs[vertex] + edges[i, j, port, onward] * tolls[i, j]
                     if dearer and cost < costs[other]:
                         cost += dearer * _tight_part(
@@ -329,9 +306,8 @@ def _search(
 
 
 @kernel
-def _voronoi(
-    count: int, edges: Costs, heap: Floats, sources: Ints, source_costs: Floats, owners: Ints, sites: int
-) -> Floats:
+def _voronoi(graph: Graph, sources: Ints, source_costs: Floats, owners: Ints, sites: int) -> Floats:
+    count, edges, heap, corners = len(graph.vertices), graph.edges, graph.heap, np.empty((MAX_BENDS + 2, 2))
     rows, between = edges.shape[1], np.full((sites, sites), np.inf)
     costs, cells, settled = np.full(count, np.inf), np.full(count, -1), np.zeros(count, np.bool_)
     size, left = EMPTY, _MOST_SETTLED
@@ -345,6 +321,8 @@ def _voronoi(
         settled[vertex], left = True, left - (port < 8)
         while port < 8 and min(i, j) >= 0:  # the tile that owns it, then the one beyond
             for onward in range(8):
+                if math.isnan(edges[i, j, port, onward]):
+                    _regrow(graph, i, j, port, onward, corners)
                 through = cost + edges[i, j, port, onward]
                 other = _vertex(i, j, rows, onward) if through < np.inf else vertex
                 if settled[other]:
