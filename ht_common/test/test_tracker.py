@@ -143,3 +143,9 @@ def test_it_stays_busy_while_someone_who_has_stopped_is_in_view():
 
     stops_before_the_robot, passes_and_leaves = 0.0, 1.0
     assert is_busy_after(stops_before_the_robot) and not is_busy_after(passes_and_leaves)
+
+
+def test_what_comes_into_a_short_lidars_range_may_move_from_the_first_sighting():
+    seen = watch(2.0, people=[mover([1.6, 0.0], (-0.5, 0.0), radius=0.1)], lidar={"range": 1.0})
+    first = next(each for each in seen if len(each.moving) and each.radii[0] > 0.03)
+    assert first.moving[0] > 0.25 and first.velocities[0, 0] < 0.0

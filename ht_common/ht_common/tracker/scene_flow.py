@@ -27,6 +27,8 @@ _POST = 0.11  # m of radius; anything thinner that appears was more likely misse
 _FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
 # After sure motion, anything small and new is likely to move too: for 5 to 60 s, by how much was seen.
 _BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
+# So is what comes into the last metres of the range. With a short range, there is no time to wait for more.
+_RIM = 0.3
 
 
 class Evidence(NamedTuple):
@@ -53,7 +55,7 @@ class SceneFlow:
         """It covers ``reach`` metres round the lidar."""
         side = 2 * math.ceil((reach + 0.5) / CELL)
         cells, never = np.empty((_LAYERS, side, side), np.float32), np.full(_LAYERS, -math.inf)
-        self.reach, self._grid = reach, ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
+        self.reach, self._grid = float(reach), ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
         self.t = self.moved_at = self.busy_until = -math.inf
         self._layer, self._walks, self._before = 0, False, Hazards.blank()
 
@@ -66,7 +68,7 @@ class SceneFlow:
         align(grid, layers, near[:: len(near) // 200 + 1].copy())
         seen, are_new = Hazards.blank(len(pieces.counts), t), np.zeros(len(pieces.counts), np.bool_)
         evidence, (x, y) = EVIDENCE._replace(error=EVIDENCE.error + noise), beams.origin.tolist()
-        walks = _estimate(seen, are_new, pieces, grid, layers, x, y, VELOCITIES, evidence, busy)
+        walks = _estimate(seen, are_new, pieces, grid, layers, x, y, self.reach, VELOCITIES, evidence, busy)
         if walks and self._walks:
             earned = self.busy_until - t + _BUSY_PER_SECOND * (t - self.t)
             self.moved_at, self.busy_until = t, t + min(max(earned, _BUSY[0]), _BUSY[1])
@@ -117,6 +119,7 @@ def _estimate(
     layers: Ints,
     x: float,
     y: float,
+    reach: float,
     velocities: Floats,
     evidence: Evidence,
     busy: bool,
@@ -124,7 +127,7 @@ def _estimate(
     """Fills in ``hazards`` and ``are_new``, for a lidar at (x, y). Returns whether something surely walks."""
     total, parents, walks = len(pieces.counts), pieces.parents, False
     things, sizes, signs = np.empty(total, np.int64), np.zeros(total), np.zeros(total)
-    errors, lengths = np.empty(total), np.zeros(total)
+    errors, lengths, is_suspect = np.empty(total), np.zeros(total), np.empty(total, np.bool_)
     for i in range(total):
         things[i] = i if parents[i] < 0 else things[parents[i]]
         sizes[things[i]] += 1.0
@@ -132,18 +135,17 @@ def _estimate(
         lengths[things[i]] += math.hypot(last[0] - first[0], last[1] - first[1])
         away = math.hypot(pieces.points[i, 0, 0] - x, pieces.points[i, 0, 1] - y)
         errors[i] = evidence.error + evidence.error_per_metre * away
+        is_suspect[i] = busy or away > reach - _RIM
     for i in range(total):
         size = sizes[things[i]]
-        # A long wall gathers a few signs by chance.
-        signs[things[i]] += _signs(pieces, i, grid, layers, errors[i], busy and size <= 2.0) * min(
-            3 / size, 1.0
-        )
+        found = _signs(pieces, i, grid, layers, errors[i], is_suspect[i] and size <= 2.0)
+        signs[things[i]] += found * min(3 / size, 1.0)  # a long wall gathers a few by chance
 
     # Belief propagation along each thing: to its first piece, and back.
     beliefs, priors = np.empty((total, len(velocities))), np.empty(total)
     for i in range(total):
         is_small = sizes[things[i]] <= 2.0 and (sizes[things[i]] == 2.0 or pieces.counts[i] > 1)
-        priors[i] = evidence.moving_when_busy if busy and is_small else evidence.moving_when_quiet
+        priors[i] = evidence.moving_when_busy if is_suspect[i] and is_small else evidence.moving_when_quiet
         if signs[things[i]] >= _FEWEST_SIGNS:
             _weigh(beliefs[i], pieces, i, grid, layers, velocities, evidence, errors[i], is_small)
     for i in range(total - 1, -1, -1):
@@ -159,7 +161,7 @@ def _estimate(
             )
         hazards.standing[i], hazards.lengths[i] = 1.0 - hazards.moving[i], lengths[things[i]]
         if hazards.moving[i] < evidence.unlikely:
-            hazards.moving[i] = evidence.setting_off * (priors[i] == evidence.moving_when_busy)
+            hazards.moving[i] = evidence.setting_off * (busy and priors[i] == evidence.moving_when_busy)
             hazards.velocities[i, 0] = hazards.velocities[i, 1] = hazards.doubts[i, 1] = 0.0
             hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
         _outline(hazards, pieces, i)
