@@ -16,7 +16,7 @@ _VIEWPOINT = '"a place to look from"'  # no region of a mission has a quote in i
 _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes by itself
 _LONGEST_STAND = 7.5  # s
 _GAP_DELAY = 0.5  # s with no way, before gaps are sought
-_LOOK = 2.0  # s in front of a gap
+_LOOK = 2.0  # s in front of a gap, and for the last look; the map takes some scans to clear
 _MOST_GAPS = 8  # for one stop
 _MOST_DOORS = 200  # points of the track
 _STANDOFF = 4  # robot radii before what blocks the way
@@ -28,7 +28,8 @@ class Recovery:
 
     So it first waits in sight of where its last route is blocked. Whatever else bars the way was seen from
     somewhere on its track, so it then returns to points of that track, the nearest to its goal first.
-    Each further round begins at the blockage.
+    Each further round begins at the blockage. That route may have been a second choice, so the last look of
+    all is from as near to the goal as it has been and can get.
     """
 
     def __init__(self, mission: Mission, motion: MotionPlanner) -> None:
@@ -39,11 +40,12 @@ class Recovery:
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None
-        self.waited = self._spent = self._looked = 0.0  # s: with no way; of the patience; at a gap
+        self.waited = self._spent = self._looked = 0.0  # s: with no way; of the patience; of a look
         self.in_traffic = False
         self._gap: Gap | None = None
         self._inspected: list[Point] = []
         self._may_find_gaps = self._may_step_aside = True
+        self._is_last_look = False
         self._last_way: tuple[Route, Point] | None = None  # and where the robot was on it
         self.has_looked = False  # whether it has just been to a viewpoint, or has none left
         self.to_gap: Route | None = None
@@ -58,12 +60,12 @@ class Recovery:
 
     def reset(self) -> None:
         self._viewpoints, self._looking_from, self.waited, self._spent = [], None, 0.0, 0.0
-        self._gap, self._inspected, self._may_find_gaps = None, [], True
+        self._gap, self._inspected, self._may_find_gaps, self._is_last_look = None, [], True, False
 
     def drive(self, elapsed: float, position: Point, route: Route) -> None:
         """A step with a way open. Patience returns slowly, so a way that comes and goes can still end it."""
         self.waited, self._spent = (max(0.0, each - elapsed / 2) for each in (self.waited, self._spent))
-        self._viewpoints, self._looking_from = [], None
+        self._viewpoints, self._looking_from, self._is_last_look = [], None, False
         self._gap, self._may_find_gaps = None, len(self._inspected) < _MOST_GAPS
         self._last_way, self.has_looked = (route, position), False
         cell = 2 * self._scale
@@ -105,26 +107,33 @@ class Recovery:
     ) -> Route | None:
         """The same, but looking again: the route to a viewpoint, or None to stand still.
 
-        If it ``stays``, it keeps in sight of the blockage however long that lasts.
+        If it ``stays``, it keeps in sight of the blockage for as long as its patience lasts.
         """
         self.stand(elapsed)
         position = pose.position
+        if self.waited_long and not self._is_last_look:
+            self._viewpoints = sorted(self._track.values(), key=lambda each: -math.dist(each, goal))
+            self._looking_from, self._is_last_look, self.has_looked, self._looked = None, True, False, 0.0
         if self._looking_from is None:
-            is_early = stays or self.waited < self._standing
-            self._looking_from = (
-                self._before_blockage(position, goal, avoid)
-                if is_early
-                else self._next_viewpoint(position, goal, avoid) or self._step_aside(pose, avoid)
-            )
+            self._looking_from = self._viewpoint(pose, goal, avoid, stays)
             if self._looking_from is None:
                 self.has_looked = self.waited >= self._standing
                 return None
             self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
-        if route is None or self._motion.arrived or math.dist(position, self._looking_from) < self._scale:
+        there = self._motion.arrived or math.dist(position, self._looking_from) < self._scale
+        self._looked += elapsed * there
+        if route is None or (there and (self._looked > _LOOK or not self._is_last_look)):
             has_none_left = not self._viewpoints and self.waited >= self._standing
             self._looking_from, self.has_looked = None, route is not None or has_none_left
         return route
+
+    def _viewpoint(self, pose: Pose, goal: Point, avoid: frozenset[str], stays: bool) -> Point | None:
+        if self._is_last_look:
+            return self._viewpoints.pop() if self._viewpoints else None
+        if stays or self.waited < self._standing:
+            return self._before_blockage(pose.position, goal, avoid)
+        return self._next_viewpoint(pose.position, goal, avoid) or self._step_aside(pose, avoid)
 
     def _before_blockage(self, position: Point, goal: Point, avoid: frozenset[str]) -> Point | None:
         """None if the robot is near enough already. With no route so far, the straight line serves."""
