@@ -135,7 +135,7 @@ def _estimate(
         lengths[things[i]] += math.hypot(last[0] - first[0], last[1] - first[1])
         away = math.hypot(pieces.points[i, 0, 0] - x, pieces.points[i, 0, 1] - y)
         errors[i] = evidence.error + evidence.error_per_metre * away
-        is_suspect[i] = busy or away > reach - _RIM
+        is_suspect[i] = busy or (away > reach - _RIM and len(layers) > 1)
     for i in range(total):
         size = sizes[things[i]]
         found = _signs(pieces, i, grid, layers, errors[i], is_suspect[i] and size <= 2.0)
