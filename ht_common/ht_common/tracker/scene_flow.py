@@ -55,7 +55,8 @@ class SceneFlow:
         """It covers ``reach`` metres round the lidar."""
         side = 2 * math.ceil((reach + 0.5) / CELL)
         cells, never = np.empty((_LAYERS, side, side), np.float32), np.full(_LAYERS, -math.inf)
-        self.reach, self._grid = float(reach), ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
+        self.reach = float(reach)
+        self._grid = ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
         self.t = self.moved_at = self.busy_until = -math.inf
         self._layer, self._walks, self._before = 0, False, Hazards.blank()
 
