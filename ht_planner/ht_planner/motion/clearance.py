@@ -12,7 +12,8 @@ from ht_common.kernels.compiled import borrows, kernel
 MAX_BENDS = 4
 
 _STEEPNESS = 5  # the weight of x⁶
-_SQUEEZE = 20  # and of x²⁴: a gap with nothing to spare is slow, and a closer look often shuts it
+# A gap with nothing to spare is slow, and a closer look often shuts it. The map errs alike for any robot.
+_SQUEEZE, _SPARE = 300.0, 0.1  # the weight; and m beyond the least clearance, at which it ends
 _SHUNNING = 4.0  # times the square of the unseen's price, by which tight places cost more
 # These are shares of the least clearance.
 _DIP = 0.02  # by which a line out of the margin may seem to go deeper in, from the raster's error
@@ -126,15 +127,16 @@ def tightness(space: ClearanceGrid, rooms: Floats) -> Floats:
 @kernel
 def _tightness(room: float, least: float, comfort: float) -> float:
     square = (max(comfort - room, 0.0) / (comfort - least)) ** 2
-    return square + _STEEPNESS * square**3 + _SQUEEZE * square**12
+    squeeze = _SQUEEZE * max(1.0 - (room - least) / _SPARE, 0.0) ** 4
+    return square * (1.0 + _STEEPNESS * square**2 + squeeze)
 
 
 @borrows
 @kernel
 def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) -> float:
-    """∫ (1 + x² + 5x⁶ + 20x²⁴) ds from a to b. x runs from 0 at a comfortable clearance to 1 at the least.
+    """∫ (1 + x² + 5x⁶) ds from a to b. x runs from 0 at a comfortable clearance to 1 at the least.
 
-    The terms in x are multiplied by :func:`tightness_weight`.
+    The last centimetres cost far more. The terms in x are multiplied by :func:`tightness_weight`.
     A blocked line costs inf. A line may start with too little clearance, if it never has less than
     at its start and ends with enough: that leads a robot out of the margin.
     """
