@@ -16,6 +16,7 @@ from ht_planner.motion.situation import Situation, Stop
 # Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
 _REVIEW_PERIOD, _DETOUR_REVIEW_PERIOD = 2.0, 1.0
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
+_STOPPED = 0.2  # m/s; someone in a doorway can be mapped with the wall before they count as standing
 _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 
 
@@ -137,7 +138,7 @@ class RouteKeeper(Generic[Active]):
         stood = [
             mover.standing
             for mover in movers.tracks
-            if mover.standing
+            if (mover.standing or math.hypot(mover.vx, mover.vy) < _STOPPED)
             and line.distance(shapely.Point(mover.x, mover.y)) < mover.radius + 2 * robot.scale
         ]
         if not stood:
