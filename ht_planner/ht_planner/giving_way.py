@@ -41,6 +41,11 @@ class _Meeting:
     is_mapped: bool = False  # the other has been in the map
     is_followed: bool = False  # the other has come as far as the passing place
 
+    @property
+    def goes_first(self) -> bool:
+        """True for just one of the two."""
+        return bool(Pose(*self.here, _PRECEDENCE).to_local(np.array(self.other))[0] > 0.0)
+
 
 class GivingWay:
     """Two robots that run this need no messages, since they seldom wait equally long before backing off.
@@ -84,8 +89,7 @@ class GivingWay:
         place, metres = self._passing_place(here, meeting.other, avoid())
         random, driving = Random(hash(pose)), metres / robot.max_speed
         if meeting.due is None or place is None:
-            goes_first = Pose(*here, _PRECEDENCE).to_local(np.array(meeting.other))[0] > 0.0
-            precedence = _RIGHT_OF_WAY * goes_first + min(driving / 2, _RIGHT_OF_WAY)
+            precedence = _RIGHT_OF_WAY * meeting.goes_first + min(driving / 2, _RIGHT_OF_WAY)
             meeting.due = meeting.waited + precedence + random.uniform(0.1, 1.0 + 2 * self._tries)
         else:
             self._motion.set_region(Region.disc(_PASSING_PLACE, place, robot.scale / 2))
@@ -99,6 +103,9 @@ class GivingWay:
             return None
         backed, gone = math.dist(here, meeting.here), math.dist(mover, meeting.here) if mover else math.nan
         if backed < near and self._has_left(meeting, here, avoid()):
+            return None
+        if mover and meeting.goes_first and self._backs_off_too(meeting, here, mover):
+            self._meeting = None
             return None
         there = math.dist(here, meeting.place) < self._robot.scale
         route = None if there and feedback.at_rest else self._motion.route([Stop(_PASSING_PLACE, avoid())])
@@ -121,6 +128,10 @@ class GivingWay:
             is_same = self._meeting and math.dist(mover, self._meeting.other) <= self._near
             self._meeting = self._meeting if is_same else _Meeting(here, mover)
         return self._meeting
+
+    def _backs_off_too(self, meeting: _Meeting, here: Point, mover: Point) -> bool:
+        is_beyond = math.dist(mover, here) > math.dist(meeting.other, here) + self._near
+        return is_beyond and math.dist(mover, meeting.other) < 4 * self._near
 
     def _is_in_the_way(self, mover: Point) -> bool:
         if not (self._route and self._route.waypoints):
