@@ -18,6 +18,7 @@ from ht_common.mission.model import Mission
 from ht_common.sensing.cloud import Cloud
 from ht_common.sensing.pipeline import JUMPED, Sensing
 from ht_common.sensing.scan import Scan
+from ht_common.sensing.slow_poses import SlowPoses
 from ht_common.sensing.timing import PlacedScan
 from ht_controller.controller import Command, Controller
 from ht_io.outputs import write_shapes
@@ -50,7 +51,7 @@ class Navigator:
         )
         self.keeper = FieldKeeper(mission.workspace, robot)
         self.controller = Controller(robot, settings.controller)
-        self.sensing = Sensing(robot, settings)
+        self.sensing, self._slow_poses = Sensing(robot, settings), SlowPoses()
         self.controller.take_up(mission)
         self.scan: Scan | None = None  # the last step's, corrected
         self.obstacles = self.perception.obstacles
@@ -96,7 +97,8 @@ class Navigator:
         Args:
             t: The time in seconds, on any clock that the scans' stamps share.
             pose: The robot's x and y in metres and its heading in radians, in the mission's frame.
-                None, or a value that is not finite, means that the pose is unknown.
+                None, or a value that is not finite, means that the pose is unknown. If no new pose has
+                come, give the last one unchanged.
             scan: The main lidar's new scan, a list of the new scans and clouds of several sensors, or
                 None if nothing new has come. A scan with no stamp was taken at this pose.
 
@@ -137,6 +139,7 @@ class Navigator:
         self.scan, sensing = None, self.sensing
         if self.controller.is_obeyed:
             sensing.feedback = self.controller.feedback
+        given = given and self._slow_poses.present(t, given, self.controller.estimator.expected_motion(t))
         if given is None or sensing.take_pose(t, given) is None:
             return None
         self.obstacles = self.perception.note_touch(t, self.controller.feedback.touched)

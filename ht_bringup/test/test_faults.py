@@ -117,3 +117,15 @@ def test_the_nodes_go_round_a_box_on_which_the_wheels_spin():
         rig.wait(0.3)
         assert any("wheels slip" in each.text and not each.is_fine for each in doctor.findings())
         rig.until_success()
+
+
+def test_a_pose_that_is_new_only_at_every_second_step_is_no_fault():
+    class WithSlowPose(Navigator):
+        def step(self, t, pose, scan=None):
+            if round(10 * t) % 2 == 0:
+                self.latest = pose
+            return super().step(t, self.latest, scan)
+
+    mission = realistic(cluttered_room(1))
+    slow, usual = figures_of(mission, WithSlowPose), figures_of(mission)
+    assert slow["arrived"] and not slow["faults"] and slow["time"] < 1.2 * usual["time"]

@@ -133,6 +133,13 @@ class Estimator:
         length, turn = v * model.lag, w * model.lag
         return Pose(x, y, theta).compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
 
+    def expected_motion(self, t: float) -> Pose | None:
+        """From the last step to ``t``, by the model. None at rest, or if ``t`` does not follow that."""
+        if self.at_rest or not 0.0 <= t - self.t <= _LONGEST_STEP:
+            return None
+        start = self.motion._replace(x=0.0, y=0.0, theta=0.0)
+        return Pose(*play(self.identification.model, start, self.commands, self.t, float(t - self.t))[:3])
+
     def resting_heading(self) -> float:
         """Where the robot would come to face if it were told to stop now."""
         model, stop = self.identification.model, np.vstack((self.commands, (self.t, 0.0, 0.0)))
