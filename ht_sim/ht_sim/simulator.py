@@ -52,7 +52,7 @@ class Simulator:
         ).spawn(5)
         self._localization = Localization(self.scenario, *pose_random)
         self._camera = self.scenario.camera and Camera(self.scenario.camera, self.scenario, camera_random)
-        self.battery = self.scenario.battery and Battery(self.scenario.battery, mission)
+        self.battery = Battery(self.scenario.battery, mission) if self.scenario.battery else None
         self._signal_sources, self._signal_clock = mission.signal_sources, SignalClock(mission.signal_sources)
         self.held_for = 0.0  # s for which a low obstacle has held the body
         self._bump: float | None = None
