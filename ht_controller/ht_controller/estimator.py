@@ -6,7 +6,7 @@ from collections import deque
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Pose, wrap_angle
+from ht_common.geometry.plane import Floats, Pose, arc_step, wrap_angle
 from ht_common.sensing.poses import is_impossible
 from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import Motion, command_at, play
@@ -130,8 +130,7 @@ class Estimator:
         """
         model = self.identification.model
         x, y, theta, v, w = play(model, self.motion, self.commands, self.t, model.delay)
-        length, turn = v * model.lag, w * model.lag
-        return Pose(x, y, theta).compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
+        return Pose(x, y, theta).compose(arc_step(v * model.lag, w * model.lag))
 
     def expected_motion(self, t: float) -> Pose | None:
         """From the last step to ``t``, by the model. None at rest, or if ``t`` does not follow that."""
@@ -151,7 +150,7 @@ class Estimator:
     def _smoothed(self, pose: Pose, expected: Floats) -> Pose:
         """The noisier the poses, the more the model is trusted over them."""
         (length, turn), noise = expected.tolist(), self.identification.noise.tolist()
-        guess = self.pose.compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
+        guess = self.pose.compose(arc_step(length, turn))
         errors = math.dist(pose.position, guess.position), wrap_angle(pose.theta - guess.theta)
         shift, twist = (
             1.0 if abs(error) > _CORRECTION * sigma else min(max(quiet / sigma, 0.25), 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 from rclpy.duration import Duration
 
-from ht_common.geometry.plane import Pose
+from ht_common.geometry.plane import Pose, arc_step
 from ht_common.interfaces.route import Route
 from ht_common.kernels.loading import listed, load_kernels
 from ht_common.mission.model import Mission
@@ -168,7 +168,7 @@ class ControllerNode(ManagedNode[ControllerParameters]):
         if self._pose.pose is None:
             return None
         length, turn = self._command.v * self._pose.age, self._command.w * self._pose.age
-        return self._pose.pose.compose(Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn))
+        return self._pose.pose.compose(arc_step(length, turn))
 
     def _publish(self, command: Command, now: float) -> None:
         stamp = header(now, self.settings.base_frame) if self.settings.enable_stamped_cmd_vel else None

@@ -59,6 +59,11 @@ class Pose(NamedTuple):
         return np.array([[cos, -sin], [sin, cos]])
 
 
+def arc_step(length: float, turn: float) -> Pose:
+    """The motion along a short arc, whose chord is taken to be as long as the arc."""
+    return Pose(length * math.cos(turn / 2), length * math.sin(turn / 2), turn)
+
+
 def wrap_angle(angle: float) -> float:
     """The same direction, in [−π, π]."""
     return math.remainder(angle, math.tau)

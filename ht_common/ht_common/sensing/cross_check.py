@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Pose, wrap_angle
+from ht_common.geometry.plane import Floats, Pose, arc_step, wrap_angle
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.sensing.poses import differ
 from ht_common.sensing.scan import CorrectedScan
@@ -125,8 +125,7 @@ def _if_pose_stands(claimed: Pose, commanded: float) -> Pose | None:
     """The commanded motion, if the pose shows next to none of it: the base is held, or the odometry dead."""
     if math.hypot(claimed.x, claimed.y) >= _STANDING * abs(commanded):
         return None
-    half = claimed.theta / 2
-    return Pose(commanded * math.cos(half), commanded * math.sin(half), claimed.theta)
+    return arc_step(commanded, claimed.theta)
 
 
 def _is_as_told(told: Pose, found: Match) -> bool:

@@ -26,6 +26,6 @@ class SlowPoses:
             return pose
         self._wait = max(self._wait, t - self._since) if expected else math.inf
         is_slow = sum(wait > 0.0 for wait in self._waits) >= _TELLING
-        is_old = expected and is_slow and t - self._since < _JITTER * max(self._waits)
+        is_old = is_slow and t - self._since < _JITTER * max(self._waits)
         self._present = self._present.compose(expected) if expected and is_old else pose
         return self._present

@@ -27,8 +27,8 @@ _POST = 0.11  # m of radius; anything thinner that appears was more likely misse
 _FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
 # After sure motion, anything small and new is likely to move too: for 5 to 60 s, by how much was seen.
 _BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
-# So is what comes into the last metres of the range. With a short range, there is no time to wait for more.
-_RIM = 0.3
+# So is what comes into view at the end of the range: a short range leaves no time for a second look.
+_RIM = 0.3  # m
 
 
 class Evidence(NamedTuple):
