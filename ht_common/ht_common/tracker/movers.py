@@ -7,21 +7,8 @@ import numpy as np
 
 from ht_common.geometry.plane import Flags, Floats, Pose
 from ht_common.interfaces.movers import Mover, Movers
-from ht_common.tracker.tracks import (
-    BEARING,
-    ID,
-    MOVED_AT,
-    PP,
-    PV,
-    RADIUS,
-    STANDING,
-    VV,
-    VX,
-    VY,
-    T,
-    X,
-    Y,
-)
+from ht_common.tracker.motion_filter import PP, PV, VV, VX, VY, X, Y
+from ht_common.tracker.tracks import BEARING, ID, MOVED_AT, RADIUS, STANDING, T
 
 _LEAST_RADIUS, _DEPTH = 0.15, math.pi / 4  # m; radii from the mean of a disc's near side to its centre
 _SAME_PERSON, _STRIDE = 0.35, 0.65  # m between two tracks: that are surely one; that may stay one

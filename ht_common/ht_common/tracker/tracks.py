@@ -1,4 +1,4 @@
-"""Follows each piece that is small or moves, by a Kalman filter on the middle of its returns.
+"""Follows each piece that is small or moves, by a filter on the middle of its returns.
 
 The scene flow knows what moves. But a round outline can slide a little along itself unnoticed, and the flow
 looks back over seconds in which someone may have turned. The middle shows both, on a thing that has one.
@@ -14,26 +14,39 @@ from ht_common.interfaces.movers import LONGEST_STAND
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.tracker.beliefs import FASTEST
 from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
+from ht_common.tracker.motion_filter import (
+    COLUMNS,
+    PP,
+    PV,
+    VV,
+    VX,
+    VY,
+    WALKING_NOISE,
+    X,
+    Y,
+    predict,
+    restart,
+    shift,
+    update,
+)
 from ht_common.tracker.pieces import ScanPieces
 
-# A track's columns. Both axes share one covariance of position (P) and velocity (V). WAY is the metres that
-# it has gone while it surely moved, and MOVED_AT is −inf until it is a mover. So is BORN, unless it came
-# where a mover is likely.
-X, Y, VX, VY, PP, PV, VV, T, BEARING, RADIUS, BORN, WAY, MOVED_AT, ID = range(14)
+# A track's columns, after its filter's. WAY is the metres that it has gone while it surely moved, and
+# MOVED_AT is −inf until it is a mover. So is BORN, unless it came where a mover is likely.
+T, BEARING, RADIUS, BORN, WAY, MOVED_AT, ID = range(COLUMNS, COLUMNS + 7)
 NO_TRACKS = np.empty((0, ID + 1))
 STANDING = 2.0  # s, after which a mover that has stopped belongs in the map
 
-_ACCELERATION = 0.1  # m²/s³, the spectral density of a walker's
-_MEASUREMENT = 0.03  # m, for the middle of many returns
-_GATE = 0.2  # m from where a track is expected, and up to as much again while that is unsure
-_FLOW_ERROR = 0.2  # m/s that the flow's own doubt leaves out; twice that for a track's first guess
-_STALE = 1.0  # times the square of its difference from the filter, by which the flow's variance grows
+_MEASUREMENT, _SLIDING = 0.016, 0.1  # m: for the middle of many returns; for a piece of a long thing
+_GATE = 0.28  # m from where a track is expected, and up to as much again while that is unsure
+_FLOW_ERROR = 0.27  # m/s that the flow's own doubt leaves out; twice that for a track's first guess
 _UNKNOWN = 1.5  # m/s, the deviation of the first guess for a thing that has yet to show motion
 _COASTING = 1.5  # s for which a track outlives its last sighting
-_OWN_DOUBT = 0.15  # of a filter's variance. The rest is what may yet change, which the critics add themselves
+_OWN_DOUBT = 0.3  # of a filter's variance. The rest is what may yet change, which the critics add themselves
 _SURE = 0.9  # of the flow's chance that it moves
 _SLOW, _WALKING = 0.15, 0.25  # m/s
 _LEAST_WAY, _LONGEST_STEP = 0.15, 0.12  # m; one step may be a mismatch, so it never suffices
+_WHOLLY_SEEN = 1.0  # m that a thing has gone in view, after which its outline no longer grows
 _THIN, _BESIDE = 0.08, 0.35  # m of radius, and from furniture; there, leaves and legs of chairs come and go
 _FEW = 4  # returns; fewer may be a post that the beams have missed before
 _SAME_PLACE = 0.15  # m from a track to a return that holds it
@@ -57,16 +70,19 @@ def follow(
         track, (seen_x, seen_y, age, returns), count = after[count], pieces.middles[i], count + 1
         t, bearing = hazards.t - age, math.atan2(seen_y - y, seen_x - x)
         nearest = _nearest(track, before, seen_x, seen_y, t, bearing, hazards.radii[i])
-        noise = _MEASUREMENT**2 * (1.0 + 3.0 / returns)
+        noise = _MEASUREMENT**2 * (1.0 + 8.0 / returns)
+        track[T], track[BEARING] = t, bearing
         if nearest < 0:
-            track[X], track[Y], track[T], track[BEARING], track[PP] = seen_x, seen_y, t, bearing, noise
+            track[X], track[Y], track[PP] = seen_x, seen_y, noise
             _start(track, hazards, i, are_new[i] and not is_long)
         else:
-            is_seen[nearest] = True
-            _predict(track, before[nearest], t, bearing, hazards.radii[i])
-            # If part of it is hidden, the middle of the rest is off by as much as that is narrower.
-            _correct(track, seen_x, seen_y, noise + max(before[nearest, RADIUS] - hazards.radii[i], 0.0) ** 2)
-            _compare_with_flow(track, before[nearest], hazards, i, moves and returns > 1)
+            old, is_seen[nearest] = before[nearest], True
+            # Its middle moves with its width, as when a part of it is hidden or its legs part.
+            noise += (old[RADIUS] - hazards.radii[i]) ** 2 / 3
+            old_x, old_y = _as_seen_before(old, seen_x, seen_y, bearing, hazards.radii[i])
+            update(track, old, t - old[T], old_x, old_y, noise + is_long * _SLIDING**2)
+            shift(track, seen_x - old_x, seen_y - old_y)
+            _compare_with_flow(track, old, hazards, i, moves and returns > 1)
         is_on_trial = t - track[BORN] < _TRIAL and (nearest < 0 or math.hypot(track[VX], track[VY]) > _SLOW)
         likely[i] = t - track[MOVED_AT] < STANDING or (is_on_trial and returns >= _FEW)
     for k in range(len(before)):
@@ -88,6 +104,7 @@ def _start(track: Floats, hazards: Hazards, i: int, is_new: bool) -> None:
     track[PV], track[VV] = 0.0, _mean_variance(hazards, i) + guess**2
     track[RADIUS], track[WAY], track[MOVED_AT], track[ID] = hazards.radii[i], 0.0, -np.inf, 0.0
     track[BORN] = track[T] if is_new else -np.inf
+    restart(track)
 
 
 @borrows
@@ -101,7 +118,9 @@ def _mean_variance(hazards: Hazards, i: int) -> float:
 def _compare_with_flow(track: Floats, old: Floats, hazards: Hazards, i: int, moves: bool) -> None:
     """The filter never says that a thing moves; nor how a long one does, whose pieces slide."""
     (vx, vy), is_long = hazards.velocities[i], hazards.lengths[i] > LONGEST_PERSON
-    if (vx or vy) and not is_long:
+    # Two who walk abreast keep their middles. A cart that is still coming into range does not.
+    is_pair = hazards.lengths[i] < 2 * LONGEST_PERSON and old[WAY] > _WHOLLY_SEEN
+    if (vx or vy) and (is_pair or not is_long):
         _merge(hazards, i, track)
     # A door that has just shut seems to the flow to move, but its track does not.
     if is_long and old[MOVED_AT] == -np.inf:
@@ -117,8 +136,9 @@ def _nearest(spare: Floats, tracks: Floats, x: float, y: float, t: float, bearin
     nearest, least = -1, math.inf
     for k in range(len(tracks)):
         if abs(tracks[k, X] - x) + abs(tracks[k, Y] - y) < 2 * _GATE + FASTEST * (t - tracks[k, T]):
-            _predict(spare, tracks[k], t, bearing, size)
-            away = math.hypot(x - spare[X], y - spare[Y])
+            predict(spare, tracks[k], t - tracks[k, T], WALKING_NOISE)
+            old_x, old_y = _as_seen_before(tracks[k], x, y, bearing, size)
+            away = math.hypot(old_x - spare[X], old_y - spare[Y])
             gate = _GATE + min(2 * math.sqrt(spare[PP]), _GATE) + max(tracks[k, RADIUS] - size, 0.0)
             if away < min(least, gate):
                 nearest, least = k, away
@@ -134,6 +154,7 @@ def _hold(track: Floats, hazards: Hazards, pieces: ScanPieces, likely: Flags) ->
             away = math.hypot(pieces.points[i, k, 0] - track[X], pieces.points[i, k, 1] - track[Y])
             if away < _SAME_PLACE and hazards.standing[i] > 0.5:
                 track[VX], track[VY], track[T] = 0.0, 0.0, hazards.t
+                restart(track)
                 likely[i] |= hazards.t - track[MOVED_AT] < STANDING
 
 
@@ -162,26 +183,13 @@ def _note_motion(track: Floats, old: Floats, moves: bool, least_way: float, radi
 
 @borrows
 @kernel
-def _predict(track: Floats, old: Floats, t: float, bearing: float, radius: float) -> None:
-    """The returns lie on a body's near side, so their middle also moves as the lidar goes round it."""
-    dt = t - old[T]
-    track[X] = old[X] + dt * old[VX] + radius * (math.cos(old[BEARING]) - math.cos(bearing))
-    track[Y] = old[Y] + dt * old[VY] + radius * (math.sin(old[BEARING]) - math.sin(bearing))
-    track[VX], track[VY], track[T], track[BEARING] = old[VX], old[VY], t, bearing
-    track[PP] = old[PP] + 2 * dt * old[PV] + dt * dt * old[VV] + _ACCELERATION * abs(dt) ** 3 / 3
-    track[PV] = old[PV] + dt * old[VV] + _ACCELERATION * dt * dt / 2
-    track[VV] = old[VV] + _ACCELERATION * abs(dt)
+def _as_seen_before(old: Floats, x: float, y: float, bearing: float, radius: float) -> tuple[float, float]:
+    """The returns lie on a body's near side, so their middle also moves as the lidar goes round it.
 
-
-@borrows
-@kernel
-def _correct(track: Floats, x: float, y: float, noise: float) -> None:
-    gain, speed_gain = track[PP] / (track[PP] + noise), track[PV] / (track[PP] + noise)
-    dx, dy = x - track[X], y - track[Y]
-    track[X], track[Y] = track[X] + gain * dx, track[Y] + gain * dy
-    track[VX], track[VY] = track[VX] + speed_gain * dx, track[VY] + speed_gain * dy
-    track[VV] -= speed_gain * track[PV]
-    track[PP], track[PV] = (1.0 - gain) * track[PP], (1.0 - gain) * track[PV]
+    Returns where the middle at (x, y) would be if it were seen from where the track last was.
+    """
+    x += radius * (math.cos(bearing) - math.cos(old[BEARING]))
+    return x, y + radius * (math.sin(bearing) - math.sin(old[BEARING]))
 
 
 @borrows
@@ -190,7 +198,7 @@ def _merge(hazards: Hazards, i: int, track: Floats) -> None:
     """Where filter and flow differ, as when someone turns, the filter counts more, and the doubt grows."""
     dx, dy = track[VX] - hazards.velocities[i, 0], track[VY] - hazards.velocities[i, 1]
     doubt = _mean_variance(hazards, i)
-    share = 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + _STALE * (dx * dx + dy * dy) + track[VV])
+    share = 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + track[VV])
     hazards.velocities[i, 0] += share * dx
     hazards.velocities[i, 1] += share * dy
     own = _OWN_DOUBT * share * track[VV]

@@ -11,7 +11,7 @@ import numpy as np
 from ht_common.geometry.plane import Pose
 from ht_common.tracker.hazards import Hazards
 
-_SETTLED = 0.1  # m/s, the deviation of a velocity that is taken as it is
+_SETTLED = 0.06  # m/s, the deviation of a velocity that is taken as it is
 _DEVIATIONS = 2.5  # of what there is beyond that, by which the velocity may be changed
 _LIKELY = 0.5  # the chance that it moves
 _IN_LINE = math.cos(0.45)  # of the bearing; to stop is the way to avoid what comes from farther aside
