@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from benchmarks.harness.variants import realistic
+from benchmarks.harness.variants import realistic, with_settings
 from benchmarks.people.worlds import ENCOUNTERS, box_crossing, encounter
 from ros_rig import hosted
 
@@ -63,6 +63,16 @@ def test_it_never_steps_aside_into_a_keep_out(seed):
     walker = person([11.5, 1.35 - 0.05 * seed], [0.5, 1.35 - 0.05 * seed])
     result = run(room("F g & G !rug", regions=rug, people=[walker], realistic=seed > 0, seed=seed))
     assert "yielding" in result.trace.states and result.referee.word == ["g"]
+
+
+def test_a_wider_people_gap_keeps_it_farther_from_someone_who_crosses():
+    def least_gap(wanted):
+        missions = (
+            with_settings(encounter("crossing", seed), controller={"people_gap": wanted}) for seed in (2, 3)
+        )
+        return np.mean([run(realistic(each)).referee.least_gap_to_people for each in missions])
+
+    assert least_gap(1.0) > least_gap(0.3) + 0.2
 
 
 def test_someone_far_from_the_way_changes_nothing():

@@ -111,8 +111,8 @@ def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
     ("distance", "velocity", "doubt", "expected"),
     [
         (3.0, (-1.0, 0.4), 0.3, (-1.0, 0.0)),
-        (3.0, (-1.0, -0.4), 0.18, (-1.0, -0.2)),
-        (3.0, (-1.0, 0.4), 0.08, (-1.0, 0.4)),
+        (3.0, (-1.0, -0.4), 0.14, (-1.0, -0.2)),
+        (3.0, (-1.0, 0.4), 0.05, (-1.0, 0.4)),
         (1.0, (-1.0, 0.4), 0.3, (-1.0, 0.4)),
         (3.0, (-0.2, 1.0), 0.3, (-0.2, 1.0)),
     ],
@@ -133,6 +133,18 @@ def test_driving_into_someone_costs_more_than_being_walked_into():
     assert risk(follow(), person((0.9, 0.0), (-0.5, 0.0))) > 2 * risk(
         follow(speed=0.0, v=0.0), person((0.9, 0.0), (-1.0, 0.0))
     )
+
+
+def test_a_contact_that_is_expected_on_the_flank_may_be_the_robots_doing_while_it_is_in_doubt():
+    def blame(doubt):
+        beside, weights = person((-0.1, -0.7), (0.5, 0.6), doubt), WEIGHTS._replace(lingering=0.0)
+        blamed, blameless = (
+            contact_cost(follow()[:7], 0.0, BODY, beside, each)
+            for each in (weights, weights._replace(approach=0.0))
+        )
+        return blamed / blameless
+
+    assert blame(0.0) < 1.2 and blame(0.4) > 1.5
 
 
 def test_someone_about_to_walk_over_the_end_of_the_way_counts_but_not_one_who_may_set_off_beside_it():
@@ -160,6 +172,12 @@ def test_a_stop_must_clear_the_returns_but_may_leave_one_that_is_too_near():
 def test_a_stop_must_not_close_on_a_mover_but_one_may_come_from_behind():
     assert onto_movers(stop(), 0.0, BODY, person((0.5, 0.8), (0.0, -1.0)), WEIGHTS) > 0.0
     assert onto_movers(stop(), 0.0, BODY, person((-1.0, 0.0), (1.0, 0.0)), WEIGHTS) == 0.0
+
+
+def test_a_stop_allows_for_someone_just_behind_to_draw_level_while_their_course_is_in_doubt():
+    sure, doubtful = (person((-0.25, -0.7), (0.3, 0.5), doubt) for doubt in (0.0, 0.3))
+    assert onto_movers(stop(), 0.0, BODY, sure, WEIGHTS) == 0.0
+    assert onto_movers(stop(), 0.0, BODY, doubtful, WEIGHTS) > 0.0
 
 
 def test_a_stop_allows_for_a_person_who_swerves_but_not_for_a_forklift():

@@ -60,11 +60,13 @@ def hazard_cost(
         spread = math.sqrt(placement**2 + moves * (along + surprise**2) * doubted_for**2)
         # It must come this far towards the robot, but not so far that it passes on the other side.
         touching = _beyond(gap / spread) - _beyond((gap + 2 * (body.half_width + hazards.radii[i])) / spread)
-        driving = min(max(path[row, V] * (ux * cos + uy * sin) / weights.driving, 0.0), 1.0)
+        # Someone who is expected to meet the robot's flank may well meet its front.
+        ahead = ux * cos + uy * sin + math.copysign(moves * min(spread / distance, 1.0), path[row, V])
+        driving = min(max(path[row, V] * ahead / weights.driving, 0.0), 1.0)
         blame = 1.0 + weights.approach * driving * math.exp(-step * period / weights.braking)
         cost = weights.contact * touching * blame
         if gap < wanted:
-            cost += weights.gap * (1.0 - max(gap, 0.0) / wanted) ** 2
+            cost += weights.gap * wanted * (wanted - max(gap, 0.0)) ** 2
         worst = max(worst, cost * math.exp(-path[row, T] / weights.fading))
         step += 1
     return float(chance * worst)

@@ -49,18 +49,23 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
         is_behind = (dx * math.cos(path[0, THETA]) + dy * math.sin(path[0, THETA])) * path[
             len(path) // 2, V
         ] < 0.0
-        # To brake for someone who overtakes would keep the robot in their way.
-        is_steady = is_behind or hazards.lengths[i] > LONGEST_PERSON
+        is_person = hazards.lengths[i] <= LONGEST_PERSON
         # Someone who is turning round seems slow, but with a large doubt.
         speed = math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1])
-        may_cut_in = not is_steady and speed + _doubt(hazards, i) > _WALKING / 2
+        doubt = min(math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2])), _MOST_DOUBT)
+        may_cut_in = is_person and speed + doubt > _WALKING / 2
         for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
             ahead = t - hazards.t + path[step, T]
             x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
             y = hazards.centres[i, 1] + ahead * hazards.velocities[i, 1]
             dx, dy = x - path[step, X], y - path[step, Y]
-            straying = weights.surprise if is_steady else _straying(hazards, i, dx, dy, weights)
-            needed = hazards.moving[i] * (_MOVER_GAP + straying * ahead)
+            # To brake for every swerve of someone who overtakes would keep the robot in their way.
+            straying = (
+                _straying(hazards, i, dx, dy, weights) if is_person and not is_behind else weights.surprise
+            )
+            needed = hazards.moving[i] * (
+                _MOVER_GAP + (straying + is_person * weights.deviations * doubt) * ahead
+            )
             if math.hypot(dx, dy) > body.reach + hazards.radii[i] + needed:
                 continue
             shift = _shift_into_way(path, step, body, x, y)
@@ -94,13 +99,7 @@ def _straying(hazards: Hazards, i: int, dx: float, dy: float, weights: Weights) 
     vx, vy = hazards.velocities[i]
     closing = -(vx * dx + vy * dy) / max(math.hypot(dx, dy), 1e-9)
     swerving = max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing
-    return min(swerving, weights.straying) + _doubt(hazards, i)
-
-
-@borrows
-@kernel
-def _doubt(hazards: Hazards, i: int) -> float:
-    return min(math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2])), _MOST_DOUBT)
+    return min(swerving, weights.straying)
 
 
 @borrows
