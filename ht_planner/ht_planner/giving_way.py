@@ -22,7 +22,8 @@ _LONGEST_RETREAT = 100  # scales
 _STAYS = 2.5  # scales within which each of the two has stayed put
 _BESIDE = 1.25  # lanes from the line between the two, since the other may be the wider
 _LEAST_WAIT, _RIGHT_OF_WAY = 1.0, 4.0  # s
-_PRECEDENCE = 0.5  # rad from the map's x axis; aisles seldom run square to this
+# Of the compass, rad. With two halves, both robots could find themselves in one where the halves meet.
+_FIRST_BEARING, _SECTOR = -0.2, math.pi - 0.3
 _LATELY = 10.0  # s after a meeting in which the other may still be what bars the way
 _MOST_TRIES = 6  # for one stop; after that the planner's patience runs
 
@@ -42,15 +43,16 @@ class _Meeting:
     is_followed: bool = False  # the other has come as far as the passing place
 
     @property
-    def goes_first(self) -> bool:
-        """True for just one of the two."""
-        return bool(Pose(*self.here, _PRECEDENCE).to_local(np.array(self.other))[0] > 0.0)
+    def precedence(self) -> int:
+        """0, 1 or 2. It differs for the two, even if they see each other some degrees out."""
+        bearing = math.atan2(self.other[1] - self.here[1], self.other[0] - self.here[0])
+        return int((bearing - _FIRST_BEARING) % math.tau / _SECTOR)
 
 
 class GivingWay:
     """Two robots that run this need no messages, since they seldom wait equally long before backing off.
 
-    The one with the longer way back waits longer, and so does the one that faces in a fixed direction.
+    The one with the longer way back waits longer, and so does the one with precedence by the compass.
     Each adds a random time, which grows with every try. Whoever sees the other leave first goes on.
     """
 
@@ -89,7 +91,7 @@ class GivingWay:
         place, metres = self._passing_place(here, meeting.other, avoid())
         random, driving = Random(hash(pose)), metres / robot.max_speed
         if meeting.due is None or place is None:
-            precedence = _RIGHT_OF_WAY * meeting.goes_first + min(driving / 2, _RIGHT_OF_WAY)
+            precedence = _RIGHT_OF_WAY * meeting.precedence + min(driving / 2, _RIGHT_OF_WAY)
             meeting.due = meeting.waited + precedence + random.uniform(0.1, 1.0 + 2 * self._tries)
         else:
             self._motion.set_region(Region.disc(_PASSING_PLACE, place, robot.scale / 2))
@@ -104,7 +106,7 @@ class GivingWay:
         backed, gone = math.dist(here, meeting.here), math.dist(mover, meeting.here) if mover else math.nan
         if backed < near and self._has_left(meeting, here, avoid()):
             return None
-        if mover and meeting.goes_first and self._backs_off_too(meeting, here, mover):
+        if mover and meeting.precedence and self._backs_off_too(meeting, here, mover):
             self._meeting = None
             return None
         there = math.dist(here, meeting.place) < self._robot.scale

@@ -1,6 +1,10 @@
 """When a robot that is held up by another backs off."""
 
+import math
+
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from ht_common import Pose, Squircle
 from ht_common.interfaces.feedback import Feedback
@@ -9,7 +13,7 @@ from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_common.settings import Robot
 from ht_planner.decision import Decision
-from ht_planner.giving_way import GivingWay
+from ht_planner.giving_way import GivingWay, _Meeting
 from ht_planner.motion import MotionPlanner, Stop
 
 HERE, OTHER = Pose(3.6, 3.0, 0.0), (4.4, 3.0)
@@ -52,6 +56,17 @@ def test_in_a_door_or_an_aisle_it_backs_off_to_a_place_beside_the_way(length):
 @pytest.mark.parametrize("obstacles", [[], walls(2.0, 2.5)])
 def test_it_does_not_back_off_where_there_is_room_on_both_sides(obstacles):
     assert backs_off(obstacles) is None
+
+
+@given(st.floats(-math.pi, math.pi), st.floats(-0.25, 0.25))
+@example(-0.25, 0.1)
+@example(2.6, 0.1)
+@example(-0.85, 0.1)
+def test_the_two_differ_in_precedence_whichever_way_the_aisle_runs(bearing, error):
+    ours, theirs = (
+        _Meeting((0.0, 0.0), (math.cos(a), math.sin(a))) for a in (bearing, bearing + math.pi + error)
+    )
+    assert ours.precedence != theirs.precedence
 
 
 def test_it_does_not_back_off_unless_it_is_held_up():
