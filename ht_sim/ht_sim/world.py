@@ -105,7 +105,8 @@ class World:
             return None
         core = shapely.Point(pose.position) if body.is_round else shapely.Polygon(body.outline(pose))
         for i in np.flatnonzero(shapely.dwithin(self._low, core, body.rounding)):
-            nearest = shapely.shortest_line(self._low[i], core if body.is_round else core & self._low[i])
+            overlap = core & self._low[i]  # empty for a disc's centre, and for two that only touch
+            nearest = shapely.shortest_line(self._low[i], core if overlap.is_empty else overlap)
             x, y = pose.to_local(shapely.get_coordinates(nearest))[0]
             return math.atan2(y, x)
         return None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ht_common import InputError, Squircle
+from ht_common import InputError, Pose, Squircle
 from ht_common.mission.file import _SIMULATED
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
@@ -196,3 +196,10 @@ def test_a_bad_scenario_is_refused(simulation, message):
 
 def test_the_keys_that_an_error_sends_under_simulation_do_belong_there():
     assert set(_SIMULATED) <= set(Scenario.model_fields)
+
+
+def test_a_low_box_holds_a_footprint_that_touches_it_without_overlap():
+    robot = Robot(footprint=[[0.124, 0.126], [-0.183, 0.126], [-0.183, -0.126], [0.124, -0.126]])
+    world = simulator(robot=robot, low_obstacles=[{"center": [1.147, 2.552], "size": [0.2, 0.2]}]).world
+    bearing = world.holding(robot.body, Pose(1.285728359342113, 2.339106933211394, 1.961856003333509))
+    assert abs(bearing) < math.pi / 3
