@@ -91,8 +91,8 @@ class GivingWay:
         place, metres = self._passing_place(here, meeting.other, avoid())
         random, driving = Random(hash(pose)), metres / robot.max_speed
         if meeting.due is None or place is None:
-            precedence = _RIGHT_OF_WAY * meeting.precedence + min(driving / 2, _RIGHT_OF_WAY)
-            meeting.due = meeting.waited + precedence + random.uniform(0.1, 1.0 + 2 * self._tries)
+            wait = _RIGHT_OF_WAY * meeting.precedence + min(driving / 2, _RIGHT_OF_WAY)
+            meeting.due = meeting.waited + wait + random.uniform(0.1, 1.0 + 2 * self._tries)
         else:
             self._motion.set_region(Region.disc(_PASSING_PLACE, place, robot.scale / 2))
             meeting.place, meeting.waited, self._tries = place, 0.0, self._tries + 1

@@ -116,7 +116,7 @@ def _mean_variance(hazards: Hazards, i: int) -> float:
 @borrows
 @kernel
 def _compare_with_flow(track: Floats, old: Floats, hazards: Hazards, i: int, moves: bool) -> None:
-    """The filter never says that a thing moves; nor how a long one does, whose pieces slide."""
+    """The filter never says that a thing moves; nor how a cart does, whose pieces slide."""
     (vx, vy), is_long = hazards.velocities[i], hazards.lengths[i] > LONGEST_PERSON
     # Two who walk abreast keep their middles. A cart that is still coming into range does not.
     is_pair = hazards.lengths[i] < 2 * LONGEST_PERSON and old[WAY] > _WHOLLY_SEEN
@@ -195,7 +195,7 @@ def _as_seen_before(old: Floats, x: float, y: float, bearing: float, radius: flo
 @borrows
 @kernel
 def _merge(hazards: Hazards, i: int, track: Floats) -> None:
-    """Where filter and flow differ, as when someone turns, the filter counts more, and the doubt grows."""
+    """The surer of filter and flow counts more. Where they differ, as in a turn, the doubt grows."""
     dx, dy = track[VX] - hazards.velocities[i, 0], track[VY] - hazards.velocities[i, 1]
     doubt = _mean_variance(hazards, i)
     share = 1.0 - track[VV] / (doubt + _FLOW_ERROR**2 + track[VV])
