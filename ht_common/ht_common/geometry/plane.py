@@ -71,7 +71,9 @@ def wrap_angle(angle: float) -> float:
 
 def arc_lengths(points: Floats) -> Floats:
     """Metres along a polyline to each of its points. Columns after x and y are ignored."""
-    return np.append(0.0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T)))
+    steps, arcs = points[1:] - points[:-1], np.zeros(max(len(points), 1))
+    np.hypot(steps[:, 0], steps[:, 1]).cumsum(out=arcs[1:])
+    return arcs
 
 
 def points_at(points: Floats, arcs: Floats, places: Floats) -> Floats:

@@ -136,8 +136,9 @@ def _is_as_told(told: Pose, found: Match) -> bool:
 
 def _are_all_round(surfaces: Floats) -> bool:
     """A cart or a group of people moves as one, like a jump of the pose. But it is all on one side."""
-    places = surfaces[:, :2] @ (1.0, 1.0j)
-    return len(places) >= _SURROUNDING and bool(abs(np.exp(1.0j * np.angle(places)).mean()) < _ONE_SIDED)
+    x, y = surfaces[:, 0], surfaces[:, 1]
+    weights = 1.0 / (np.hypot(x, y) + 1e-9)
+    return len(x) >= _SURROUNDING and math.hypot(x @ weights, y @ weights) < _ONE_SIDED * len(x)
 
 
 def _fits_mirrored(old: CorrectedScan, new: CorrectedScan, claimed: Pose) -> bool:

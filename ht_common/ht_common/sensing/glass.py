@@ -65,6 +65,9 @@ class GlassPanes:
 
     def _follow(self, t: float, patches: Floats, pitch: float, has_jumped: bool) -> None:
         first = self._first[(np.abs(t - self._first[:, SEEN_AT]) < _FORGOTTEN) & (not has_jumped)]
+        if not (len(first) and len(patches)):
+            patches[:, SEEN_AT], self._first = t, patches if len(patches) else first
+            return
         change, cos, sin = patches[:, None] - first, np.cos(first[:, NORMAL]), np.sin(first[:, NORMAL])
         turned = np.maximum(
             np.abs((change[..., NORMAL] + math.pi) % math.tau - math.pi), np.abs(change[..., HALF])

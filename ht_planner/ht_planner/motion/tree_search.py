@@ -1,6 +1,7 @@
 """The search for a round robot: a leg is the best polyline of a harmonic tree."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class ActivePolyline(ActiveLeg):
         self._came_by = False
         space, corners = self._costs.free.space, [route.origin, *(each.position for each in route.waypoints)]
         self._curve = densified(np.array(corners), self._radius / 2)
-        self._arcs = arc_lengths(self._curve)
+        self._arcs = arc_lengths(self._curve).tolist()
         self._rooms, self._abreast = np.minimum(clearances(space, self._curve), space.comfort), 0
         self._drawn = self._found_clear = self._costs.free.obstacles
 
@@ -69,11 +70,16 @@ class ActivePolyline(ActiveLeg):
         if not self.route.straight:
             return None
         robot, arc = self._situation.robot, self._arcs[self._abreast]
-        near, far = self._arcs.searchsorted(arc + robot.max_speed * np.array((1.0, _WATCHED))).tolist()
-        self._abreast += int(np.argmin(np.hypot(*(self._curve[self._abreast : near + 1] - self.position).T)))
+        near, far = (bisect_left(self._arcs, arc + robot.max_speed * seconds) for seconds in (1.0, _WATCHED))
+        distances = [
+            math.dist(each, self.position) for each in self._curve[self._abreast : near + 1].tolist()
+        ]
+        self._abreast += distances.index(min(distances))
         if arc > ROUNDED * bend_radius(robot) / 2 and self.length > ROUNDED * bend_radius(robot) - arc:
             return Cause.NEXT_BENDS
-        ahead = slice(self._abreast + 2, far * map_changed)
+        if not map_changed:
+            return None
+        ahead = slice(self._abreast + 2, far)
         lost = self._rooms[ahead] - clearances(self._costs.free.space, self._curve[ahead])
         return Cause.NARROWED if lost.max(initial=0.0) > _BENT_BY_FIELD * self._radius else None
 
