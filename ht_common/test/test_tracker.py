@@ -145,6 +145,16 @@ def test_it_stays_busy_while_someone_who_has_stopped_is_in_view():
     assert is_busy_after(stops_before_the_robot) and not is_busy_after(passes_and_leaves)
 
 
+@pytest.mark.parametrize("among_people", [False, True])
+def test_among_people_something_small_is_mapped_only_once_it_has_stood_a_while(among_people):
+    post = {"center": [4.3, 0.0], "size": [0.3, 0.3]}
+    people = [mover([0.5, y], (0.5, 0.0)) for y in (-1.5, 1.5)] * among_people
+    seen = track(6.0, (0.4, 0.0), people=people, obstacles=[post], lidar={"range": 3})
+    on_post = [each.on_movers[each.beams.hit & (np.abs(each.beams.ends[:, 1]) < 0.3)] for each in seen]
+    is_held_back = [bool(each.all()) for each in on_post if len(each)]
+    assert is_held_back[:2] == [among_people] * 2 and not any(is_held_back[5:]) and len(is_held_back) > 8
+
+
 def test_what_comes_into_a_short_lidars_range_may_move_from_the_first_sighting():
     seen = watch(2.0, people=[mover([1.6, 0.0], (-0.5, 0.0), radius=0.1)], lidar={"range": 1.0})
     first = next(each for each in seen if len(each.moving) and each.radii[0] > 0.03)

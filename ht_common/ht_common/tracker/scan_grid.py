@@ -18,6 +18,8 @@ _WIDEST_GAP, _OFF_LINE, _GROWTH = 1.0, 0.02, 2.5  # m, m and times the last gap,
 _OVERLAP = 0.3  # cells; the lidar moves from one wedge to the next, which must leave no slit
 FAR = 0.375  # m; larger distances to a return are not told apart
 
+Singles = NDArray[np.float32]
+
 
 class ScanGrid(NamedTuple):
     """A stack of square grids. A cell holds its distance to a return, negative if it was seen empty."""
@@ -128,6 +130,29 @@ def in_cell(grid: ScanGrid, layer: int, a: float, b: float) -> float:
 
 @borrows
 @kernel
+def in_cells(
+    grid: ScanGrid,
+    layer: int,
+    a: float,
+    b: float,
+    scale: float,
+    das: Singles,
+    dbs: Singles,
+    numbers: NDArray[np.int32],
+    found: Singles,
+) -> None:
+    """Writes :func:`in_cell` at (a, b) + scale·(da, db) into ``found``, for as many as ``numbers`` holds."""
+    side, cells = np.int32(grid.cells.shape[1]), grid.cells[layer]
+    for n in range(len(numbers)):
+        at_a, at_b = np.float32(a) + np.float32(scale) * das[n], np.float32(b) + np.float32(scale) * dbs[n]
+        is_inside = (min(at_a, at_b) >= 0) & (max(at_a, at_b) < np.float32(side))
+        numbers[n] = np.int32(at_a) * side + np.int32(at_b) if is_inside else -1
+    for n in range(len(numbers)):
+        found[n] = cells.flat[np.uint64(numbers[n])] if numbers[n] >= 0 else np.float32(FAR)
+
+
+@borrows
+@kernel
 def look_up(grid: ScanGrid, layer: int, x: float, y: float) -> float:
     a, b = cell_of(grid, layer, x, y)
     return in_cell(grid, layer, a, b)
@@ -141,7 +166,11 @@ def align(grid: ScanGrid, layers: Ints, points: Floats) -> None:
         grid.shifts[layer, 0] = grid.shifts[layer, 1] = grid.shifts[layer, 2] = 0.0
     for layer in layers[1:]:
         least = _misfit(grid, layer, points)
-        for step in (0.03, 0.03, 0.015, 0.015):
+        start = np.inf
+        for k, step in enumerate((0.03, 0.03, 0.015, 0.015)):
+            if k % 2 and least == start:  # the same moves would fail again
+                continue
+            start = least
             for move in range(6):
                 before = grid.shifts[layer, move // 2]
                 grid.shifts[layer, move // 2] += step if move % 2 else -step

@@ -7,7 +7,6 @@ ends of a cart tell how its side moves.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,38 +15,26 @@ from ht_common.kernels.compiled import borrows, kernel
 from ht_common.sensing.scan import Beams
 from ht_common.tracker.beliefs import VELOCITIES, pass_down, pass_up
 from ht_common.tracker.hazards import Hazards
+from ht_common.tracker.likelihoods import (
+    EVIDENCE,
+    FEWEST_SIGNS,
+    Evidence,
+    has_come,
+    have_stood,
+    signs_of_motion,
+    weigh,
+)
 from ht_common.tracker.pieces import MOST_POINTS, ScanPieces
-from ht_common.tracker.scan_grid import CELL, FAR, ScanGrid, align, cell_of, draw_scan, in_cell, look_up
+from ht_common.tracker.scan_grid import CELL, ScanGrid, align, draw_scan, look_up
 
 _AGES = (0.15, 0.35, 0.55, 0.9, 1.5, 2.5)  # s; a scan is compared with the last ones at least this old
 _LAYERS = 15  # scans kept, at least _APART from each other
 _APART = 0.14  # s
-_RULED_OUT = 8.0  # of the score, below the best
 _POST = 0.11  # m of radius; anything thinner that appears was more likely missed before
-_FEWEST_SIGNS = 3  # returns that are out of place, before a thing's velocity is worked out
 # After sure motion, anything small and new is likely to move too: for 5 to 60 s, by how much was seen.
 _BUSY, _BUSY_PER_SECOND = (5.0, 60.0), 10.0
 # So is what comes into view at the end of the range: a short range leaves no time for a second look.
 _RIM = 0.3  # m
-
-
-class Evidence(NamedTuple):
-    """How scans are weighed. Scores are logarithms of likelihoods, for one point and one earlier scan."""
-
-    error: float = 0.028  # m by which a return is misplaced
-    error_per_metre: float = 0.012  # of range, from the heading's error
-    unsteadiness: float = 0.14  # of the way that something has come, by which it may have strayed
-    empty: float = 1.6  # the score lost where the earlier scan saw through
-    hidden: float = 0.45  # where it could not see
-    vacated: float = 1.3  # the score won on a return that has since gone
-    apart: float = 0.05  # the chance that touching pieces move differently
-    moving_when_quiet: float = 0.03  # the chance that something moves, before the evidence
-    moving_when_busy: float = 0.4
-    setting_off: float = 0.4  # among movers, the chance that something small which stands is a person
-    unlikely: float = 0.25  # a smaller chance of moving counts as none
-
-
-EVIDENCE = Evidence()
 
 
 class SceneFlow:
@@ -59,13 +46,14 @@ class SceneFlow:
         self._grid = ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
         self.t = self.moved_at = self.busy_until = -math.inf
         self._layer, self._walks, self._before = 0, False, Hazards.blank()
+        self._layers = np.zeros(1, np.int64)
 
     def observe(
         self, t: float, beams: Beams, ends: Floats, pieces: ScanPieces, noise: float
     ) -> tuple[Hazards, Flags]:
         """A row for each piece; and which of them have come where something new is likely to be a mover."""
         grid, layers, busy = self._grid, self._draw(t, beams, ends), t < self.busy_until
-        near = ends[beams.hit & (beams.free < self.reach)]
+        near, self._layers = ends[beams.hit & (beams.free < self.reach)], layers
         align(grid, layers, near[:: len(near) // 200 + 1].copy())
         seen, are_new = Hazards.blank(len(pieces.counts), t), np.zeros(len(pieces.counts), np.bool_)
         evidence, (x, y) = EVIDENCE._replace(error=EVIDENCE.error + noise), beams.origin.tolist()
@@ -89,6 +77,10 @@ class SceneFlow:
 
     def are_hidden(self, places: Floats) -> Flags:
         return _are_hidden(self._grid, self._layer, places)
+
+    def have_stood(self, pieces: ScanPieces) -> Flags:
+        """For the pieces of the last scan."""
+        return have_stood(pieces, self._grid, self._layers)
 
     def _draw(self, t: float, beams: Beams, ends: Floats) -> Ints:
         """Returns this scan's layer, and then those to compare it with, the newest first."""
@@ -139,7 +131,7 @@ def _estimate(
         is_suspect[i] = busy or (away > reach - _RIM and len(layers) > 1)
     for i in range(total):
         size = sizes[things[i]]
-        found = _signs(pieces, i, grid, layers, errors[i], is_suspect[i] and size <= 2.0)
+        found = signs_of_motion(pieces, i, grid, layers, errors[i], is_suspect[i] and size <= 2.0)
         signs[things[i]] += found * min(3 / size, 1.0)  # a long wall gathers a few by chance
 
     # Belief propagation along each thing: to its first piece, and back.
@@ -147,13 +139,13 @@ def _estimate(
     for i in range(total):
         is_small = sizes[things[i]] <= 2.0 and (sizes[things[i]] == 2.0 or pieces.counts[i] > 1)
         priors[i] = evidence.moving_when_busy if is_suspect[i] and is_small else evidence.moving_when_quiet
-        if signs[things[i]] >= _FEWEST_SIGNS:
-            _weigh(beliefs[i], pieces, i, grid, layers, velocities, evidence, errors[i], is_small)
+        if signs[things[i]] >= FEWEST_SIGNS:
+            weigh(beliefs[i], pieces, i, grid, layers, velocities, evidence, errors[i], is_small)
     for i in range(total - 1, -1, -1):
-        if signs[things[i]] >= _FEWEST_SIGNS and parents[i] >= 0:
+        if signs[things[i]] >= FEWEST_SIGNS and parents[i] >= 0:
             pass_up(beliefs[parents[i]], beliefs[i], velocities, priors[i], evidence.apart)
     for i in range(total):
-        if signs[things[i]] >= _FEWEST_SIGNS:
+        if signs[things[i]] >= FEWEST_SIGNS:
             apart = evidence.apart if parents[i] >= 0 else 1.0
             pass_down(beliefs[i], beliefs[max(parents[i], 0)], velocities, priors[i], apart)
             _summarise(hazards, i, beliefs[i], velocities)
@@ -167,7 +159,7 @@ def _estimate(
             hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
         _outline(hazards, pieces, i)
         if busy or hazards.radii[i] > _POST:
-            are_new[i] = _has_come(pieces, i, grid, layers, errors[i], busy and pieces.counts[i] > 1)
+            are_new[i] = has_come(pieces, i, grid, layers, errors[i], busy and pieces.counts[i] > 1)
     return walks
 
 
@@ -183,87 +175,6 @@ def _surely_moves(pieces: ScanPieces, i: int, velocity: Floats, size: float) -> 
     across = abs(velocity[0] * dy - velocity[1] * dx) / max(math.hypot(dx, dy), 1e-9)
     speed = math.hypot(velocity[0], velocity[1])
     return bool(last > 1 and speed > 0.3 and (size == 1.0 or across > speed / 2))
-
-
-@borrows
-@kernel
-def _has_come(pieces: ScanPieces, i: int, grid: ScanGrid, layers: Ints, error: float, busy: bool) -> bool:
-    """Whether an earlier scan saw through its place; among movers, whether one merely missed it there."""
-    for layer in layers[1:]:
-        then = look_up(grid, layer, pieces.middles[i, 0], pieces.middles[i, 1])
-        if then < -2 * error or (busy and then > 2 * error):
-            return True
-    return False
-
-
-@borrows
-@kernel
-def _signs(pieces: ScanPieces, i: int, grid: ScanGrid, layers: Ints, error: float, new_too: bool) -> int:
-    """How much standing still leaves unexplained. Most things need no more thought than this."""
-    signs, last = _FEWEST_SIGNS * (new_too and len(layers) == 1), pieces.counts[i] - 1
-    for k in range(last + 1):
-        x, y = pieces.points[i, k, 0], pieces.points[i, k, 1]
-        for layer in layers[1:]:
-            then = look_up(grid, layer, x, y)
-            signs += (then < -1.5 * error) + _FEWEST_SIGNS * (new_too and then > 2 * error)
-        for step in range(16 if k in (0, last) else 0):  # has something beside this end gone?
-            away, turn = 0.15 + 0.15 * (step % 2), step * math.tau / 16
-            at_x, at_y = x + away * math.cos(turn), y + away * math.sin(turn)
-            if look_up(grid, layers[0], at_x, at_y) < -2.5 * error:
-                for layer in layers[1:]:
-                    signs += abs(look_up(grid, layer, at_x, at_y)) < CELL
-    return signs
-
-
-@kernel
-def _weigh(
-    likelihoods: Floats,
-    pieces: ScanPieces,
-    i: int,
-    grid: ScanGrid,
-    layers: Ints,
-    velocities: Floats,
-    evidence: Evidence,
-    error: float,
-    is_small: bool,
-) -> None:
-    """The newest scans come first, and a velocity that they all but rule out is tried no further."""
-    now, count, weight = layers[0], len(velocities), min(4.0 / pieces.counts[i], 1.0)  # neighbours err alike
-    alive, was_hidden, best = np.arange(count), np.zeros(MOST_POINTS, np.bool_), 0.0
-    for h in range(count):
-        likelihoods[h] = 0.0
-    for layer in layers[1:]:
-        age = grid.times[now] - grid.times[layer]
-        for k in range(pieces.counts[i]):
-            x, y = pieces.points[i, k, 0], pieces.points[i, k, 1]
-            (a, b), (now_a, now_b) = cell_of(grid, layer, x, y), cell_of(grid, now, x, y)
-            # What has only now come into view is no sign of motion. But however long a place has been
-            # hidden, that must not outweigh the first steps of someone who comes out there.
-            is_hidden = in_cell(grid, layer, a, b) > 2 * error
-            hidden = 0.0 if is_small and is_hidden and was_hidden[k] else evidence.hidden
-            was_hidden[k] |= is_hidden
-            for n in range(count):
-                h = alive[n]
-                da, db = age / CELL * velocities[h, 0], age / CELL * velocities[h, 1]
-                then = in_cell(grid, layer, a - da, b - db)
-                worst = evidence.empty if then < 0.0 else hidden * (n > 0)
-                if abs(then) < FAR:
-                    spread = error / 2 + evidence.unsteadiness * velocities[h, 2] * age
-                    worst = min(max(abs(then) - 0.7 * error, 0.0) ** 2 / (2 * spread * spread), worst)
-                    if n and abs(then) < error and in_cell(grid, now, now_a - da, now_b - db) < -2.5 * error:
-                        worst -= evidence.vacated
-                likelihoods[h] -= weight * worst
-        best, kept = -np.inf, 1  # rest is never ruled out
-        for n in range(count):
-            best = max(best, likelihoods[alive[n]])
-        for n in range(1, count):
-            if likelihoods[alive[n]] > best - _RULED_OUT:
-                alive[kept], kept = alive[n], kept + 1
-            else:
-                likelihoods[alive[n]] = -np.inf
-        count = kept
-    for h in range(len(velocities)):
-        likelihoods[h] = math.exp(likelihoods[h] - best) if likelihoods[h] > -np.inf else 0.0
 
 
 @borrows

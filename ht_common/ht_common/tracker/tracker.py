@@ -20,6 +20,7 @@ from ht_common.tracker.tracks import NO_TRACKS, follow
 
 SAME_SURFACE = 0.05  # m between neighbouring ranges
 _FARTHEST = 10.0  # m
+_GROUP = 3.0  # m of outline; a longer thing is not made of people
 _NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
 _FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
 
@@ -67,6 +68,8 @@ class Tracker:
         seen, are_new = flow.observe(float(t), beams, ends, pieces, self._noise)
         self._tracks, likely = follow(seen, pieces, are_new, self._tracks, *beams.origin.tolist())
         likely[:-1] |= self._carts.observe(seen, beams.origin)
+        if is_busy:  # the map would fill with glimpses of walkers
+            likely[:-1] |= ~flow.have_stood(pieces) & (seen.lengths < _GROUP)
         movers = self._movers.of(t, self._tracks, flow.are_hidden, self._frame)
         self._swerving.observe(movers)
         if is_busy and movers.tracks:  # one that creeps or stands may be off again at any moment
