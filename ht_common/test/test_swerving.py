@@ -28,6 +28,11 @@ def test_people_who_walk_straight_add_no_doubt_and_the_more_they_turn_the_more_i
     )  # the circle leaves its tangent by 0.75 m
 
 
+def test_sharp_turns_are_expected_until_people_have_been_seen_to_walk_straight():
+    assert Swerving().sharp_turns == watch(Swerving(), 1.6).sharp_turns == 1.0
+    assert watch(Swerving(), 0.01, seconds=10.0).sharp_turns < 0.1
+
+
 def test_it_forgets_once_people_walk_straight_again():
     assert watch(watch(Swerving(), 1.6), 0.01, start=30.0, seconds=90.0).variance == 0.0
 

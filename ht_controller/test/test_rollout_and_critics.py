@@ -12,7 +12,7 @@ from ht_controller.base_model import BaseModel, Motion
 from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.safety.candidates import dodges
-from ht_controller.safety.choice import cheapest_first, safe_dodge
+from ht_controller.safety.choice import Option, best_with_stop, cheapest_first
 from ht_controller.safety.courses import bent_towards
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
@@ -31,7 +31,7 @@ from ht_controller.safety.rollout import (
 )
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, Way, _way, free_along
-from ht_controller.safety.weights import WEIGHTS
+from ht_controller.safety.weights import WEIGHTS, weights_for
 from ht_controller.side_slip import SideSlip
 from ht_potentials.berth import free_length
 
@@ -71,6 +71,10 @@ def risk(path, hazards, gap=0.3, fixed_too=False):
     return contact_cost(path, 0.0, BODY, hazards, weights) + fixed_too * standing
 
 
+def too_near(hazards, v=0.5, sharp_turns=0.4):
+    return onto_movers(stop(v), 0.0, BODY, hazards, WEIGHTS, sharp_turns)
+
+
 @given(st.floats(0.05, 2.0), st.floats(0.0, 0.6))
 def test_a_stop_ends_at_rest_and_no_sooner_than_physics_allows(v, delay):
     path = stop(v, delay=delay)
@@ -102,7 +106,7 @@ def test_a_collision_course_costs_much_a_dodge_little_and_a_distant_walker_nothi
 
 
 def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
-    passing, path = ((2.0, 0.8), (-1.0, 0.0)), follow()
+    passing, path = ((2.0, 0.9), (-1.0, 0.0)), follow()
     assert risk(path, person(*passing)) < WEIGHTS.negligible < risk(path, person(*passing, doubt=0.4))
     assert risk(path, person(*passing), gap=1.0) > WEIGHTS.negligible
 
@@ -170,31 +174,36 @@ def test_a_stop_must_clear_the_returns_but_may_leave_one_that_is_too_near():
 
 
 def test_a_stop_must_not_close_on_a_mover_but_one_may_come_from_behind():
-    assert onto_movers(stop(), 0.0, BODY, person((0.5, 0.8), (0.0, -1.0)), WEIGHTS) > 0.0
-    assert onto_movers(stop(), 0.0, BODY, person((-1.0, 0.0), (1.0, 0.0)), WEIGHTS) == 0.0
+    assert too_near(person((0.5, 0.8), (0.0, -1.0))) > 0.0
+    assert too_near(person((-1.0, 0.0), (1.0, 0.0))) == 0.0
 
 
 def test_a_stop_allows_for_someone_just_behind_to_draw_level_while_their_course_is_in_doubt():
     sure, doubtful = (person((-0.25, -0.7), (0.3, 0.5), doubt) for doubt in (0.0, 0.3))
-    assert onto_movers(stop(), 0.0, BODY, sure, WEIGHTS) == 0.0
-    assert onto_movers(stop(), 0.0, BODY, doubtful, WEIGHTS) > 0.0
+    assert too_near(sure) == 0.0
+    assert too_near(doubtful) > 0.0
 
 
 def test_a_stop_allows_for_a_person_who_swerves_but_not_for_a_forklift():
     passing = person((1.0, 0.6), (-1.0, 0.0))
-    assert onto_movers(stop(), 0.0, BODY, passing, WEIGHTS) > 0.0
-    assert onto_movers(stop(), 0.0, BODY, passing._replace(lengths=np.array([2.0])), WEIGHTS) == 0.0
+    assert too_near(passing) > 0.0
+    assert too_near(passing._replace(lengths=np.array([2.0]))) == 0.0
 
 
 def test_a_stop_allows_for_someone_who_is_expected_to_pass_behind_but_may_cut_in():
-    assert onto_movers(stop(), 0.0, BODY, person((0.1, -1.0), (-0.3, 0.8)), WEIGHTS) > 0.0
-    assert onto_movers(stop(), 0.0, BODY, person((0.1, -1.0), (-1.0, 0.3)), WEIGHTS) == 0.0
+    assert too_near(person((0.1, -1.0), (-0.3, 0.8))) > 0.0
+    assert too_near(person((0.1, -1.0), (-1.0, 0.3))) == 0.0
+
+
+def test_where_people_turn_sharply_a_stop_allows_for_someone_who_is_leaving_to_come_back():
+    leaving = person((0.8, 0.3), (0.6, 0.6))
+    assert too_near(leaving, sharp_turns=0.0) == 0.0 < too_near(leaving, sharp_turns=1.0)
 
 
 def test_someone_abeam_who_seems_slow_may_cut_in_too_while_that_is_in_doubt():
     sure, doubtful = (person((0.02, -0.6), (-0.4, 0.0), doubt) for doubt in (0.0, 0.4))
-    assert onto_movers(stop(0.2), 0.0, BODY, sure, WEIGHTS) == 0.0
-    assert onto_movers(stop(0.2), 0.0, BODY, doubtful, WEIGHTS) > 0.0
+    assert too_near(sure, 0.2) == 0.0
+    assert too_near(doubtful, 0.2) > 0.0
 
 
 @given(st.integers(0, 10_000), st.floats(-math.pi, math.pi), st.floats(0.0, 3.0))
@@ -234,7 +243,6 @@ def test_a_base_that_understeers_must_also_be_able_to_stop_if_it_grips():
     inward = (ends[0] - ends[1]) / math.dist(*ends)
     surroundings.points = np.array([ends[0] + (BODY.reach + 0.035) * inward])
     assert layer.check((0.5, 2.0), (0.5, 2.0), 0.1, None, 0.5, False).command != (0.5, 2.0)
-    assert not layer._is_safe_unless_they_swerve(state, (0.5, 2.0))
 
 
 def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
@@ -252,19 +260,26 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
 
 
 @pytest.mark.parametrize(
-    ("dearer_by", "safe", "unless_they_swerve", "sent"),
+    ("dearer_by", "after_a", "after_b", "sent"),
     [
-        (9, "ab", "ab", "a"),
-        (1, "b", "ab", "b"),
-        (9, "b", "ab", "a"),
-        (9, "b", "b", "b"),
-        (1, "", "a", "a"),
-        (1, "", "", None),
+        (9.0, (0.0, 0.0), (0.0, 0.0), "a"),
+        (0.5, (0.0, 0.4), (0.0, 0.0), "b"),
+        (9.0, (0.0, 0.4), (0.0, 0.0), "a"),
+        (0.5, (0.0, 0.9), (0.0, 0.4), "b"),
+        (999, (0.01, 0.0), (0.0, 0.9), "b"),
+        (0.5, (0.01, 0.0), (0.01, 0.0), None),
     ],
 )
-def test_it_presses_on_only_if_allowing_for_a_swerve_is_much_worse(dearer_by, safe, unless_they_swerve, sent):
-    ranked = iter([(0.0, "a"), (dearer_by, "b")])
-    assert safe_dodge(ranked, safe.__contains__, unless_they_swerve.__contains__, WEIGHTS) == ("a", sent)
+def test_a_stop_near_a_mover_has_a_price_but_none_buys_one_on_a_return(dearer_by, after_a, after_b, sent):
+    ranked = [Option(0.0, 0.0, "a"), Option(dearer_by, 0.0, "b")]
+    first, best = best_with_stop(ranked, {"a": after_a, "b": after_b}.get, WEIGHTS)
+    assert first.command == "a" and (best and best.command) == sent
+
+
+def test_a_robot_that_needs_longer_to_step_aside_minds_a_later_contact_more():
+    quick, slow, wide = Robot(max_speed=1.2, max_accel=1.5), Robot(max_speed=0.2), Robot(radius=0.5)
+    fading = [weights_for(each, 0.3).fading for each in (quick, ROBOT, wide, slow)]
+    assert fading == sorted(set(fading))
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

@@ -15,6 +15,7 @@ _AHEAD = 1.0  # s, of the predictions that are checked
 _IN_VIEW = 0.08  # m of a mover's position error, above which its place is itself a prediction
 _USUAL, _MISMATCH = 0.27, 1.2  # m/s of error: with people who walk straight; with a track that has jumped
 _FEWEST, _MOST = 8, 100  # predictions that the mean stands for
+_IN_A_HOUSE = 0.27  # m/s, the root of ``variance`` there
 _AT_REST = 0.3  # of the deviation, for someone who stands
 
 
@@ -26,6 +27,11 @@ class Swerving:
     def variance(self) -> float:
         """Of a velocity along each axis, in (m/s)², beyond that of people who walk straight."""
         return max(self._mean_square - _USUAL**2, 0.0) / 2
+
+    @property
+    def sharp_turns(self) -> float:
+        """How far to expect them: 0 where people walk straight; 1 in a house, and until it has seen which."""
+        return max(math.exp(1.0 - self._count / _FEWEST), min(math.sqrt(self.variance) / _IN_A_HOUSE, 1.0))
 
     def observe(self, movers: Movers) -> None:
         if 0.0 <= (elapsed := movers.t - self._before.t) < _AHEAD - 0.01:

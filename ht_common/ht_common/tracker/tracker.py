@@ -35,6 +35,7 @@ class Tracked(NamedTuple):
     on_movers: Flags  # the beams that hit one, or something that is likely to become one
     since_motion: float  # s since anything surely moved
     is_busy: bool  # so much has moved lately that anything small and new is likely to move too
+    sharp_turns: float  # how far to expect them of people here, from 0 to 1
 
 
 class Tracker:
@@ -82,6 +83,7 @@ class Tracker:
             likely[pieces.of_beam],
             t - flow.moved_at,
             is_busy,
+            self._swerving.sharp_turns,
         )
 
 

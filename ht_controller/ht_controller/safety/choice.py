@@ -1,9 +1,8 @@
 """Finds the cheapest dodges, and asks the critics of each only until it is known to be dearer."""
 
 import math
-from collections.abc import Callable, Iterator
-from itertools import chain
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +13,22 @@ from ht_common.tracker.hazards import Hazards
 from ht_controller.limits import Velocity
 from ht_controller.safety.critics.contact import hazard_cost
 from ht_controller.safety.critics.progress import progress_cost
+from ht_controller.safety.critics.stopping import stop_cost
 from ht_controller.safety.rollout import FOLLOW, FOLLOWED_STEPS, TO_GO, Policy, RobotState, roll_out
 from ht_controller.safety.way import Way
 from ht_controller.safety.weights import Weights
 
 
+class Option(NamedTuple):
+    cost: float  # s
+    angle: float  # off the way
+    command: Velocity  # the first
+
+
 def cheapest_first(
     start: RobotState, table: Floats, way: Way, hazards: Hazards, weights: Weights, last_angle: float
-) -> Iterator[tuple[float, float, Velocity]]:
-    """The cost, angle and first command of the dodges in ``table``; of those that begin alike, the best."""
+) -> Iterator[Option]:
+    """The dodges in ``table``; of those that begin alike, the best."""
     paths, (costs, speeds, turn_rates) = _rolled_out(start, table, way)
     changes = weights.change * np.abs(table[:, 0] - last_angle)
     costs += changes - costs.min()
@@ -33,27 +39,30 @@ def cheapest_first(
     beginnings = np.clip(np.column_stack((speeds, turn_rates)), last - most, last + most) @ (1.0, 1.0j)
     while costs.min() < math.inf:
         best = _cheapest(costs, judged, paths, start, hazards, nearest_first, weights)
-        yield costs[best] - changes[best], table[best, 0], (float(speeds[best]), float(turn_rates[best]))
+        first = float(speeds[best]), float(turn_rates[best])
+        yield Option(costs[best] - changes[best], table[best, 0], first)
         costs[beginnings == beginnings[best]] = math.inf
 
 
-def safe_dodge(
-    ranked: Iterator[tuple[float, Velocity]],
-    is_safe: Callable[[Velocity], bool],
-    is_safe_unless_they_swerve: Callable[[Velocity], bool],
-    weights: Weights,
-) -> tuple[Velocity | None, Velocity | None]:
-    """The cheapest of the commands, and the one to send; None where there is none.
+def best_with_stop(
+    ranked: Iterable[Option], intrusions: Callable[[Velocity], tuple[float, float]], weights: Weights
+) -> tuple[Option | None, Option | None]:
+    """The first of the options, and the best once the stop after each is judged too; None for none.
 
-    To brake for a swerve that may not come can leave the robot in the way of someone who does come. So the
-    cheapest need not allow for a swerve, if all that do are much dearer.
+    A stop must clear the returns. One that is only too near where a mover may stray has a price instead,
+    because to brake for a swerve that may not come can leave the robot in the way of someone who does come.
     """
-    if (first := next(ranked, None)) is None:
-        return None, None
-    least, cheapest = first
-    cost, chosen = next((each for each in chain([first], ranked) if is_safe(each[1])), (math.inf, None))
-    presses_on = cost - least > weights.pressing_on and is_safe_unless_they_swerve(cheapest)
-    return cheapest, cheapest if presses_on else chosen
+    first, best, least = None, None, math.inf
+    for option in ranked:
+        first = first or option
+        if option.cost >= least:
+            break
+        on_returns, on_movers = intrusions(option.command)
+        if on_returns <= 0.0 and (cost := option.cost + stop_cost(on_movers, weights)) < least:
+            best, least = option, cost
+            if on_movers <= 0.0:
+                break
+    return first, best
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Lets the field's command through if it is safe, and otherwise finds the best one that is."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import islice
+from heapq import merge
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,14 @@ from ht_controller.estimator import Estimator
 from ht_controller.handling import handling_for
 from ht_controller.limits import Velocity, approach, feasible
 from ht_controller.safety.candidates import dodges
-from ht_controller.safety.choice import cheapest_first, safe_dodge
+from ht_controller.safety.choice import Option, best_with_stop, cheapest_first
 from ht_controller.safety.critics.contact import contact_cost
-from ht_controller.safety.critics.stopping import intrusion, onto_movers
+from ht_controller.safety.critics.stopping import intrusion, onto_movers, stop_cost
 from ht_controller.safety.impatience import Impatience
 from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, THETA, Policy, RobotState, roll_out
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, along_field, along_route
-from ht_controller.safety.weights import WEIGHTS, Weights
+from ht_controller.safety.weights import weights_for
 from ht_potentials.route_field import Curve, RouteField
 
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
@@ -78,7 +79,7 @@ class SafetyLayer:
         self, robot: Robot, estimator: Estimator, surroundings: Surroundings, people_gap: float
     ) -> None:
         self._robot, self._estimator, self._surroundings = robot, estimator, surroundings
-        self._weights = WEIGHTS._replace(people_gap=float(people_gap))
+        self._weights = weights_for(robot, people_gap)
         self._swing = robot.body.reach - robot.body.half_width
         self._clearance = Clearances.of(robot).safety + _CORNER_ERROR * self._swing
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
@@ -109,23 +110,27 @@ class SafetyLayer:
 
         def stop_after(option: Velocity) -> Braking:
             if option not in stops:
-                stops[option] = self._stop(start, option, self._weights)
+                stops[option] = self._stop(start, option)
             return stops[option]
 
+        def intrusions(option: Velocity) -> tuple[float, float]:
+            return stop_after(option).intrusions if self._handling.sweeps(last, option) else (0.0, 0.0)
+
         def is_safe(option: Velocity) -> bool:
-            return not self._handling.sweeps(last, option) or stop_after(option).is_safe
+            return max(intrusions(option)) <= 0.0
 
         # A mere suspicion is no reason to hurry past a wall.
         fastest = top if self._surroundings.among_movers else min(top, abs(command[0]))
-        ranked = islice(self._dodges_from(command, course) if course else (), _TRIES)
-        options = ((cost, reachable((approach(0.0, v, fastest), w))) for cost, (v, w) in ranked)
-        dodge, chosen = safe_dodge(
-            options, is_safe, partial(self._is_safe_unless_they_swerve, start), self._weights
+        options = self._options(
+            command, intrusions(command)[1], course, lambda v, w: reachable((approach(0.0, v, fastest), w))
         )
+        first, chosen = best_with_stop(options, intrusions, self._weights)
+        self._angle = option.angle if (option := chosen or first) else 0.0
         if chosen:
-            return Verdict(chosen, command, True)
-        if not dodge and is_safe(command):
+            return Verdict(chosen.command, command, chosen.command != command)
+        if not first and is_safe(command):
             return Verdict(command, command, False)
+        dodge = first.command if first and first.command != command else None
         refused = dodge or command
         met = stop_after(refused).met
         if (
@@ -142,31 +147,33 @@ class SafetyLayer:
         best = self._best_of(slower, refused, None if dodge else course, keeps_heading)
         return Verdict(best, command, bool(dodge), met)
 
-    def _is_safe_unless_they_swerve(self, start: RobotState, command: Velocity) -> bool:
-        return self._stop(start, command, self._weights._replace(straying=self._weights.surprise)).is_safe
-
     def _is_beside(self, point: Point) -> bool:
         """Whether it bars a turn on the spot that may be free a little farther on."""
         return bool(self._estimator.pose.to_local(np.array(point))[0] < self._robot.body.corners[:, 0].max())
 
-    def _dodges_from(self, command: Velocity, course: Course) -> Iterator[tuple[float, Velocity]]:
-        """Their costs and first commands, the best first; none if the field's own way is safe enough."""
-        hazards, weights, last_angle = self._hazards, self._weights, self._angle
-        self._angle = 0.0
-        if not hazards.moving.any():
-            return
+    def _options(
+        self,
+        command: Velocity,
+        on_movers: float,
+        course: Course | None,
+        reachable: Callable[[float, float], Velocity],
+    ) -> Iterable[Option]:
+        """The field's command, and the dodges if they may be better; the cheapest first."""
+        hazards, weights = self._hazards, self._weights
+        if course is None or not hazards.moving.any():
+            return []
         start = self._start(cautious=False, gear=course.gear)
         own = along_field(course.field, course.curve, course.pose, course.gear)
         risk = contact_cost(roll_out(start, Policy(*command), own)[0], start.t, start.body, hazards, weights)
-        if risk < weights.negligible:
-            return
+        untouched = Option(risk - weights.negligible, 0.0, command)
+        to_beat = untouched.cost + stop_cost(on_movers, weights)
+        if to_beat < 0.0:
+            return [untouched]
         way = along_route(course.field, own, course.pose, 2 * self._robot.margin + self._swing)
-        ranked = cheapest_first(start, self._dodges[course.gear], way, hazards, weights, last_angle)
-        cost, angle, first = next(ranked)
-        if risk - cost >= weights.negligible:
-            self._angle = angle
-            yield cost, first
-            yield from ((dearer, each) for dearer, _, each in ranked)
+        ranked = cheapest_first(start, self._dodges[course.gear], way, hazards, weights, self._angle)
+        options = (each._replace(command=reachable(*each.command)) for each in islice(ranked, _TRIES))
+        best = next(options)
+        return merge([untouched], chain([best], options)) if best.cost <= to_beat else [untouched]
 
     def _best_of(
         self, stops: dict[Velocity, Braking], command: Velocity, course: Course | None, keeps_heading: bool
@@ -193,11 +200,11 @@ class SafetyLayer:
             estimator.t, estimator.motion, estimator.commands, model, robot.body, *map(float, limits)
         )
 
-    def _stop(self, start: RobotState, command: Velocity, weights: Weights) -> Braking:
-        each_way = (self._best_braking(each, command, weights) for each in _with_and_without_grip(start))
+    def _stop(self, start: RobotState, command: Velocity) -> Braking:
+        each_way = (self._best_braking(each, command) for each in _with_and_without_grip(start))
         return max(each_way, key=lambda stop: stop.intrusions)
 
-    def _best_braking(self, start: RobotState, command: Velocity, weights: Weights) -> Braking:
+    def _best_braking(self, start: RobotState, command: Velocity) -> Braking:
         """The better of braking on the command's arc and braking out of it."""
         surroundings = self._surroundings
         body, clearance = start.body, self._clearance + _NOISE_SHARE * surroundings.noise
@@ -207,7 +214,9 @@ class SafetyLayer:
             end = Pose(*path[-1, :3].tolist())
             depth, worst = intrusion(path, body, surroundings.points, clearance, misfit)
             met = tuple(surroundings.points[worst].tolist()) if depth > 0.0 else None
-            on_movers = onto_movers(path, start.t, body, self._hazards, weights)
+            on_movers = onto_movers(
+                path, start.t, body, self._hazards, self._weights, surroundings.sharp_turns
+            )
             if command[0] < 0.0 and len(unseen := surroundings.seen.unseen_under(end)):
                 depth, met = depth + body.reach, tuple(unseen[len(unseen) // 2].tolist())
             elif command[0] > 0.0:

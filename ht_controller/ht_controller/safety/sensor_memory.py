@@ -30,7 +30,7 @@ class SensorMemory:
         self.points: Floats = np.empty((0, 2))
         self.hiding_places: Floats = np.empty((0, 2))
         self.view, self.seen_at, self.hazards = View(), -math.inf, Hazards.blank()
-        self.noise, self.since_motion, self.is_busy = 0.0, math.inf, False
+        self.noise, self.since_motion, self.is_busy, self.sharp_turns = 0.0, math.inf, False, 1.0
 
     def observe(self, t: float, pose: Pose, scan: Scan, tracked: Tracked | None) -> Beams | None:
         """None if no beam says anything. It tracks the scan itself, unless it is given ``tracked``."""
@@ -39,7 +39,7 @@ class SensorMemory:
             self.points = scan.jump.to_world(self.points)
         if tracked is None:
             return None
-        beams, self.noise, hazards, _, on_movers, self.since_motion, self.is_busy = tracked
+        beams, self.noise, hazards, _, on_movers, self.since_motion, self.is_busy, self.sharp_turns = tracked
         self.seen_at, self.view = t, View.of(pose, scan)
         reach, nearest = self._reach + scan.blind, self._robot.body.inradius / 2 * (not scan.sensor)
         remembered = _thinned(_out_of_view(beams, self.points, scan.blind, nearest, reach))

@@ -29,7 +29,7 @@ class Surroundings:
 
     @property
     def view(self) -> View:
-        """The main lidar's, as are the next two."""
+        """The main lidar's, as are the next three."""
         return self._main.view
 
     @property
@@ -39,6 +39,10 @@ class Surroundings:
     @property
     def hiding_places(self) -> Floats:
         return self._main.hiding_places
+
+    @property
+    def sharp_turns(self) -> float:
+        return self._main.sharp_turns
 
     def seen_at(self, sensor: str = "") -> float:
         """When it last said anything."""

@@ -36,24 +36,28 @@ def intrusion(path: Floats, body: Body, points: Floats, clearance: float, misfit
     return worst, which
 
 
+def stop_cost(on_movers: float, weights: Weights) -> float:
+    """Seconds, for what ``onto_movers`` has found."""
+    return weights.stopping * on_movers**2
+
+
 @borrows
 @kernel
-def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: Weights) -> float:
+def onto_movers(
+    path: Floats, t: float, body: Body, hazards: Hazards, weights: Weights, sharp_turns: float
+) -> float:
     """The most by which the body comes too near a mover while its own motion closes the gap.
 
     The surer it is that something moves, the farther it may stray from its course.
     """
-    worst = 0.0
+    worst, most = 0.0, weights.straying + sharp_turns * weights.sharp_turn
     for i in range(len(hazards.moving)):
         dx, dy = hazards.centres[i, 0] - path[0, X], hazards.centres[i, 1] - path[0, Y]
         is_behind = (dx * math.cos(path[0, THETA]) + dy * math.sin(path[0, THETA])) * path[
             len(path) // 2, V
         ] < 0.0
         is_person = hazards.lengths[i] <= LONGEST_PERSON
-        # Someone who is turning round seems slow, but with a large doubt.
-        speed = math.hypot(hazards.velocities[i, 0], hazards.velocities[i, 1])
         doubt = min(math.sqrt(abs(hazards.doubts[i, 0] + hazards.doubts[i, 2])), _MOST_DOUBT)
-        may_cut_in = is_person and speed + doubt > _WALKING / 2
         for step in range(1, len(path) if hazards.moving[i] > 0.0 else 0):
             ahead = t - hazards.t + path[step, T]
             x = hazards.centres[i, 0] + ahead * hazards.velocities[i, 0]
@@ -61,7 +65,9 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
             dx, dy = x - path[step, X], y - path[step, Y]
             # To brake for every swerve of someone who overtakes would keep the robot in their way.
             straying = (
-                _straying(hazards, i, dx, dy, weights) if is_person and not is_behind else weights.surprise
+                min(_straying(hazards, i, dx, dy, weights), most)
+                if is_person and not is_behind
+                else weights.surprise
             )
             needed = hazards.moving[i] * (
                 _MOVER_GAP + (straying + is_person * weights.deviations * doubt) * ahead
@@ -69,7 +75,7 @@ def onto_movers(path: Floats, t: float, body: Body, hazards: Hazards, weights: W
             if math.hypot(dx, dy) > body.reach + hazards.radii[i] + needed:
                 continue
             shift = _shift_into_way(path, step, body, x, y)
-            if shift < needed and (shift == 0.0 or may_cut_in):
+            if shift < needed and (shift == 0.0 or is_person):  # who may cut in, even from rest
                 for k in range(hazards.outlines.shape[1]):
                     gap = _gap(path, step, body, x + hazards.outlines[i, k, 0], y + hazards.outlines[i, k, 1])
                     worst = max(worst, math.sqrt(needed**2 - shift**2) - gap)
@@ -98,8 +104,7 @@ def _straying(hazards: Hazards, i: int, dx: float, dy: float, weights: Weights) 
     """
     vx, vy = hazards.velocities[i]
     closing = -(vx * dx + vy * dy) / max(math.hypot(dx, dy), 1e-9)
-    swerving = max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing
-    return min(swerving, weights.straying)
+    return float(max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing)
 
 
 @borrows
