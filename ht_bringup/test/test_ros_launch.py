@@ -123,7 +123,9 @@ def test_the_replay_launch_maps_a_looping_log(resolve, tmp_path):
         obstacles, beats = Inbox(listener, topics.OBSTACLES), Inbox(listener, topics.HEARTBEAT)
         start(stack, nodes, tmp_path)
         assert stack.spin_until(lambda: "played 30 scans" in stack.log("player"), WALL_LIMIT)
-        shapes = to_obstacles(obstacles.take_latest()).shapes.values()
+        maps = []  # on a fast machine, the replay gets this far before a map has reached the listener
+        assert stack.spin_until(lambda: maps.extend(obstacles.take_all()) or maps, WALL_LIMIT)
+        shapes = to_obstacles(maps[-1]).shapes.values()
         assert min(shape.distance((2.0, 0.0))[0] for shape in shapes) < 0.03
         assert all(shape.bounds[0] > 1.9 for shape in shapes)
         beats.take_all()
