@@ -243,6 +243,7 @@ def test_a_base_that_understeers_must_also_be_able_to_stop_if_it_grips():
     inward = (ends[0] - ends[1]) / math.dist(*ends)
     surroundings.points = np.array([ends[0] + (BODY.reach + 0.035) * inward])
     assert layer.check((0.5, 2.0), (0.5, 2.0), 0.1, None, 0.5, False).command != (0.5, 2.0)
+    assert not layer._stop(state, (0.5, 2.0)).is_safe
 
 
 def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():

@@ -10,6 +10,7 @@ from ht_common.geometry.plane import Floats, Pose
 from ht_common.tracker.pieces import MOST_POINTS
 
 LONGEST_PERSON = 0.7  # m; a longer thing cannot swerve as a person does
+PERSON_RADIUS, WALKING_SPEED = 0.2, 1.0  # m; m/s
 _HALF_LIFE = 0.8  # s, of the chance that a hidden mover is still on its way
 
 

@@ -45,15 +45,16 @@ class SceneFlow:
         self.reach = float(reach)
         self._grid = ScanGrid(cells, np.zeros((_LAYERS, 2)), never, np.zeros((_LAYERS, 3)))
         self.t = self.moved_at = self.busy_until = -math.inf
-        self._layer, self._walks, self._before = 0, False, Hazards.blank()
-        self._layers = np.zeros(1, np.int64)
+        self._walks, self._before = False, Hazards.blank()
+        self._layers: Ints = np.zeros(1, np.int64)  # see ``_draw``
 
     def observe(
         self, t: float, beams: Beams, ends: Floats, pieces: ScanPieces, noise: float
     ) -> tuple[Hazards, Flags]:
         """A row for each piece; and which of them have come where something new is likely to be a mover."""
-        grid, layers, busy = self._grid, self._draw(t, beams, ends), t < self.busy_until
-        near, self._layers = ends[beams.hit & (beams.free < self.reach)], layers
+        self._layers = self._draw(t, beams, ends)
+        grid, layers, busy = self._grid, self._layers, t < self.busy_until
+        near = ends[beams.hit & (beams.free < self.reach)]
         align(grid, layers, near[:: len(near) // 200 + 1].copy())
         seen, are_new = Hazards.blank(len(pieces.counts), t), np.zeros(len(pieces.counts), np.bool_)
         evidence, (x, y) = EVIDENCE._replace(error=EVIDENCE.error + noise), beams.origin.tolist()
@@ -76,7 +77,7 @@ class SceneFlow:
         return seen
 
     def are_hidden(self, places: Floats) -> Flags:
-        return _are_hidden(self._grid, self._layer, places)
+        return _are_hidden(self._grid, int(self._layers[0]), places)
 
     def have_stood(self, pieces: ScanPieces) -> Flags:
         """For the pieces of the last scan."""
@@ -84,15 +85,15 @@ class SceneFlow:
 
     def _draw(self, t: float, beams: Beams, ends: Floats) -> Ints:
         """Returns this scan's layer, and then those to compare it with, the newest first."""
-        grid = self._grid
-        if grid.times[self._layer] >= grid.times[self._layer - 1] + _APART:
-            self._layer = (self._layer + 1) % _LAYERS
-        grid.corners[self._layer] = left, bottom = beams.origin - grid.cells.shape[1] * CELL / 2
-        grid.times[self._layer] = t
-        draw_scan(grid.cells[self._layer], left, bottom, beams, ends)
+        grid, now = self._grid, int(self._layers[0])
+        if grid.times[now] >= grid.times[now - 1] + _APART:
+            now = (now + 1) % _LAYERS
+        grid.corners[now] = left, bottom = beams.origin - grid.cells.shape[1] * CELL / 2
+        grid.times[now] = t
+        draw_scan(grid.cells[now], left, bottom, beams, ends)
         ages = sorted((t - then, layer) for layer, then in enumerate(grid.times.tolist()))
         firsts = (next((k for age, k in ages if least <= age < 2 * least + _APART), -1) for least in _AGES)
-        return np.array([self._layer, *(layer for layer in dict.fromkeys(firsts) if layer >= 0)])
+        return np.array([now, *(layer for layer in dict.fromkeys(firsts) if layer >= 0)])
 
 
 @kernel

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from ht_common.settings import Robot
+from ht_common.tracker.hazards import PERSON_RADIUS
 
-_PERSON, _REACTION = 0.2, 0.15  # m of radius; s
+_REACTION = 0.15  # s
 
 
 class Weights(NamedTuple):
@@ -33,7 +34,7 @@ WEIGHTS = Weights()
 
 def weights_for(robot: Robot, people_gap: float) -> Weights:
     """A contact fades in the time that the robot needs to step aside, since a later one can be avoided."""
-    aside = robot.body.half_width + _PERSON
+    aside = robot.body.half_width + PERSON_RADIUS
     speed = min(robot.speed_at(0.0), math.sqrt(2 * aside * robot.max_accel))
     stepping_aside = _REACTION + aside / speed + speed / (2 * robot.max_accel)
     return WEIGHTS._replace(people_gap=float(people_gap), fading=stepping_aside)

@@ -5,13 +5,13 @@ import math
 from ht_common.geometry.body import Body, gap_to
 from ht_common.geometry.plane import Floats
 from ht_common.kernels.compiled import borrows, kernel
-from ht_common.tracker.hazards import LONGEST_PERSON, Hazards
+from ht_common.tracker.hazards import LONGEST_PERSON, WALKING_SPEED, Hazards
 from ht_controller.safety.rollout import SWEEP, THETA, T, V, X, Y
 from ht_controller.safety.weights import Weights
 
 # The error of a prediction, m: the model's, and a correction of the pose.
 _ERROR_PER_METRE, _LARGEST_ERROR = 0.12, 0.035
-_TOWARDS, _WALKING = 0.05, 1.0  # m/s
+_TOWARDS = 0.05  # m/s
 _MOVER_GAP, _MOST_DOUBT = 0.06, 0.7  # m; m/s
 
 
@@ -104,7 +104,7 @@ def _straying(hazards: Hazards, i: int, dx: float, dy: float, weights: Weights) 
     """
     vx, vy = hazards.velocities[i]
     closing = -(vx * dx + vy * dy) / max(math.hypot(dx, dy), 1e-9)
-    return float(max(math.hypot(vx, vy), _WALKING) + weights.surprise - closing)
+    return float(max(math.hypot(vx, vy), WALKING_SPEED) + weights.surprise - closing)
 
 
 @borrows
