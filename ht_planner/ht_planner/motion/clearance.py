@@ -10,11 +10,12 @@ from ht_common.geometry.plane import Floats, Ints, nearest_on_segment
 from ht_common.kernels.compiled import borrows, kernel
 
 MAX_BENDS = 4
+UNSEEN_CELL = 3  # cells along the side of one of ``ClearanceGrid.unseen``
 
 _STEEPNESS = 5  # the weight of x⁶
 # A gap with nothing to spare is slow, and a closer look often shuts it. The map errs alike for any robot.
 _SQUEEZE, _SPARE = 300.0, 0.1  # the weight; and m beyond the least clearance, at which it ends
-_SHUNNING = 4.0  # times the square of the unseen's price, by which tight places cost more
+_SHUNNING = 10.0  # times the square of the unseen's price, by which tight places cost more
 # These are shares of the least clearance.
 _DIP = 0.02  # by which a line out of the margin may seem to go deeper in, from the raster's error
 _TIGHT_STEP, _FINEST_STEP = 0.5, 0.12  # between a line's samples where the cost varies
@@ -38,8 +39,9 @@ class ClearanceGrid(NamedTuple):
     slowness: NDArray[
         np.float32
     ]  # at each node, the metres more that one costs under a speed limit; or empty
-    unseen: NDArray[np.bool_]  # for each tile
-    unseen_price: float  # the metres more that one costs there
+    unseen: NDArray[np.float32]  # 0 where the lidar has looked; else 1, which rises to 2 at a wall
+    unseen_price: float  # the metres more that an unseen one costs
+    wall_price: float  # and so many more again, right beside a wall
 
 
 @borrows
@@ -93,11 +95,12 @@ def slowness(space: ClearanceGrid, x: float, y: float) -> float:
 
 @borrows
 @kernel
-def _price_unseen(space: ClearanceGrid, x: float, y: float) -> float:
-    per_metre = space.unseen.shape[0] / (space.cell * space.nearest.shape[0])
-    u, v = (x - space.x0) * per_metre, (y - space.y0) * per_metre
+def unseen_cost(space: ClearanceGrid, x: float, y: float) -> float:
+    """What a metre costs more if the lidar has not looked there."""
+    u, v = (x - space.x0) / (UNSEEN_CELL * space.cell), (y - space.y0) / (UNSEEN_CELL * space.cell)
     is_within = 0.0 <= u < space.unseen.shape[0] and 0.0 <= v < space.unseen.shape[1]
-    return space.unseen_price * space.unseen[int(u), int(v)] if is_within else 0.0
+    unseen = space.unseen[int(u), int(v)] if is_within else 0.0
+    return space.unseen_price + space.wall_price * (unseen - 1.0) if unseen else 0.0
 
 
 @kernel
@@ -145,15 +148,16 @@ def line_cost(space: ClearanceGrid, ax: float, ay: float, bx: float, by: float) 
     ux, uy = (bx - ax) / max(length, 1e-12), (by - ay) / max(length, 1e-12)
     along, step, before, extra, floor, room = 0.0, 0.0, 0.0, 0.0, -np.inf, 0.0
     while True:
-        room = clearance(space, ax + along * ux, ay + along * uy)
+        x, y = ax + along * ux, ay + along * uy
+        room = clearance(space, x, y)
         if room < floor:
             return np.inf
         if room >= least:
             floor = least
         elif along == 0.0:
             floor = room - _DIP * least
-        tight = weight * _tightness(room, least, comfort) + slowness(space, ax + along * ux, ay + along * uy)
-        tight += _price_unseen(space, ax + along * ux, ay + along * uy) if space.unseen_price else 0.0
+        tight = weight * _tightness(room, least, comfort) + slowness(space, x, y)
+        tight += unseen_cost(space, x, y) if space.unseen_price else 0.0
         extra += step * (before + tight) / 2
         if along >= length:
             break

@@ -16,13 +16,14 @@ from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.mission.region import Region
 from ht_common.settings import Robot
-from ht_planner.motion.clearance import ClearanceGrid
+from ht_planner.motion.clearance import UNSEEN_CELL, ClearanceGrid
 
 Flags = NDArray[np.bool_]
 
 _MAX_NODES = 16e6  # 128 MB at most; a larger workspace gets coarser cells
 _USUAL_TILES = 6000  # tiles grow from 4 to 8 cells a side to stay near this number
 _OUTLINE_TOLERANCE = 0.004  # m
+_BESIDE_WALL = 100.0  # times the price of what is unseen
 _CELL_PER_RADIUS, _LARGEST_CELL = 0.4, 0.1  # fine enough that any passage has nodes in it
 
 
@@ -59,7 +60,8 @@ class ClearanceMap:
             boxes,
             least - clearances.keep_out_route,
             np.zeros((0, 0), np.float32),
-            np.ones(tiles, np.bool_),
+            np.ones([count * self._side // UNSEEN_CELL + 1 for count in tiles], np.float32),
+            0.0,
             0.0,
         )
         for region in regions:
@@ -101,7 +103,7 @@ class ClearanceMap:
 
     def price_unseen(self, price: float) -> None:
         if price != self.space.unseen_price:
-            self.space = self.space._replace(unseen_price=price)
+            self.space = self.space._replace(unseen_price=price, wall_price=_BESIDE_WALL * price)
 
     def keep_out(self, regions: Iterable[Region]) -> None:
         """From now on, these regions and no others are obstacles to the robot's centre."""

@@ -84,6 +84,12 @@ class LegPlanner:
         """The cost of a polyline to one of the ends; inf if it is blocked."""
         return _leg_cost(self._free.space, weights, points, ends)
 
+    def expected_cost(self, leg: Leg, ends: Floats, weights: EdgeWeights) -> float:
+        """Without the price of walls, which would make a stop just behind one seem far away."""
+        if not (space := self._free.space).wall_price:
+            return leg.cost
+        return _leg_cost(space._replace(wall_price=0.0), weights, leg.points, ends)
+
     def least_cost(self, start: Point, ends: Floats) -> float:
         """No leg costs less."""
         return float((np.hypot(*(ends[:, :2] - start).T) + ends[:, 2]).min(initial=math.inf))

@@ -23,6 +23,7 @@ from ht_planner.motion.clearance import (
     mend,
     slowness,
     tightness_weight,
+    unseen_cost,
 )
 from ht_planner.motion.clearance_map import ClearanceMap, Flags
 from ht_planner.motion.heap import EMPTY, pop, push
@@ -71,11 +72,10 @@ class Roadmap:
         ``ends`` has rows (x, y, the cost of ending there), the cheapest first.
         """
         (sources, source_costs, _), (exits, exit_costs, exit_ends) = self._links(start, ends)
-        space, graph, price = self._free.space, self._graph, float(self._free.space.unseen_price)
-        tolls = usual = 1 + np.float32(price) * space.unseen
+        space, graph, tolls = self._free.space, self._graph, np.ones(self._free.tiles, np.float32)
         ways: list[Floats] = []
         for _ in range(count):
-            path, last, _ = _search(graph, price, tolls, sources, source_costs, exits, exit_costs, 0.0)
+            path, last, _ = _search(graph, space, tolls, sources, source_costs, exits, exit_costs, 0.0)
             if last < 0:
                 break
             corners = np.vstack((start, graph.vertices[path], ends[exit_ends[last], :2]))
@@ -83,16 +83,15 @@ class Roadmap:
                 ways.append(way)
             if count > 1:
                 i, j = np.divmod(path // 4, tolls.shape[1])
-                tolls = tolls.copy()
                 for beside in ((i, j), (i - 1, j), (i, j - 1)):
-                    tolls[beside] = _TOLL * usual[beside]
+                    tolls[beside] = _TOLL
         return ways
 
     def costs_to(self, start: Point, ends: Floats, beyond: float) -> CostsToGo | None:
         """For the vertices that are up to ``beyond`` dearer than ``start``; None if that has no way."""
         (sources, source_costs, _), (exits, exit_costs, _) = self._links(start, ends)
         graph, tolls = self._graph, np.ones(self._free.tiles, np.float32)
-        _, last, costs = _search(graph, 0.0, tolls, exits, exit_costs, sources, source_costs, beyond)
+        _, last, costs = _search(graph, graph.space, tolls, exits, exit_costs, sources, source_costs, beyond)
         if last < 0:
             return None
         most = float(costs[sources[last]] + source_costs[last]) + beyond
@@ -236,17 +235,18 @@ def _ahead(vertices: Floats, vertex: int, box: tuple[float, float, float, float]
 
 @borrows
 @kernel
-def _tight_part(space: ClearanceGrid, vertices: Floats, one: int, other: int, cost: float) -> float:
-    """Of an edge's cost, about what is not due to its length or to a speed limit."""
+def _surcharge(space: ClearanceGrid, vertices: Floats, one: int, other: int, cost: float) -> float:
+    """About what an edge costs more at the present prices. Costing every edge afresh would stall a step."""
     ax, ay, bx, by = vertices[one, 0], vertices[one, 1], vertices[other, 0], vertices[other, 1]
-    slowest = max(slowness(space, ax, ay), slowness(space, bx, by))
-    return max(cost - math.sqrt((bx - ax) ** 2 + (by - ay) ** 2) * (1.0 + slowest), 0.0)
+    length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
+    tight = max(cost - length * (1.0 + max(slowness(space, ax, ay), slowness(space, bx, by))), 0.0)
+    return (tightness_weight(space.unseen_price) - 1.0) * tight + length * unseen_cost(space, bx, by)
 
 
 @kernel
 def _search(
     graph: Graph,
-    unseen_price: float,
+    priced: ClearanceGrid,
     tolls: Costs,
     sources: Ints,
     source_costs: Floats,
@@ -258,8 +258,7 @@ def _search(
 
     Returns the vertices on the way, the exit's index or −1, and each vertex's cost.
     """
-    (space, _, vertices, edges, heap), corners = graph, np.empty((MAX_BENDS + 2, 2))
-    rows, dearer = tolls.shape[1], tightness_weight(unseen_price) - 1.0
+    (_, _, vertices, edges, heap), corners, rows = graph, np.empty((MAX_BENDS + 2, 2)), tolls.shape[1]
     costs, parents = np.full(len(vertices), np.inf), np.empty(len(vertices), np.int64)
     places = np.zeros(len(vertices), np.int32)  # 1 + a vertex's place in ``exits``; −1 once it is settled
     left, bottom, right, top = np.inf, np.inf, -np.inf, -np.inf
@@ -288,10 +287,8 @@ def _search(
                     _regrow(graph, i, j, port, onward, corners)
                 if edges[i, j, port, onward] < np.inf:
                     cost = costs[vertex] + edges[i, j, port, onward] * tolls[i, j]
-                    if dearer and cost < costs[other]:
-                        cost += dearer * _tight_part(
-                            space, vertices, vertex, other, edges[i, j, port, onward]
-                        )
+                    if priced.unseen_price and cost < costs[other]:
+                        cost += _surcharge(priced, vertices, vertex, other, edges[i, j, port, onward])
                     if cost < costs[other] and places[other] >= 0:
                         costs[other], parents[other] = cost, vertex
                         size = push(heap, size, cost + _ahead(vertices, other, box), other)

@@ -164,9 +164,10 @@ class TravelCosts:
         legs: list[Leg] = []
         for leaving in (True, False) if region.contains(start) else (False,):
             weights = self.edge_weights(heading, None if leaving else region.heading)
-            if (leg := self.legs.sketch(start, self.ends(goal, leaving), weights)) is None:
+            ends = self.ends(goal, leaving)
+            if (leg := self.legs.sketch(start, ends, weights)) is None:
                 return None
-            legs.append(leg)
+            legs.append(leg._replace(cost=self.legs.expected_cost(leg, ends, weights)))
             start, heading = (float(leg.points[-1, 0]), float(leg.points[-1, 1])), leg.headings[-1]
         if not isinstance(source, str):
             self._entered_at[goal] = legs[-1].points[-1]

@@ -2,14 +2,19 @@
 
 import math
 
-from ht_common.kernels.compiled import borrows, kernel
-from ht_planner.motion.clearance import ClearanceGrid, to_outlines
+import numpy as np
+from numpy.typing import NDArray
 
-_RAYS = 240
+from ht_common.kernels.compiled import borrows, kernel
+from ht_planner.motion.clearance import UNSEEN_CELL, ClearanceGrid, to_outlines
+
+_RAYS = 480
+_WALL_GOES_ON = 0.6  # m, besides the least clearance
+_OF_SIGHT = 0.2  # and at most this share; with a short range, all that is unseen is near a wall
 _MEMORY, _PRIOR = 100.0, 40.0  # m of driving: after which a detour counts 1/e; and as if driven with none
-_GAIN = 14.0  # a way in sight saves more than its share of the detours, since it also shows what lies beside
+_GAIN = 20.0  # a way in sight saves more than its share of the detours, since it also shows what lies beside
 _MOST_GROWTH = 2.0  # m at a time, of which the first count for nothing: one shut door says little
-_STEP, _HIGHEST = 0.25, 2.0  # of the price
+_STEP, _HIGHEST = 0.25, 1.0  # of the price
 
 
 class UnseenPrice:
@@ -39,12 +44,24 @@ class UnseenPrice:
 @kernel
 def mark_seen(space: ClearanceGrid, x: float, y: float, sight: float) -> None:
     """Clear ``space.unseen`` wherever the map leaves a line of sight from (x, y)."""
-    tile = space.cell * (space.nearest.shape[0] // space.unseen.shape[0])
+    side, reach = UNSEEN_CELL * space.cell, min(space.least + _WALL_GOES_ON, _OF_SIGHT * sight)
     for ray in range(_RAYS):
         dx, dy, along = math.cos(ray * math.tau / _RAYS), math.sin(ray * math.tau / _RAYS), 0.0
         while along < sight:
             room = to_outlines(space, x + along * dx, y + along * dy)
+            u, v = (x + along * dx - space.x0) / side, (y + along * dy - space.y0) / side
             if room <= space.cell:
+                _mark_wall(space.unseen, u, v, reach / side)
                 break
-            i, j = int((x + along * dx - space.x0) / tile), int((y + along * dy - space.y0) / tile)
-            space.unseen[i, j], along = False, along + min(room, tile / 2)
+            space.unseen[int(u), int(v)], along = 0.0, along + min(room, side / 2)
+
+
+@borrows
+@kernel
+def _mark_wall(unseen: NDArray[np.float32], u: float, v: float, reach: float) -> None:
+    """Walls tend to go on, so what is unseen beside one is likely to be solid, or a nook. In cells."""
+    for i in range(max(int(u - reach), 0), min(int(u + reach) + 1, unseen.shape[0])):
+        for j in range(max(int(v - reach), 0), min(int(v + reach) + 1, unseen.shape[1])):
+            if unseen[i, j]:
+                nearness = 2.0 - math.sqrt((i + 0.5 - u) ** 2 + (j + 0.5 - v) ** 2) / reach
+                unseen[i, j] = max(unseen[i, j], nearness)
