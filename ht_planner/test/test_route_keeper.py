@@ -66,3 +66,24 @@ def test_with_no_way_left_the_route_is_dropped(planner):
     planner.route(STOPS)
     assert route_at(planner, 1.0, DOOR, Squircle((4, 8), (0.2, 2.2), kappa=1.0)) is None
     assert planner.distance_left == 0.0 and not planner.arrived
+
+
+@pytest.mark.parametrize("leaves", [True, False])
+def test_on_the_rim_of_a_covered_stop_it_waits_a_little_for_the_middle(leaves):
+    region, someone = Region.disc("a", (3.0, 0.0), 0.4), ObstacleMap.of([Squircle((3.0, 0.0), (0.38, 0.38))])
+    planner = MotionPlanner(Mission(Squircle((2, 0), (8, 6)), {"a": region}, "", Robot(radius=0.15)))
+    planner.update(0.0, Pose(), someone)
+    target = planner.route(STOPS).waypoints[-1].position
+    assert region.depth(target) < 0.03
+
+    def has_arrived(t, obstacles, at_rest=True):
+        planner.update(t, Pose(*target), obstacles, at_rest)
+        planner.route(STOPS)
+        return planner.arrived
+
+    assert not has_arrived(6.0, someone, at_rest=False)
+    assert not has_arrived(7.0, someone)
+    later = ObstacleMap() if leaves else someone
+    assert not has_arrived(9.5, later)
+    assert has_arrived(10.5, later) != leaves
+    assert (region.depth(planner.route(STOPS).waypoints[-1].position) > 0.1) == leaves

@@ -66,7 +66,7 @@ class RouteKeeper(Generic[Active]):
         if is_new or active is None:
             leg, self.active = self._plan(), None
             self._take(leg, f"heading for {stop.region}")
-        elif (cause := self._cause_to_revise(active)) is Cause.MISSED:
+        elif (cause := self._cause_to_revise(active)) in (Cause.MISSED, Cause.ON_RIM):
             self._take(self._plan(), cause)
         elif cause:
             self._revise(active, cause, movers)
@@ -79,8 +79,11 @@ class RouteKeeper(Generic[Active]):
             return ending
         if self._unchecked and active.is_blocked():
             return Cause.BLOCKED
-        if active.length <= self._situation.robot.scale:
-            return None
+        situation = self._situation
+        if active.length <= situation.robot.scale:
+            has_ended = situation.at_rest and active.distance_left <= situation.robot.scale
+            may_go_deeper = has_ended and self._unreviewed and situation.is_on_rim(active.target)
+            return Cause.ON_RIM if may_go_deeper else None
         may_improve = self.review_is_due and (self._unreviewed or active.is_astray)
         return active.trouble(self._unreviewed) or (Cause.REVIEW if may_improve else None)
 

@@ -18,6 +18,7 @@ class Cause(StrEnum):
 
     TASK = "the plan changed"
     MISSED = "the stop was missed"
+    ON_RIM = "the stop's middle may be free now"
     NEXT_MANOEUVRE = "the next manoeuvre"
     NEXT_BENDS = "the next bends"
     BLOCKED = "the way was blocked"

@@ -9,10 +9,10 @@ from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
 from ht_planner.motion.learning import LegTimer
 from ht_planner.motion.travel_costs import TravelCosts
-from ht_planner.motion.waypoints import WELL_INSIDE
 
 _HEADING_TOLERANCE = 0.04
-_SHALLOW_WAIT = 4.0  # s at rest barely inside a region, after which no deeper place is to be had
+_RIM = 0.03  # m
+_RIM_WAIT = 4.0  # s at rest on a region's rim, after which no deeper place is to be had
 
 
 class Stop(NamedTuple):
@@ -54,15 +54,18 @@ class Situation:
         heading = None if stop.again else self.costs.regions[stop.region].heading
         return math.nan if heading is None else heading
 
+    def is_on_rim(self, point: Point) -> bool:
+        """Whether it is so near the next stop's outline that an error of the pose could put it across."""
+        region = self.costs.regions[self.stops[0].region]
+        return region.depth(point) < min(_RIM, region.inradius / 3)
+
     def has_arrived(self, target: Point) -> bool:
         """Whether the robot is at ``target`` in the next stop, with the region's heading if it has one."""
         stop, pose = self.stops[0], self.pose
         region, near = self.costs.regions[stop.region], Clearances.of(self.robot).arrival
         if stop.again or math.dist(pose.position, target) > near or not region.contains(pose.position):
             return False
-        # Near the target may be barely inside, which an error of the pose would undo.
-        shallow = region.depth(pose.position) < min(WELL_INSIDE, region.depth(target)) / 2
-        if shallow and 0.0 <= self.t - self._moved_at < _SHALLOW_WAIT:
+        if self.is_on_rim(pose.position) and 0.0 <= self.t - self._moved_at < _RIM_WAIT:
             return False
         if region.heading is None or not self.settings.uses.oriented:
             return True
