@@ -40,8 +40,8 @@ class ClearanceGrid(NamedTuple):
         np.float32
     ]  # at each node, the metres more that one costs under a speed limit; or empty
     unseen: NDArray[np.float32]  # 0 where the lidar has looked; else 1, which rises to 2 at a wall
-    unseen_price: float  # the metres more that an unseen one costs
-    wall_price: float  # and so many more again, right beside a wall
+    unseen_price: float  # what a metre of unseen space costs more
+    wall_price: float  # and how much more again, right beside a wall
 
 
 @borrows

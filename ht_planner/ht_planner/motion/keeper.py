@@ -66,8 +66,11 @@ class RouteKeeper(Generic[Active]):
         if is_new or active is None:
             leg, self.active = self._plan(), None
             self._take(leg, f"heading for {stop.region}")
-        elif (cause := self._cause_to_revise(active)) in (Cause.MISSED, Cause.ON_RIM):
+        elif (cause := self._cause_to_revise(active)) is Cause.MISSED:
             self._take(self._plan(), cause)
+        elif cause is Cause.ON_RIM:
+            if (leg := self._plan()) and not self._situation.is_on_rim(tuple(leg.points[-1, :2].tolist())):
+                self._take(leg, cause)
         elif cause:
             self._revise(active, cause, movers)
         self._unchecked &= self.waits_for_someone

@@ -256,6 +256,7 @@ def _search(
 ) -> tuple[Ints, int, Floats]:
     """A* from any source to any exit; or Dijkstra's search, if it is to go on ``beyond`` the best cost.
 
+    ``priced`` is the graph's space with the prices of what is unseen.
     Returns the vertices on the way, the exit's index or −1, and each vertex's cost.
     """
     (_, _, vertices, edges, heap), corners, rows = graph, np.empty((MAX_BENDS + 2, 2)), tolls.shape[1]

@@ -12,7 +12,7 @@ from ht_planner.motion.travel_costs import TravelCosts
 
 _HEADING_TOLERANCE = 0.04
 _RIM = 0.03  # m
-_RIM_WAIT = 4.0  # s at rest on a region's rim, after which no deeper place is to be had
+_RIM_WAIT = 4.0  # s on a region's rim, after which no deeper place is to be had
 
 
 class Stop(NamedTuple):
@@ -29,7 +29,8 @@ class Situation:
     def __init__(self, mission: Mission, costs: TravelCosts) -> None:
         self.robot, self.settings, self.costs = mission.robot, mission.settings.planner, costs
         self.source, self.timer = str(mission.source or ""), LegTimer(mission.robot)
-        self.at_rest, self._moved_at = True, -math.inf
+        self.at_rest = True
+        self._came_to, self._came_at = (math.inf, math.inf), -math.inf  # the last new place, and when
         self.stops: tuple[Stop, ...] = ()  # the next, and perhaps the one after it
         self.keep_out: tuple[Region, ...] = ()
 
@@ -42,7 +43,9 @@ class Situation:
         return self.timer.pose
 
     def observe(self, t: float, pose: Pose, at_rest: bool) -> None:
-        self.at_rest, self._moved_at = at_rest, self._moved_at if at_rest else t
+        self.at_rest = at_rest
+        if math.dist(pose.position, self._came_to) > self.robot.scale:
+            self._came_to, self._came_at = pose.position, t
         self.timer.observe(t, pose)
 
     def ends(self, stop: Stop) -> Floats:
@@ -65,7 +68,7 @@ class Situation:
         region, near = self.costs.regions[stop.region], Clearances.of(self.robot).arrival
         if stop.again or math.dist(pose.position, target) > near or not region.contains(pose.position):
             return False
-        if self.is_on_rim(pose.position) and 0.0 <= self.t - self._moved_at < _RIM_WAIT:
+        if self.is_on_rim(pose.position) and (not self.at_rest or 0.0 <= self.t - self._came_at < _RIM_WAIT):
             return False
         if region.heading is None or not self.settings.uses.oriented:
             return True

@@ -10,7 +10,7 @@ from ht_planner.motion.clearance import UNSEEN_CELL, ClearanceGrid, to_outlines
 
 _RAYS = 480
 _WALL_GOES_ON = 0.6  # m, besides the least clearance
-_OF_SIGHT = 0.2  # and at most this share; with a short range, all that is unseen is near a wall
+_OF_SIGHT = 0.2  # the most, since a short lidar leaves no way that is not beside a wall
 _MEMORY, _PRIOR = 100.0, 40.0  # m of driving: after which a detour counts 1/e; and as if driven with none
 _GAIN = 20.0  # a way in sight saves more than its share of the detours, since it also shows what lies beside
 _MOST_GROWTH = 2.0  # m at a time, of which the first count for nothing: one shut door says little
@@ -43,7 +43,7 @@ class UnseenPrice:
 @borrows
 @kernel
 def mark_seen(space: ClearanceGrid, x: float, y: float, sight: float) -> None:
-    """Clear ``space.unseen`` wherever the map leaves a line of sight from (x, y)."""
+    """Clear ``space.unseen`` wherever the map leaves a line of sight from (x, y), and mark the walls."""
     side, reach = UNSEEN_CELL * space.cell, min(space.least + _WALL_GOES_ON, _OF_SIGHT * sight)
     for ray in range(_RAYS):
         dx, dy, along = math.cos(ray * math.tau / _RAYS), math.sin(ray * math.tau / _RAYS), 0.0
