@@ -74,7 +74,7 @@ def test_a_door_that_opens_is_soon_noticed(start):
 def test_a_patrol_has_a_good_look_at_the_door_before_it_gives_up():
     """The door opens while it serves its other stops, and they use up its patience."""
     walls = [{"center": [6, y], "size": [0.1, 2.6], "kappa": 1} for y in (1.3, 4.7)]
-    door = {"center": [6, 3], "size": [0.05, 0.8], "opens_at": 80}
+    door = {"center": [6, 3], "size": [0.05, 0.8], "opens_at": 66}
     world = {"obstacles": walls, "doors": [door], "lidar": {"range": 1.0}, "time_limit": 120}
     others = {name: {"center": [0.5, y], "radius": 0.25} for name, y in (("a", 5.5), ("b", 0.5))}
     result = run(mission_of(others, "G F g & G F a & G F b", start=(5, 2.5, 0), world=world))

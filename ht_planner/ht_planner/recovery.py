@@ -16,7 +16,8 @@ _VIEWPOINT = '"a place to look from"'  # no region of a mission has a quote in i
 _STANDING_SHARE = 0.25  # of the patience; what blocks the way nearby often goes by itself
 _LONGEST_STAND = 7.5  # s
 _GAP_DELAY = 0.5  # s with no way, before gaps are sought
-_LOOK = 2.0  # s in front of a gap, and for the last look; the map takes some scans to clear
+_LOOK = 2.0  # s in front of a gap; the map takes some scans to clear
+_LAST_LOOK = 5.0  # s; besides that, the planner may take 2 s to read the map and 1 s to review the plan
 _MOST_GAPS = 8  # for one stop
 _MOST_DOORS = 200  # points of the track
 _STANDOFF = 4  # robot radii before what blocks the way
@@ -123,7 +124,7 @@ class Recovery:
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
         there = self._motion.arrived or math.dist(position, self._looking_from) < self._scale
         self._looked += elapsed * there
-        if route is None or (there and (self._looked > _LOOK or not self._is_last_look)):
+        if route is None or (there and (self._looked > _LAST_LOOK or not self._is_last_look)):
             has_none_left = not self._viewpoints and self.waited >= self._standing
             self._looking_from, self.has_looked = None, route is not None or has_none_left
         return route
