@@ -13,6 +13,7 @@ from ht_planner.motion.travel_costs import TravelCosts
 _HEADING_TOLERANCE = 0.04
 _RIM = 0.03  # m
 _RIM_WAIT = 4.0  # s on a region's rim, after which no deeper place is to be had
+_SAME_PLACE = 0.1  # m; a robot that aims at a point on the rim may never quite come to rest
 
 
 class Stop(NamedTuple):
@@ -44,7 +45,7 @@ class Situation:
 
     def observe(self, t: float, pose: Pose, at_rest: bool) -> None:
         self.at_rest = at_rest
-        if math.dist(pose.position, self._came_to) > self.robot.scale:
+        if math.dist(pose.position, self._came_to) > _SAME_PLACE:
             self._came_to, self._came_at = pose.position, t
         self.timer.observe(t, pose)
 
@@ -68,7 +69,7 @@ class Situation:
         region, near = self.costs.regions[stop.region], Clearances.of(self.robot).arrival
         if stop.again or math.dist(pose.position, target) > near or not region.contains(pose.position):
             return False
-        if self.is_on_rim(pose.position) and (not self.at_rest or 0.0 <= self.t - self._came_at < _RIM_WAIT):
+        if self.is_on_rim(pose.position) and 0.0 <= self.t - self._came_at < _RIM_WAIT:
             return False
         if region.heading is None or not self.settings.uses.oriented:
             return True
