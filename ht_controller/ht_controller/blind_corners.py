@@ -46,9 +46,8 @@ def speed_past(places: Floats, robot: Robot, pose: Pose, reaction: float) -> flo
     """The speed from which it stops in half the way to each place; whoever comes needs the other half."""
     local = pose.to_local(places)
     ahead, aside = np.maximum(np.abs(local) - robot.body.reach - PERSON_RADIUS, 0.0).T
-    rooms = (
-        ahead / 2 + aside * robot.max_speed / WALKING_SPEED
-    )  # it also drives while they walk over to its line
+    # It also drives while they walk over to its line.
+    rooms = ahead / 2 + aside * robot.max_speed / WALKING_SPEED
     room = float(rooms[local[:, 0] > _AHEAD * np.hypot(*local.T)].min(initial=math.inf))
     speed = robot.max_accel * (math.sqrt(reaction**2 + 2 * room / robot.max_accel) - reaction)
     return max(speed, _SLOWEST * robot.max_speed)

@@ -29,10 +29,15 @@ def test_the_price_follows_how_ways_have_grown():
     assert price.value == 0.0
 
 
-def side_taken(growths):
-    costs = TravelCosts(Mission(Squircle((5, 0), (12, 12)), {"goal": GOAL}, "", Robot(radius=0.15)), 1)
+def after_detours(growths, size, goal=GOAL):
+    costs = TravelCosts(Mission(Squircle((5, 0), (size, size)), {"goal": goal}, "", Robot(radius=0.15)), 1)
     for metres in growths:
         costs.unseen_price.note_growth(metres)
+    return costs
+
+
+def side_taken(growths):
+    costs = after_detours(growths, 12)
     for place in ((1.0, 0.0), (3.0, -2.0), (5.0, -3.6), (7.0, -2.0), (9.0, 0.0)):
         costs.update(WALL, place, 1.5)
     return np.sign(costs.travel(Pose(1.0, 0.0), "goal", frozenset()).departure)
@@ -44,9 +49,7 @@ def test_after_many_detours_it_takes_a_longer_way_that_it_has_seen():
 
 def test_after_many_detours_it_goes_round_a_tight_gap_that_it_would_have_taken():
     def aside(growths):
-        costs = TravelCosts(Mission(Squircle((5, 0), (16, 16)), {"goal": GOAL}, "", Robot(radius=0.15)), 1)
-        for metres in growths:
-            costs.unseen_price.note_growth(metres)
+        costs = after_detours(growths, 16)
         costs.free.space.unseen[:] = 0.0
         costs.update(ObstacleMap.of([Squircle((5.0, y), (0.2, 4.0), kappa=1.0) for y in (-2.24, 2.24)]))
         return abs(costs.travel(Pose(1.0, 0.0), "goal", frozenset()).departure)
@@ -55,9 +58,7 @@ def test_after_many_detours_it_goes_round_a_tight_gap_that_it_would_have_taken()
 
 
 def after_a_look(shapes, goal, growths):
-    costs = TravelCosts(Mission(Squircle((5, 0), (30, 30)), {"goal": goal}, "", Robot(radius=0.15)), 1)
-    for metres in growths:
-        costs.unseen_price.note_growth(metres)
+    costs = after_detours(growths, 30, goal)
     costs.update(ObstacleMap.of(shapes), (1.0, 0.0), 8.0)
     return costs
 

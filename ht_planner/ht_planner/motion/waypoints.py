@@ -8,7 +8,7 @@ from ht_common.geometry.plane import Floats, Point, wrap_angle
 from ht_common.interfaces.route import Waypoint
 from ht_common.mission.region import Region
 
-WELL_INSIDE = 0.05  # metres; a robot this far across an outline has surely crossed it
+_WELL_INSIDE = 0.05  # metres; a robot this far across an outline has surely crossed it
 
 
 def along(points: Floats) -> list[Waypoint]:
@@ -44,4 +44,4 @@ def alike(one: Waypoint, other: Waypoint) -> bool:
 
 
 def _needed(region: Region, leaving: bool) -> float:
-    return WELL_INSIDE if leaving else min(WELL_INSIDE, region.inradius / 3)
+    return _WELL_INSIDE if leaving else min(_WELL_INSIDE, region.inradius / 3)
