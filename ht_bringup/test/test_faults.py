@@ -36,6 +36,16 @@ def test_with_dead_encoders_it_stops_within_a_metre_and_goes_on_when_they_count_
     assert run.status == "succeeded" and not steps[-1].fault
 
 
+@pytest.mark.parametrize(("wall_at", "tries"), [(1.85, False), (3.5, True)])
+def test_with_its_lidar_turned_round_it_tries_again_only_where_there_is_room_all_round(wall_at, tries):
+    wall = {"center": [wall_at, 1.5], "size": [0.1, 1.0], "kappa": 1}
+    mission, steps = in_world(faulty_room("turned round", 0), start=[1.2, 1.5, 0], obstacles=[wall]), []
+    run = simulate(mission, Navigator(mission), [steps.append])
+    named = next(step.t for step in steps if "turned by 180" in step.fault)
+    assert not run.referee.collisions
+    assert any(step.v for step in steps if step.t > named + 2.0) == tries
+
+
 def test_a_stop_button_is_named_at_once_marks_nothing_and_is_left_gently():
     run, steps = changed("no fault", faults=[{"kind": "stop_button", "at": 3, "duration": 60}])
     assert "does not move" in steps[50].reason and run.status == "succeeded"

@@ -103,6 +103,14 @@ def test_someone_who_turns_a_corner_soon_has_the_new_velocity():
     assert np.hypot(*(found.velocities[0] - (-1.0, 0.0))) < 0.3
 
 
+def test_among_people_the_velocity_of_one_who_stands_comes_to_be_known():
+    post = {"center": [2, 1.5], "size": [0.4, 0.4], "kappa": 0}
+    found = in_view(watch(3.0, people=[mover([-2.0, -2.0], (0.0, 1.0))], obstacles=[post])[-1])
+    (standing,) = np.flatnonzero(found.centres[:, 0] > 1.0)
+    assert found.moving[standing] > 0.0 and np.hypot(*found.velocities[standing]) < 0.05
+    assert np.sqrt(found.doubts[standing, 0]) < 0.08
+
+
 def test_someone_who_turns_right_round_is_soon_known_to_come_back():
     person = {"path": [[1, 0.5], [3, 0.5], [-3, 0.5]], "speed": 1.0, "gives_way": False}
     assert in_view(watch(2.7, people=[person])[-1]).velocities[0, 0] < -0.5

@@ -186,7 +186,7 @@ class Controller:
             return Command(*reaction, State.BUMPED)
         if self._supervisor.fault is None or wanted.state == State.ARRIVED:
             return wanted
-        allowed = self._supervisor.allowed(self._time, wanted[:2])
+        allowed = self._supervisor.allowed(self._time, wanted[:2], self._surroundings.points)
         if allowed[0] * wanted.v <= 0.0:
             self._course = None
         return Command(*allowed, State.DOUBTING)

@@ -1,18 +1,21 @@
 """Gathers the faults that the scans and the commands show, and has the base tried again after each."""
 
-from ht_common.geometry.plane import Pose
+import numpy as np
+
+from ht_common.geometry.plane import Floats, Pose
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import Robot
 from ht_controller.base_check import BaseCheck
 from ht_controller.estimator import Estimator
 from ht_controller.identification import LONGEST_DELAY
 from ht_controller.limits import Velocity
-from ht_controller.probing import Probing
+from ht_controller.probing import GENTLE, Probing
 
 
 class Supervisor:
     def __init__(self, robot: Robot, estimator: Estimator) -> None:
         self._estimator, self._check, self._probing = estimator, BaseCheck(robot), Probing(robot)
+        self._room = 2 * robot.body.reach + robot.stopping_distance(GENTLE * robot.max_speed)
         self.of_scans: Fault | None = None  # what the latest scan said
         self._new: Fault | None = None
 
@@ -23,8 +26,13 @@ class Supervisor:
     def is_waiting(self, t: float) -> bool:
         return self._probing.is_waiting(t)
 
-    def allowed(self, t: float, wanted: Velocity) -> Velocity:
-        return self._probing.allowed(t, self._estimator.pose, wanted, self.of_scans is not None)
+    def allowed(self, t: float, wanted: Velocity, returns: Floats) -> Velocity:
+        pose = self._estimator.pose
+        v, w = self._probing.allowed(t, pose, wanted, self.of_scans is not None)
+        # To a lidar that is turned, what is in front may seem to be anywhere.
+        is_turned = self.of_scans is not None and self.of_scans.kind is FaultKind.TURNED
+        is_confined = is_turned and np.hypot(*(returns - pose.position).T).min(initial=np.inf) < self._room
+        return (0.0, 0.0) if is_confined else (v, w)
 
     def note_scans(self, fault: Fault | None) -> None:
         if fault and fault is not self.of_scans:

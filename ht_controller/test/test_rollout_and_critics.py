@@ -15,7 +15,7 @@ from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import Option, best_with_stop, cheapest_first
 from ht_controller.safety.courses import bent_towards
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
-from ht_controller.safety.critics.progress import progress_cost
+from ht_controller.safety.critics.progress import progress_cost, turn_left
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.layer import SafetyLayer
 from ht_controller.safety.rollout import (
@@ -99,6 +99,28 @@ def test_waiting_and_stepping_aside_cost_time():
     assert straight < aside < waiting
 
 
+def test_a_dodge_that_ends_facing_away_has_a_turn_left_to_make():
+    assert turn_left(follow(), corridor(), start()) == pytest.approx(0.0, abs=0.01)
+    assert turn_left(follow(2.4, speed=0.0), corridor(), start()) == pytest.approx(2.4, abs=0.2)
+
+
+def test_to_stay_in_someones_way_costs_more_than_to_brush_past():
+    def share_of_exposure(speed):
+        path, walker = follow(speed=0.0, v=0.0), person((0.36, -0.3 * speed), (0.0, speed))
+        return risk(path, walker) / contact_cost(path, 0.0, BODY, walker, WEIGHTS._replace(exposure=0.0))
+
+    assert share_of_exposure(0.3) > 1.3 * share_of_exposure(2.0) > 1.3
+
+
+def test_the_faster_it_would_drive_into_someone_the_more_it_is_to_blame():
+    def blame(speed):
+        path = roll_out(start(speed), Policy(speed=speed, hold=3.2), corridor())[0][:3]
+        walker = person((0.38, 0.0), (0.0, 0.0))
+        return risk(path, walker) / contact_cost(path, 0.0, BODY, walker, WEIGHTS._replace(approach=0.0))
+
+    assert 1.0 < blame(0.1) < blame(0.4) < blame(0.8) < blame(1.2)
+
+
 def test_a_collision_course_costs_much_a_dodge_little_and_a_distant_walker_nothing():
     oncoming = person((3.0, 0.0), (-1.0, 0.0))
     assert risk(follow(), oncoming) > 5 * risk(follow(1.2), oncoming) > 0.0
@@ -106,7 +128,7 @@ def test_a_collision_course_costs_much_a_dodge_little_and_a_distant_walker_nothi
 
 
 def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
-    passing, path = ((2.0, 0.9), (-1.0, 0.0)), follow()
+    passing, path = ((2.0, 0.95), (-1.0, 0.0)), follow()
     assert risk(path, person(*passing)) < WEIGHTS.negligible < risk(path, person(*passing, doubt=0.4))
     assert risk(path, person(*passing), gap=1.0) > WEIGHTS.negligible
 
@@ -250,7 +272,8 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
     hazards = person((2.5, 0.1), (-1.0, 0.0)).joined(person((1.5, -1.5), (0.0, 0.8), doubt=0.2))
     table, weights = dodges(ROBOT, 1.0), WEIGHTS._replace(change=0.0)
     paths = [follow(*row) for row in table]
-    delays = np.array([progress_cost(path, 0.5) for path in paths])
+    turns = np.array([turn_left(path, corridor(), start()) for path in paths])
+    delays = np.array([progress_cost(path, 0.5) for path in paths]) + weights.facing * turns
     costs = delays - delays.min() + [contact_cost(path, 0.0, BODY, hazards, weights) for path in paths]
     ranked = [cost for cost, _, _ in cheapest_first(start(), table, corridor(), hazards, weights, 0.0)]
     best = {}  # of those whose first commands are the same, within the limits of acceleration

@@ -92,7 +92,7 @@ class Recovery:
             self._may_find_gaps = self._gap is not None and len(self._inspected) < _MOST_GAPS
             if self._gap:
                 self._motion.set_region(Region.disc(_VIEWPOINT, self._gap.viewpoint, self._scale / 2))
-                self._looked = 0.0
+                self._looking_from, self._looked = None, 0.0  # the region of that one is gone
         if self._gap is None:
             return False
         self.to_gap = self._motion.route([Stop(_VIEWPOINT, avoid)])

@@ -120,7 +120,7 @@ def _compare_with_flow(track: Floats, old: Floats, hazards: Hazards, i: int, mov
     (vx, vy), is_long = hazards.velocities[i], hazards.lengths[i] > LONGEST_PERSON
     # Two who walk abreast keep their middles. A cart that is still coming into range does not.
     is_pair = hazards.lengths[i] < 2 * LONGEST_PERSON and old[WAY] > _WHOLLY_SEEN
-    if (vx or vy) and (is_pair or not is_long):
+    if hazards.moving[i] > 0.0 and (is_pair or not is_long):
         _merge(hazards, i, track)
     # A door that has just shut seems to the flow to move, but its track does not.
     if is_long and old[MOVED_AT] == -np.inf:

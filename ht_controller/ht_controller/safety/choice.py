@@ -12,7 +12,7 @@ from ht_common.settings import CONTROL_PERIOD
 from ht_common.tracker.hazards import Hazards
 from ht_controller.limits import Velocity
 from ht_controller.safety.critics.contact import hazard_cost
-from ht_controller.safety.critics.progress import progress_cost
+from ht_controller.safety.critics.progress import progress_cost, turn_left
 from ht_controller.safety.critics.stopping import stop_cost
 from ht_controller.safety.rollout import FOLLOW, FOLLOWED_STEPS, TO_GO, Policy, RobotState, roll_out
 from ht_controller.safety.way import Way
@@ -29,7 +29,7 @@ def cheapest_first(
     start: RobotState, table: Floats, way: Way, hazards: Hazards, weights: Weights, last_angle: float
 ) -> Iterator[Option]:
     """The dodges in ``table``; of those that begin alike, the best."""
-    paths, (costs, speeds, turn_rates) = _rolled_out(start, table, way)
+    paths, (costs, speeds, turn_rates) = _rolled_out(start, table, way, weights)
     changes = weights.change * np.abs(table[:, 0] - last_angle)
     costs += changes - costs.min()
     nearest_first = np.argsort(np.hypot(*(hazards.centres - start.motion[:2]).T) / (hazards.moving + 0.3))
@@ -66,14 +66,14 @@ def best_with_stop(
 
 
 @kernel
-def _rolled_out(start: RobotState, table: Floats, way: Way) -> tuple[Floats, Floats]:
+def _rolled_out(start: RobotState, table: Floats, way: Way, weights: Weights) -> tuple[Floats, Floats]:
     """The paths; and rows of their costs to go, first speeds and first turn rates."""
     follow: Any = np.int64(FOLLOW)  # a plain constant would compile the rollout again
     paths, results = np.empty((len(table), FOLLOWED_STEPS, TO_GO + 1)), np.empty((3, len(table)))
     for i in range(len(table)):
         policy = Policy(math.nan, math.nan, follow, table[i, 0], table[i, 1], table[i, 2])
         path, results[1, i], results[2, i] = roll_out(start, policy, way)
-        results[0, i] = progress_cost(path, start.top_speed)
+        results[0, i] = progress_cost(path, start.top_speed) + weights.facing * turn_left(path, way, start)
         for k in range(path.size):
             paths[i].flat[k] = path.flat[k]
     return paths, results

@@ -15,7 +15,7 @@ _SETTLED = 0.06  # m/s, the deviation of a velocity that is taken as it is
 _DEVIATIONS = 2.5  # of what there is beyond that, by which the velocity may be changed
 _LIKELY = 0.5  # the chance that it moves
 _IN_LINE = math.cos(0.45)  # of the bearing; to stop is the way to avoid what comes from farther aside
-_FAR = 2.0  # m; nearer, the margins of a stop allow for the doubt
+_FAR = 1.3  # m; nearer, the margins of a stop allow for the doubt
 
 
 def bent_towards(hazards: Hazards, pose: Pose) -> Hazards:

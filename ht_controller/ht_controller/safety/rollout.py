@@ -69,7 +69,7 @@ def roll_out(start: RobotState, policy: Policy, way: Way) -> tuple[Floats, float
             abs(motion.v) + swing * abs(motion.w),
         )
         if policy.then == FOLLOW:
-            abreast, aside, path[step, TO_GO] = _place_on(way, abreast, motion.x, motion.y)
+            abreast, aside, path[step, TO_GO] = place_on(way, abreast, motion.x, motion.y)
             # A dodge that comes by the way's end arrives there, whatever it meant to do.
             hold *= not path[step, TO_GO] < start.body.half_width < path[0, TO_GO]
         since = (step + 0.5) * dt - model.delay
@@ -110,7 +110,7 @@ def _braking(model: BaseModel, policy: Policy, braked: float) -> tuple[float, fl
 
 @borrows
 @kernel
-def _place_on(way: Way, abreast: int, x: float, y: float) -> tuple[int, float, float]:
+def place_on(way: Way, abreast: int, x: float, y: float) -> tuple[int, float, float]:
     """The point abreast, no earlier than ``abreast``; the metres to its left; and those to the end."""
     last = len(way.points) - 1
     while True:

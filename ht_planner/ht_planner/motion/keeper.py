@@ -4,11 +4,13 @@ import math
 from dataclasses import replace
 from typing import Generic
 
+import numpy as np
 import shapely
 
 from ht_common.geometry.plane import Floats
 from ht_common.interfaces.movers import Movers
 from ht_common.interfaces.route import Route
+from ht_planner.motion.clearance import clearances
 from ht_planner.motion.legs import Leg
 from ht_planner.motion.search import Active, Cause, LegSearch
 from ht_planner.motion.situation import Situation, Stop
@@ -16,7 +18,6 @@ from ht_planner.motion.situation import Situation, Stop
 # Seconds between searches for a better way, while the map changes; and on a detour, whose cause may go.
 _REVIEW_PERIOD, _DETOUR_REVIEW_PERIOD = 2.0, 1.0
 _DETOUR_FACTOR, _DETOUR_RADII = 1.05, 4  # a way that grows by more may change the best order of visits
-_STOPPED = 0.2  # m/s; someone in a doorway can be mapped with the wall before they count as standing
 _LEAST_WAIT = 2.0  # s; they had stood this long when they were mapped
 
 
@@ -141,10 +142,13 @@ class RouteKeeper(Generic[Active]):
         Whenever they leave, that loses at most twice what the best choice would have.
         """
         line, robot = shapely.LineString(way), self._situation.robot
+        places = np.array([(mover.x, mover.y) for mover in movers.tracks]).reshape(-1, 2)
+        # Someone in a doorway can be mapped with the wall before they count as standing.
+        gaps = clearances(self._situation.costs.free.space, places)
         stood = [
             mover.standing
-            for mover in movers.tracks
-            if (mover.standing or math.hypot(mover.vx, mover.vy) < _STOPPED)
+            for mover, gap in zip(movers.tracks, gaps, strict=True)
+            if (mover.standing or gap < mover.radius)
             and line.distance(shapely.Point(mover.x, mover.y)) < mover.radius + 2 * robot.scale
         ]
         if not stood:

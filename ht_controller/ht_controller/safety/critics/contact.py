@@ -27,9 +27,12 @@ def contact_cost(path: Floats, t: float, body: Body, hazards: Hazards, weights: 
 def hazard_cost(
     path: Floats, t: float, body: Body, hazards: Hazards, i: int, weights: Weights, moves: float
 ) -> float:
-    """One hazard at its worst moment: if it ``moves`` (1), or if it stands (0)."""
+    """One hazard, if it ``moves`` (1) or if it stands (0): its worst moment, and a mover's next ones too.
+
+    By the worst moment alone, to brush past someone would cost as much as to stay in their way.
+    """
     chance = hazards.moving[i] if moves else hazards.standing[i] * (hazards.standing[i] > 0.1)
-    end, period, age, worst, step = len(path), path[1, T], t - hazards.t, 0.0, 1
+    end, period, age, worst, exposure, step = len(path), path[1, T], t - hazards.t, 0.0, 0.0, 1
     vx, vy = moves * hazards.velocities[i, 0], moves * hazards.velocities[i, 1]
     xx, xy, yy = hazards.doubts[i, 0], hazards.doubts[i, 1], hazards.doubts[i, 2]
     speed, wanted = math.sqrt(vx * vx + vy * vy), moves * weights.people_gap
@@ -37,7 +40,7 @@ def hazard_cost(
     rest = round((weights.resting if speed > _PASSING else weights.resting / 4) / period)
     while end > rest and path[end - rest, TO_GO] < body.half_width:
         end -= 1
-    surprise, placement = weights.surprise * min(0.3 + speed, 1.0), weights.placement * (0.3 + 0.7 * moves)
+    surprise, placement = weights.surprise * min(0.5 + speed, 1.0), weights.placement * (0.3 + 0.7 * moves)
     widest = moves * math.sqrt(xx + yy + surprise**2)
     # A path that ends where a mover is going has only put the trouble off.
     steps = end + round(moves * weights.lingering / period) * (end == len(path))
@@ -62,14 +65,15 @@ def hazard_cost(
         touching = _beyond(gap / spread) - _beyond((gap + 2 * (body.half_width + hazards.radii[i])) / spread)
         # Someone who is expected to meet the robot's flank may well meet its front.
         ahead = ux * cos + uy * sin + math.copysign(moves * min(spread / distance, 1.0), path[row, V])
-        driving = min(max(path[row, V] * ahead / weights.driving, 0.0), 1.0)
-        blame = 1.0 + weights.approach * driving * math.exp(-step * period / weights.braking)
+        # The blame has no ceiling, or a robot that is sure to be touched would hurry to get it over with.
+        soon = math.exp(-step * period / weights.braking)
+        blame = 1.0 + weights.approach * math.sqrt(max(path[row, V] * ahead, 0.0)) * soon
         cost = weights.contact * touching * blame
         if gap < wanted:
             cost += weights.gap * wanted * (wanted - max(gap, 0.0)) ** 2
-        worst = max(worst, cost * math.exp(-path[row, T] / weights.fading))
-        step += 1
-    return float(chance * worst)
+        cost *= math.exp(-path[row, T] / weights.fading)
+        worst, exposure, step = max(worst, cost), exposure + cost * soon * period, step + 1
+    return float(chance * (worst + moves * weights.exposure * exposure))
 
 
 @kernel
