@@ -31,7 +31,7 @@ from ht_controller.safety.rollout import (
 )
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, Way, _way, free_along
-from ht_controller.safety.weights import WEIGHTS, weights_for
+from ht_controller.safety.weights import WEIGHTS, among, weights_for
 from ht_controller.side_slip import SideSlip
 from ht_potentials.berth import free_length
 
@@ -304,6 +304,12 @@ def test_a_robot_that_needs_longer_to_step_aside_minds_a_later_contact_more():
     quick, slow, wide = Robot(max_speed=1.2, max_accel=1.5), Robot(max_speed=0.2), Robot(radius=0.5)
     fading = [weights_for(each, 0.3).fading for each in (quick, ROBOT, wide, slow)]
     assert fading == sorted(set(fading))
+
+
+def test_a_later_contact_counts_less_in_a_crowd_but_not_among_the_pieces_of_a_cart():
+    crowd = Hazards.blank(20)._replace(moving=np.ones(20))
+    assert among(crowd, WEIGHTS).fading < 0.7 * among(person((1.0, 0.0), (0.0, 1.0)), WEIGHTS).fading
+    assert among(crowd._replace(lengths=np.full(20, 2.0)), WEIGHTS) == WEIGHTS
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

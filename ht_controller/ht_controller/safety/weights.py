@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from ht_common.settings import Robot
-from ht_common.tracker.hazards import PERSON_RADIUS
+from ht_common.tracker.hazards import LONGEST_PERSON, PERSON_RADIUS, Hazards
 
 _REACTION = 0.15  # s
-_FADING = 0.62  # of the time to step aside
+_CROWD = 35.0  # people nearby, among whom a contact fades twice as fast
 
 
 class Weights(NamedTuple):
@@ -16,7 +16,7 @@ class Weights(NamedTuple):
     exposure: float = 2.8  # times more for each second that it lasts
     braking: float = 1.3  # s in which those two fall to 1/e; the robot can still stop before a later one
     gap: float = 50.0  # times ``people_gap``, and the square of the metres by which a pass falls short of it
-    fading: float = 0.7  # s in which a contact comes to count 1/e as much; see ``weights_for``
+    fading: float = 1.3  # s in which a contact comes to count 1/e as much; see ``weights_for``
     lingering: float = 1.0  # s for which a path's end must stay clear
     resting: float = 1.6  # s for which the way's end must stay clear, once it is there
     surprise: float = 0.14  # m/s by which a mover may change its velocity
@@ -35,8 +35,14 @@ WEIGHTS = Weights()
 
 
 def weights_for(robot: Robot, people_gap: float) -> Weights:
-    """A contact fades with the time that the robot needs to step aside, since a later one can be avoided."""
+    """A contact fades in the time that the robot needs to step aside, since a later one can be avoided."""
     aside = robot.body.half_width + PERSON_RADIUS
     speed = min(robot.speed_at(0.0), math.sqrt(2 * aside * robot.max_accel))
     stepping_aside = _REACTION + aside / speed + speed / (2 * robot.max_accel)
-    return WEIGHTS._replace(people_gap=float(people_gap), fading=_FADING * stepping_aside)
+    return WEIGHTS._replace(people_gap=float(people_gap), fading=stepping_aside)
+
+
+def among(hazards: Hazards, weights: Weights) -> Weights:
+    """In a crowd every path has a contact somewhere ahead, and to flee them all leads round in circles."""
+    people = float(hazards.moving[hazards.lengths <= LONGEST_PERSON].sum())
+    return weights._replace(fading=weights.fading / (1.0 + people / _CROWD))
