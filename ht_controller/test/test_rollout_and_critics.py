@@ -128,7 +128,7 @@ def test_a_collision_course_costs_much_a_dodge_little_and_a_distant_walker_nothi
 
 
 def test_doubt_and_a_wider_people_gap_make_a_near_pass_dearer():
-    passing, path = ((2.0, 0.95), (-1.0, 0.0)), follow()
+    passing, path = ((2.0, 1.05), (-1.0, 0.0)), follow()
     assert risk(path, person(*passing)) < WEIGHTS.negligible < risk(path, person(*passing, doubt=0.4))
     assert risk(path, person(*passing), gap=1.0) > WEIGHTS.negligible
 
