@@ -15,7 +15,7 @@ from ht_controller.safety.candidates import dodges
 from ht_controller.safety.choice import Option, best_with_stop, cheapest_first
 from ht_controller.safety.courses import bent_towards
 from ht_controller.safety.critics.contact import contact_cost, hazard_cost
-from ht_controller.safety.critics.progress import progress_cost, turn_left
+from ht_controller.safety.critics.progress import progress_cost, turn_to_go
 from ht_controller.safety.critics.stopping import intrusion, onto_movers
 from ht_controller.safety.layer import SafetyLayer
 from ht_controller.safety.rollout import (
@@ -31,7 +31,7 @@ from ht_controller.safety.rollout import (
 )
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, Way, _way, free_along
-from ht_controller.safety.weights import WEIGHTS, among, weights_for
+from ht_controller.safety.weights import WEIGHTS, weights_among, weights_for
 from ht_controller.side_slip import SideSlip
 from ht_potentials.berth import free_length
 
@@ -99,9 +99,9 @@ def test_waiting_and_stepping_aside_cost_time():
     assert straight < aside < waiting
 
 
-def test_a_dodge_that_ends_facing_away_has_a_turn_left_to_make():
-    assert turn_left(follow(), corridor(), start()) == pytest.approx(0.0, abs=0.01)
-    assert turn_left(follow(2.4, speed=0.0), corridor(), start()) == pytest.approx(2.4, abs=0.2)
+def test_a_dodge_that_ends_facing_away_has_a_turn_to_go():
+    assert turn_to_go(follow(), corridor(), start()) == pytest.approx(0.0, abs=0.01)
+    assert turn_to_go(follow(2.4, speed=0.0), corridor(), start()) == pytest.approx(2.4, abs=0.2)
 
 
 def test_to_stay_in_someones_way_costs_more_than_to_brush_past():
@@ -272,7 +272,7 @@ def test_the_best_first_search_ranks_dodges_as_judging_them_all_would():
     hazards = person((2.5, 0.1), (-1.0, 0.0)).joined(person((1.5, -1.5), (0.0, 0.8), doubt=0.2))
     table, weights = dodges(ROBOT, 1.0), WEIGHTS._replace(change=0.0)
     paths = [follow(*row) for row in table]
-    turns = np.array([turn_left(path, corridor(), start()) for path in paths])
+    turns = np.array([turn_to_go(path, corridor(), start()) for path in paths])
     delays = np.array([progress_cost(path, 0.5) for path in paths]) + weights.facing * turns
     costs = delays - delays.min() + [contact_cost(path, 0.0, BODY, hazards, weights) for path in paths]
     ranked = [cost for cost, _, _ in cheapest_first(start(), table, corridor(), hazards, weights, 0.0)]
@@ -308,8 +308,11 @@ def test_a_robot_that_needs_longer_to_step_aside_minds_a_later_contact_more():
 
 def test_a_later_contact_counts_less_in_a_crowd_but_not_among_the_pieces_of_a_cart():
     crowd = Hazards.blank(20)._replace(moving=np.ones(20))
-    assert among(crowd, WEIGHTS).fading < 0.7 * among(person((1.0, 0.0), (0.0, 1.0)), WEIGHTS).fading
-    assert among(crowd._replace(lengths=np.full(20, 2.0)), WEIGHTS) == WEIGHTS
+    assert (
+        weights_among(crowd, WEIGHTS).fading
+        < 0.7 * weights_among(person((1.0, 0.0), (0.0, 1.0)), WEIGHTS).fading
+    )
+    assert weights_among(crowd._replace(lengths=np.full(20, 2.0)), WEIGHTS) == WEIGHTS
 
 
 def test_only_a_robot_that_may_reverse_has_dodges_backwards():

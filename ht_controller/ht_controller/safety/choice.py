@@ -12,7 +12,7 @@ from ht_common.settings import CONTROL_PERIOD
 from ht_common.tracker.hazards import Hazards
 from ht_controller.limits import Velocity
 from ht_controller.safety.critics.contact import hazard_cost
-from ht_controller.safety.critics.progress import progress_cost, turn_left
+from ht_controller.safety.critics.progress import progress_cost, turn_to_go
 from ht_controller.safety.critics.stopping import stop_cost
 from ht_controller.safety.rollout import FOLLOW, FOLLOWED_STEPS, TO_GO, Policy, RobotState, roll_out
 from ht_controller.safety.way import Way
@@ -73,7 +73,7 @@ def _rolled_out(start: RobotState, table: Floats, way: Way, weights: Weights) ->
     for i in range(len(table)):
         policy = Policy(math.nan, math.nan, follow, table[i, 0], table[i, 1], table[i, 2])
         path, results[1, i], results[2, i] = roll_out(start, policy, way)
-        results[0, i] = progress_cost(path, start.top_speed) + weights.facing * turn_left(path, way, start)
+        results[0, i] = progress_cost(path, start.top_speed) + weights.facing * turn_to_go(path, way, start)
         for k in range(path.size):
             paths[i].flat[k] = path.flat[k]
     return paths, results

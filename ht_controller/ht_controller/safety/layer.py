@@ -23,7 +23,7 @@ from ht_controller.safety.impatience import Impatience
 from ht_controller.safety.rollout import BRAKE, BRAKE_STRAIGHT, THETA, Policy, RobotState, roll_out
 from ht_controller.safety.surroundings import Surroundings
 from ht_controller.safety.way import NO_WAY, along_field, along_route
-from ht_controller.safety.weights import among, weights_for
+from ht_controller.safety.weights import weights_among, weights_for
 from ht_potentials.route_field import Curve, RouteField
 
 _NOISE_SHARE = 0.7  # of the ranges' deviation; the nearest of several returns errs on the near side anyway
@@ -161,7 +161,7 @@ class SafetyLayer:
         """The field's command, and the dodges if they may be better; the cheapest first."""
         if course is None or not (hazards := self._hazards).moving.any():
             return []
-        weights = among(hazards, self._weights)
+        weights = weights_among(hazards, self._weights)
         start = self._start(cautious=False, gear=course.gear)
         own = along_field(course.field, course.curve, course.pose, course.gear)
         risk = contact_cost(roll_out(start, Policy(*command), own)[0], start.t, start.body, hazards, weights)

@@ -42,7 +42,7 @@ def weights_for(robot: Robot, people_gap: float) -> Weights:
     return WEIGHTS._replace(people_gap=float(people_gap), fading=stepping_aside)
 
 
-def among(hazards: Hazards, weights: Weights) -> Weights:
+def weights_among(hazards: Hazards, weights: Weights) -> Weights:
     """In a crowd every path has a contact somewhere ahead, and to flee them all leads round in circles."""
     people = float(hazards.moving[hazards.lengths <= LONGEST_PERSON].sum())
     return weights._replace(fading=weights.fading / (1.0 + people / _CROWD))

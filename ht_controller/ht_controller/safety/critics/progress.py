@@ -22,7 +22,7 @@ def progress_cost(path: Floats, top_speed: float) -> float:
 
 @borrows
 @kernel
-def turn_left(path: Floats, way: Way, start: RobotState) -> float:
+def turn_to_go(path: Floats, way: Way, start: RobotState) -> float:
     """Radians from the path's last heading to the way on, which the metres to go do not show."""
     x, y, theta = path[-1, X], path[-1, Y], path[-1, THETA] + (math.pi if way.gear < 0.0 else 0.0)
     abreast, _, to_go = place_on(way, 0, x, y)
