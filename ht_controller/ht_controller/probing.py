@@ -3,14 +3,16 @@
 import math
 from enum import Enum, auto
 
-from ht_common.geometry.plane import Pose, wrap_angle
+import numpy as np
+
+from ht_common.geometry.plane import Floats, Pose, wrap_angle
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import Robot
 from ht_controller.base_check import FIRM
 from ht_controller.handling import handling_for
 from ht_controller.limits import Velocity
 
-GENTLE = 1.1 * FIRM  # of the limits
+_GENTLE = 1.1 * FIRM  # of the limits
 _REST, _LOOSENING, _LONGEST_REST = 1.0, 1.5, 120.0  # s
 _BLIND_RESTS = 12.0  # times longer each, where a try moves the robot by a false pose or a false scan
 _LOOSE = 0.15, 0.3  # m backwards, or rad, which show that the base obeys
@@ -54,6 +56,11 @@ class Probing:
         self._begin(Phase.RESTING, t, pose)
         return has_met
 
+    def has_room(self, pose: Pose, returns: Floats) -> bool:
+        """Whether a try could stop short of every return, in whichever direction that lay."""
+        room = 2 * self._robot.body.reach + self._robot.stopping_distance(_GENTLE * self._robot.max_speed)
+        return bool(np.hypot(*(returns - pose.position).T).min(initial=np.inf) >= room)
+
     def end_rest(self) -> None:
         """The cause may have gone."""
         if self._phase is Phase.RESTING:
@@ -74,7 +81,7 @@ class Probing:
             self._begin(Phase.DRIVING if may_drive else Phase.RESTING, t, pose)
         elif self._phase is Phase.DRIVING and math.hypot(moved.x, moved.y) > _PROVED:
             self.fault = self.fault if scans_object and kind is FaultKind.DEAD_ODOMETRY else None
-        speed, turn_rate = GENTLE * robot.speed_at(0.0), GENTLE * robot.turn_rate_at(0.0)
+        speed, turn_rate = _GENTLE * robot.speed_at(0.0), _GENTLE * robot.turn_rate_at(0.0)
         if self._phase is Phase.DRIVING:
             v, w = wanted
             return math.copysign(speed, v) if abs(v) > speed / 4 else v, w
@@ -85,7 +92,7 @@ class Probing:
     @property
     def _loosening(self) -> float:
         robot = self._robot
-        backing = _LOOSE[0] / min(robot.max_reverse_speed or math.inf, GENTLE * robot.max_speed)
+        backing = _LOOSE[0] / min(robot.max_reverse_speed or math.inf, _GENTLE * robot.max_speed)
         return _LOOSENING + (
             backing if self._handling.loosens_backwards else _LOOSE[1] / robot.turn_rate_at(0.0)
         )

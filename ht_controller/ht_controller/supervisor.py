@@ -1,7 +1,5 @@
 """Gathers the faults that the scans and the commands show, and has the base tried again after each."""
 
-import numpy as np
-
 from ht_common.geometry.plane import Floats, Pose
 from ht_common.sensing.faults import Fault, FaultKind
 from ht_common.settings import Robot
@@ -9,13 +7,12 @@ from ht_controller.base_check import BaseCheck
 from ht_controller.estimator import Estimator
 from ht_controller.identification import LONGEST_DELAY
 from ht_controller.limits import Velocity
-from ht_controller.probing import GENTLE, Probing
+from ht_controller.probing import Probing
 
 
 class Supervisor:
     def __init__(self, robot: Robot, estimator: Estimator) -> None:
         self._estimator, self._check, self._probing = estimator, BaseCheck(robot), Probing(robot)
-        self._room = 2 * robot.body.reach + robot.stopping_distance(GENTLE * robot.max_speed)
         self.of_scans: Fault | None = None  # what the latest scan said
         self._new: Fault | None = None
 
@@ -31,7 +28,7 @@ class Supervisor:
         v, w = self._probing.allowed(t, pose, wanted, self.of_scans is not None)
         # To a lidar that is turned, what is in front may seem to be anywhere.
         is_turned = self.of_scans is not None and self.of_scans.kind is FaultKind.TURNED
-        is_confined = is_turned and np.hypot(*(returns - pose.position).T).min(initial=np.inf) < self._room
+        is_confined = is_turned and not self._probing.has_room(pose, returns)
         return (0.0, 0.0) if is_confined else (v, w)
 
     def note_scans(self, fault: Fault | None) -> None:

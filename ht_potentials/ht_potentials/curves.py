@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, nearest_turn
 from ht_common.kernels.compiled import borrows, kernel
 from ht_potentials.berth import in_sight, push
 from ht_potentials.collar import TOUCHING, Collars
@@ -213,6 +213,6 @@ def _steer(forest: Forest, aimed: Aim, sliding: Sliding, x: float, y: float, out
         note_potential(flow.value, out)
         out[HEADING] = pushed(flow, constant(-aside * along_y), constant(aside * along_x)).value
     if restraint.leeway < 1.0:
-        turned = (out[HEADING] - bearing + math.pi) % math.tau - math.pi
+        turned = nearest_turn(out[HEADING] - bearing)
         out[HEADING] = math.atan2(restraint.y - y, restraint.x - x) + restraint.leeway * turned
     return True

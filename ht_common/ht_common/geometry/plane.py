@@ -69,6 +69,12 @@ def wrap_angle(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
+@kernel
+def nearest_turn(angle: float) -> float:
+    """:func:`wrap_angle` for kernels, in [−π, π)."""
+    return (angle + math.pi) % math.tau - math.pi
+
+
 def arc_lengths(points: Floats) -> Floats:
     """Metres along a polyline to each of its points. Columns after x and y are ignored."""
     steps, arcs = points[1:] - points[:-1], np.zeros(max(len(points), 1))

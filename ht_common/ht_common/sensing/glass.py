@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Pose
+from ht_common.geometry.plane import Floats, Pose, nearest_turn
 from ht_common.kernels.compiled import kernel
 from ht_common.sensing.scan import Beams, CorrectedScan
 from ht_common.settings import Robot
@@ -154,7 +154,7 @@ def _patches(beams: Beams, reach: float) -> Floats:
         rise = free[j] - free[i]
         if rise > _BEYOND and first >= 0 and k - first >= 4 and free[i] < reach:
             start = beams.angles[said[first]]
-            half = ((beams.angles[i] - start + math.pi) % math.tau - math.pi) / 2
+            half = nearest_turn(beams.angles[i] - start) / 2
             cos, sin, total, squares = math.cos(start + half), math.sin(start + half), 0.0, 0.0
             last, bulge, weights = k - first - 1, 0.0, 0.0  # for a parabola, by least squares
             for n in range(first, k):

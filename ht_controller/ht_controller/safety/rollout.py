@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ht_common.geometry.body import Body
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, nearest_turn
 from ht_common.kernels.compiled import borrows, kernel
 from ht_common.settings import CONTROL_PERIOD
 from ht_controller.base_model import BaseModel, Motion, command_at, respond
@@ -146,7 +146,7 @@ def _following(
     else:
         left = np.inf
     facing = motion.theta + model.lag * motion.w + (math.pi if way.gear < 0.0 else 0.0)
-    error = (heading - facing + math.pi) % math.tau - math.pi
+    error = nearest_turn(heading - facing)
     speed = policy.speed if holds else start.top_speed
     sense, coasting = math.copysign(1.0, speed), model.lag * abs(motion.v)
     braking = _EFFORT * model.max_accel

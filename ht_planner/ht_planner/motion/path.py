@@ -6,16 +6,10 @@ its θ, which is not wrapped, and then driving straight: forwards in gear 1, bac
 
 import math
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, nearest_turn
 from ht_common.kernels.compiled import borrows, kernel
 
 X, Y, THETA, GEAR = range(4)
-
-
-@kernel
-def nearest_turn(angle: float) -> float:
-    """The same direction, in [−π, π)."""
-    return (angle + math.pi) % math.tau - math.pi
 
 
 @borrows

@@ -2,7 +2,7 @@
 
 import math
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, nearest_turn
 from ht_common.kernels.compiled import borrows, kernel
 from ht_controller.safety.rollout import THETA, TO_GO, RobotState, X, Y, place_on
 from ht_controller.safety.way import Way
@@ -29,4 +29,4 @@ def turn_to_go(path: Floats, way: Way, start: RobotState) -> float:
     if to_go < start.body.half_width:
         return 0.0
     aim = way.points[min(abreast + int(_AIM * start.top_speed / way.spacing), len(way.points) - 1)]
-    return float(abs((math.atan2(aim[1] - y, aim[0] - x) - theta + math.pi) % math.tau - math.pi))
+    return abs(nearest_turn(math.atan2(aim[1] - y, aim[0] - x) - theta))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats, Ints
+from ht_common.geometry.plane import Floats, Ints, nearest_turn
 from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import (
@@ -21,7 +21,7 @@ from ht_planner.motion.footprint.costs import (
     turn_cost,
 )
 from ht_planner.motion.heap import EMPTY, pop, push
-from ht_planner.motion.path import GEAR, THETA, X, Y, nearest_turn
+from ht_planner.motion.path import GEAR, THETA, X, Y
 from ht_planner.motion.roadmap import CostsToGo, cost_to_go
 
 _COST, _GAP = 4, 5  # a node's columns, after those of a path

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ht_common.geometry.plane import Floats
+from ht_common.geometry.plane import Floats, nearest_turn
 from ht_common.kernels.compiled import borrows, kernel
 from ht_planner.motion.clearance import ClearanceGrid
 from ht_planner.motion.footprint.costs import BodyModel, body_gap, drive_cost, gear_fee, turn_cost
-from ht_planner.motion.path import GEAR, THETA, X, Y, nearest_turn
+from ht_planner.motion.path import GEAR, THETA, X, Y
 from ht_planner.motion.smoothing import smoother
 
 _CORNER_FEE = 0.25  # scales
