@@ -78,6 +78,16 @@ def test_starting_with_something_inside_the_blind_ring(heading, obstacles):
     assert "reaches 0.27 m past the body" in navigator.reasons[0]
 
 
+def test_the_gaps_between_things_in_a_hall_are_not_taken_for_shadows_from_inside_the_blind_ring():
+    posts = [
+        {"center": [3 + 1.5 * math.cos(a), 3 + 1.5 * math.sin(a)], "size": [0.2, 0.2]} for a in range(1, 7)
+    ]
+    result, _ = succeed(
+        size=(9, 6), walls=False, obstacles=posts, lidar=BLIND | {"range": 8}, start=[3, 3, 0]
+    )
+    assert result.time < 10
+
+
 @pytest.mark.parametrize("heading", [0.0, 3.0])
 @pytest.mark.parametrize("told", [{}, {"masked_sectors": [[1.05, -1.05]]}])
 def test_a_masked_sector_that_reads_as_empty(heading, told):
