@@ -130,6 +130,11 @@ class Executive:
                 if self._recovery.waited_long:
                     return Decision.failed(Failure.UNREACHABLE, cause)
                 return Decision(f"waiting: {cause}")
+            # On the rim, an error of the pose may be all that has put the robot inside.
+            if route is None and not well_inside and self._motion.movers.tracks:
+                self._recovery.stand(elapsed)
+                if not self._recovery.waited_long:
+                    return Decision(f"waiting: someone is in {stop.region}")
             if region.has_work and not at_rest:
                 return Decision(arriving)
         self.arrival = None

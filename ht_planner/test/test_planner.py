@@ -9,6 +9,7 @@ import pytest
 
 from ht_common import InputError, Squircle
 from ht_common.geometry.plane import Pose
+from ht_common.interfaces.movers import Mover, Movers
 from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.mission.model import Mission
 from ht_common.mission.region import Region
@@ -224,6 +225,20 @@ def test_waits_for_a_blocked_region_and_goes_on_when_it_clears():
     robot.t = 0.0  # a looping bag
     robot.see()
     assert (robot.run(), robot.planner.status) == ("a", Status.SUCCEEDED)
+
+
+@pytest.mark.parametrize("leaves", [True, False])
+def test_a_graze_of_a_region_that_someone_covers_is_no_arrival_until_its_patience_ends(leaves):
+    robot = Slider("F a", start=(1.75, 1, 0), patience=5)
+    robot.see(Squircle((2.12, 1), (0.44, 0.6)))
+    robot.planner.set_movers(Movers(0.0, (Mover(1, 2.12, 1, 0, 0, 0.25, 0.02, 0.1, standing=1.0),)))
+    robot.step()
+    robot.pose = Pose(1.805, 1)
+    assert (robot.run(steps=30), robot.planner.reason) == ("a", "waiting: someone is in a")
+    if leaves:
+        robot.see()
+    robot.run(steps=30)
+    assert (robot.planner.status, robot.pose.x > 1.84) == (Status.SUCCEEDED, leaves)
 
 
 def test_the_order_follows_the_map_and_edges_come_back():
