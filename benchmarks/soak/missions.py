@@ -47,7 +47,7 @@ def is_feasible(seed: int) -> bool:
 
 def soak_mission(seed: int) -> Mission:
     random, words = np.random.default_rng([seed, 17]), Random(f"soak {seed}")
-    robot = _robot(random)
+    robot = random_robot(random)
     body = Robot(**robot).body
     while not can_be_met(task := random_formula(words, _REGIONS), _REGIONS, None):
         pass
@@ -69,11 +69,8 @@ def soak_mission(seed: int) -> Mission:
         "simulation": {
             "start": [*start["center"], round(random.uniform(-math.pi, math.pi), 3)],
             "obstacles": [each.as_dict() for each in obstacles],
-            "lidar": _lidar(random, body.half_width, body.reach),
-            "command_delay": round(random.uniform(0, 0.3), 2),
-            "command_lag": round(random.uniform(0, 0.25), 2),
-            "pose_correction": round(random.uniform(0, 0.02), 3),
-            "wheel_slip": round(random.uniform(0, 0.05), 3),
+            "lidar": random_lidar(random, body.half_width, body.reach),
+            **random_base(random),
             "time_limit": 600,
             "seed": seed,
         },
@@ -110,7 +107,7 @@ def with_fault(mission: Mission, fault: str) -> Mission:
     return replace(mission, simulation=world | changes[fault])
 
 
-def _robot(random: np.random.Generator) -> dict[str, Any]:
+def random_robot(random: np.random.Generator) -> dict[str, Any]:
     """Three in four are round. Half of the others can reverse."""
     speed, turn_rate, accel = random.uniform((0.25, 1.0, 0.5), (1.2, 2.8, 2.0)).round(2).tolist()
     limits = {"max_speed": speed, "max_turn_rate": turn_rate, "max_accel": accel, "max_turn_accel": 3 * accel}
@@ -122,7 +119,16 @@ def _robot(random: np.random.Generator) -> dict[str, Any]:
     return {"footprint": footprint, "max_reverse_speed": float(random.choice((0.0, 0.2))), **limits}
 
 
-def _lidar(random: np.random.Generator, half_width: float, reach: float) -> dict[str, Any]:
+def random_base(random: np.random.Generator) -> dict[str, float]:
+    return {
+        "command_delay": round(random.uniform(0, 0.3), 2),
+        "command_lag": round(random.uniform(0, 0.25), 2),
+        "pose_correction": round(random.uniform(0, 0.02), 3),
+        "wheel_slip": round(random.uniform(0, 0.05), 3),
+    }
+
+
+def random_lidar(random: np.random.Generator, half_width: float, reach: float) -> dict[str, Any]:
     def either(*choices: Any) -> Any:
         return choices[random.integers(len(choices))]
 

@@ -209,6 +209,8 @@ class Controller:
             self._command.state == State.ARRIVED,
         )
         if (turn := self._follower.first_turn(pose)) is not None:
+            curve = field.curve(pose.position, tracking.horizon(robot, 0.0))
+            self._course = Course(field, curve, pose, self._follower.gear)  # it may have to step aside first
             return self._turn(turn, State.LINING_UP)
         is_at, is_near = self._follower.end(field, pose, there)
         if field.complete and is_at:

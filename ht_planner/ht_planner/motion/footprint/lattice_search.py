@@ -120,6 +120,8 @@ class LatticeSearch(LegSearch[ActivePath]):
             lead_in = present.poses_within(_REACTION * speed)
             # It is braking for the manoeuvre's end already, and beyond that there may be no room to turn.
             braking = min(braking, max(present.length - _REACTION * speed, THERE * robot.scale))
+        elif present and can_turn_round(space, self._body, *situation.pose.position):
+            braking = 0.0  # it has stepped aside for someone, and a halt would leave it in their way
         body = self._body.starting_at(space, Pose(*lead_in[0].tolist()))
         if body_gaps(space, body, lead_in).min() < min(body.least, body.least_at_start):
             lead_in = lead_in[:1]
