@@ -91,7 +91,9 @@ def _is_shadow(ranges: Floats, run: Ints, sides: list[int], step: float, reach: 
     """Whether something wholly inside the ring may hide the background, which is well in range."""
     is_empty, beside = ranges == np.inf, np.arange(1, 2 + int(min(_BESIDE_SHADOW / step, len(ranges))))
     around = ranges[np.append(run[0] - beside, run[-1] + beside) % len(ranges)]
-    in_range = len(sides) == 2 and around[np.isfinite(around)].max() < _NEAR_LIMIT * reach
+    around = around[np.isfinite(around)]
+    # The walls of an aisle recede into the gap, perhaps by as much again.
+    in_range = len(sides) == 2 and around.max() + np.ptp(around) < _NEAR_LIMIT * reach
     return bool(in_range and is_empty[run].sum() > _LONGEST_DROPOUT and is_empty.sum() * step < _MOST_SHADOW)
 
 

@@ -58,7 +58,7 @@ class ScanFilter:
         )
         gaps = body.gaps(beams.ends)
         ranges, close = _read(raw, beams.free, beams.hit, gaps, invalid_is_empty)
-        self._parts.update(pose.theta, bins[~np.isnan(ranges)], bins[close])
+        self._parts.update(pose, bins[~np.isnan(ranges)], bins[close])
         beside = False  # whether something outside the body is taken for a part of it
         if close.any():
             outside, parts = close & (gaps >= 0.0), self._parts.bins[bins]

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ht_common.geometry.plane import Flags, Floats, Ints, wrap_angle
+from ht_common.geometry.plane import Flags, Floats, Ints, Pose, wrap_angle
+from ht_common.sensing.poses import differ
 
 BINS = 360  # round the lidar, since the number of beams may change from scan to scan
 
@@ -12,6 +13,7 @@ _NARROWEST_MASK = 8  # bins
 _LOST_RETURNS, _LOSING_SCANS = 20, 2  # a sector in which this many known points vanished is masked
 _WIDEST_PART = 30  # bins; anything wider beside the robot is the world
 _STEADY = 0.7  # the share of scans in which a part of the robot shows
+_SAME_PLACE, _SCANS_A_PLACE = (0.05, 0.05), 10  # m and rad; a long stand by a post must not make it a part
 _TURN_BEYOND = 0.15  # rad, past a part's width
 
 
@@ -71,12 +73,18 @@ class OwnParts:
         self.needs_turn = False
         self._close, self._read = np.zeros(BINS), np.zeros(BINS)
         self._heading: float | None = None
+        self._place, self._scans_here = Pose(), 0
         self._turned = self._leftmost = self._rightmost = 0.0
 
-    def update(self, heading: float, read: Ints, close: Ints) -> None:
+    def update(self, pose: Pose, read: Ints, close: Ints) -> None:
         """The bins in which the scan said anything, and those in which it found something by the body."""
-        self._turned += wrap_angle(heading - (heading if self._heading is None else self._heading))
-        self._heading = heading
+        if differ(pose, self._place, *_SAME_PLACE):
+            self._place, self._scans_here = pose, 0
+        self._scans_here += 1
+        if self._scans_here > _SCANS_A_PLACE:
+            return
+        self._turned += wrap_angle(pose.theta - (pose.theta if self._heading is None else self._heading))
+        self._heading = pose.theta
         self._leftmost, self._rightmost = (
             max(self._leftmost, self._turned),
             min(self._rightmost, self._turned),
