@@ -56,31 +56,30 @@ class Probing:
         self._begin(Phase.RESTING, t, pose)
         return has_met
 
-    def has_room(self, pose: Pose, returns: Floats) -> bool:
-        """Whether a try could stop short of every return, in whichever direction that lay."""
-        room = 2 * self._robot.body.reach + self._robot.stopping_distance(_GENTLE * self._robot.max_speed)
-        return bool(np.hypot(*(returns - pose.position).T).min(initial=np.inf) >= room)
-
     def end_rest(self) -> None:
         """The cause may have gone."""
         if self._phase is Phase.RESTING:
             self._began = -math.inf
 
-    def allowed(self, t: float, pose: Pose, wanted: Velocity, scans_object: bool) -> Velocity:
-        """In place of the command that the field wants. ``scans_object`` while they still disagree."""
+    def allowed(
+        self, t: float, pose: Pose, wanted: Velocity, of_scans: Fault | None, returns: Floats
+    ) -> Velocity:
+        """In place of the command that the field wants. ``of_scans`` is what the latest scan said."""
         if self.fault is None:
             return wanted
         robot, moved, kind = self._robot, self._from.inverse().compose(pose), self.fault.kind
         if self._phase is not Phase.RESTING:
             self._was_loose |= moved.x < -_LOOSE[0] or abs(wrap_angle(moved.theta)) > _LOOSE[1]
-        if self._phase is Phase.RESTING and t - self._began >= self._rest(self.fault):
+        if of_scans and of_scans.kind is FaultKind.TURNED and not self._has_room(pose, returns):
+            self._phase = Phase.RESTING
+        elif self._phase is Phase.RESTING and t - self._began >= self._rest(self.fault):
             self._side = -self._side
             self._begin(Phase.LOOSENING, t, pose)
         elif self._phase is Phase.LOOSENING and (self._was_loose or t - self._began > self._loosening):
             may_drive = self._was_loose or self._handling.may_drive_unturned(kind)
             self._begin(Phase.DRIVING if may_drive else Phase.RESTING, t, pose)
         elif self._phase is Phase.DRIVING and math.hypot(moved.x, moved.y) > _PROVED:
-            self.fault = self.fault if scans_object and kind is FaultKind.DEAD_ODOMETRY else None
+            self.fault = self.fault if of_scans and kind is FaultKind.DEAD_ODOMETRY else None
         speed, turn_rate = _GENTLE * robot.speed_at(0.0), _GENTLE * robot.turn_rate_at(0.0)
         if self._phase is Phase.DRIVING:
             v, w = wanted
@@ -88,6 +87,11 @@ class Probing:
         if self._phase is Phase.LOOSENING:
             return (-speed, 0.0) if self._handling.loosens_backwards else (0.0, self._side * turn_rate)
         return 0.0, 0.0
+
+    def _has_room(self, pose: Pose, returns: Floats) -> bool:
+        """To a lidar that is turned, what is in front may seem to be anywhere."""
+        room = 2 * self._robot.body.reach + self._robot.stopping_distance(_GENTLE * self._robot.max_speed)
+        return bool(np.hypot(*(returns - pose.position).T).min(initial=np.inf) >= room)
 
     @property
     def _loosening(self) -> float:

@@ -24,12 +24,7 @@ class Supervisor:
         return self._probing.is_waiting(t)
 
     def allowed(self, t: float, wanted: Velocity, returns: Floats) -> Velocity:
-        pose = self._estimator.pose
-        v, w = self._probing.allowed(t, pose, wanted, self.of_scans is not None)
-        # To a lidar that is turned, what is in front may seem to be anywhere.
-        is_turned = self.of_scans is not None and self.of_scans.kind is FaultKind.TURNED
-        is_confined = is_turned and not self._probing.has_room(pose, returns)
-        return (0.0, 0.0) if is_confined else (v, w)
+        return self._probing.allowed(t, self._estimator.pose, wanted, self.of_scans, returns)
 
     def note_scans(self, fault: Fault | None) -> None:
         if fault and fault is not self.of_scans:

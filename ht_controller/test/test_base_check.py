@@ -39,12 +39,20 @@ def test_the_delay_of_a_late_base_is_found(steps):
     assert late[0].amount == pytest.approx(steps / 10, abs=0.11)
 
 
+@pytest.mark.parametrize("nearest, tries", [(2.0, True), (0.3, False)])
+def test_with_a_turned_lidar_it_tries_again_only_where_there_is_room_all_round(nearest, tries):
+    probing, fault, returns = Probing(Robot()), Fault(FaultKind.TURNED, 180), np.array([(-nearest, 0.0)])
+    probing.note(0.0, Pose(), fault)
+    commands = [probing.allowed(i / 10, Pose(), (0.5, 0.0), fault, returns) for i in range(200)]
+    assert np.any(commands) == tries
+
+
 @pytest.mark.parametrize("turns", [True, False])
 def test_only_a_base_that_turns_but_does_not_drive_has_met_something(turns):
     probing, pose, speeds = Probing(Robot()), Pose(), []
     assert not probing.note(0.0, pose, Fault(FaultKind.HELD))
     for i in range(40):
-        v, w = probing.allowed(i / 10, pose, (0.5, 0.0), False)
+        v, w = probing.allowed(i / 10, pose, (0.5, 0.0), None, np.empty((0, 2)))
         pose, speeds = Pose(theta=pose.theta + turns * w / 10), [*speeds, v]
     assert max(speeds) == pytest.approx(0.18 * turns, abs=0.01)
     assert probing.is_waiting(4.0) != turns == probing.note(4.0, pose, Fault(FaultKind.HELD))
