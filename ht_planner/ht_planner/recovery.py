@@ -38,6 +38,7 @@ class Recovery:
         self._patience = mission.settings.planner.patience
         self._standing = min(_STANDING_SHARE * self._patience, _LONGEST_STAND)
         self._scale = mission.robot.scale
+        self._swing = mission.robot.body.reach - mission.robot.body.half_width
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None
@@ -120,7 +121,8 @@ class Recovery:
             if self._looking_from is None:
                 self.has_looked = self.waited >= self._standing
                 return None
-            self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale))
+            facing = self._facing(self._looking_from, position, goal, avoid) if self._is_last_look else None
+            self._motion.set_region(Region.disc(_VIEWPOINT, self._looking_from, self._scale, facing))
         route = self._motion.route([Stop(_VIEWPOINT, avoid)])
         there = self._motion.arrived or math.dist(position, self._looking_from) < self._scale
         self._looked += elapsed * there
@@ -128,6 +130,11 @@ class Recovery:
             has_none_left = not self._viewpoints and self.waited >= self._standing
             self._looking_from, self.has_looked = None, route is not None or has_none_left
         return route
+
+    def _facing(self, place: Point, position: Point, goal: Point, avoid: frozenset[str]) -> float | None:
+        """Towards the goal, if there is room to turn. A lidar may be blind behind."""
+        has_room = self._motion.spare_at(np.array([place]), position, avoid)[0] >= self._swing
+        return math.atan2(goal[1] - place[1], goal[0] - place[0]) if has_room else None
 
     def _viewpoint(self, pose: Pose, goal: Point, avoid: frozenset[str], stays: bool) -> Point | None:
         if self._is_last_look:

@@ -51,3 +51,12 @@ def test_after_looking_from_its_track_it_returns_to_the_blockage():
             pose = Pose(*route.waypoints[-1].position)
             visited.append(round(pose.x))
     assert visited[:4] == [5, 1, 5, 1]
+
+
+def test_for_its_last_look_it_faces_the_goal():
+    motion, pose = MotionPlanner(MISSION), Pose(5.0, 3.0, math.pi)
+    recovery = Recovery(MISSION, motion)
+    recovery.drive(0.1, pose.position, Route(0, pose.position, (Waypoint(*GOAL),)))
+    motion.update(0.0, pose, ObstacleMap.of([WALL]))
+    last = recovery.wait(31.0, pose, GOAL, frozenset()).waypoints[-1]
+    assert last.stop and last.heading == pytest.approx(0.0)
