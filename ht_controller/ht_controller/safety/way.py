@@ -40,10 +40,14 @@ def along_field(field: RouteField, curve: Curve, pose: Pose, gear: float) -> Way
     return _way(_resampled(points), field.forest.outline, gear, math.inf)
 
 
-def along_route(field: RouteField, own: Way, pose: Pose, gap: float) -> Way:
-    """The route, with room up to ``gap`` from the outlines. Unlike the field's curve, it stays put."""
+def along_route(field: RouteField, own: Way, pose: Pose, gap: float, swing: float) -> Way:
+    """The route, with room up to ``gap`` from the outlines. Unlike the field's curve, it stays put.
+
+    Corners that ``swing`` out so far beyond the sides would use up a little room, as in a door.
+    """
     points = _route_ahead(field, pose) if field.sliding.lookahead < math.inf else own.points
-    return _way(points, own.outline, own.gear, gap)
+    way = _way(points, own.outline, own.gear, gap)
+    return way._replace(room=np.clip(2 * way.room - swing, 0.0, way.room))
 
 
 def _way(points: Floats, outline: Floats, gear: float, gap: float) -> Way:
