@@ -111,7 +111,7 @@ class GivingWay:
             return None
         there = math.dist(here, meeting.place) < self._robot.scale
         route = None if there and feedback.at_rest else self._motion.route([Stop(_PASSING_PLACE, avoid())])
-        meeting.waited += elapsed * (route is None or bool(feedback.hindrance))
+        meeting.waited += elapsed * (there or route is None or bool(feedback.hindrance))
         meeting.is_followed |= there and abs(gone - backed) < near
         has_passed, is_coming = meeting.is_followed and gone > backed + near, gone < backed
         if has_passed or meeting.waited > meeting.due * (1 + is_coming):
