@@ -249,6 +249,12 @@ def test_a_deadband_that_nobody_declared_is_learned(heading):
     assert at_rest_and_aligned(result, heading) and result.time < 30
 
 
+def test_steering_against_slipping_wheels_is_not_taken_for_a_deadband_or_a_long_delay():
+    world = {"size": (24, 4), "goal": {"center": [23, 2]}, "wheel_slip": 0.04, "command_delay": 0.1}
+    learned = succeed(robot={"max_speed": 1.0}, **world)[1].findings()["base"]
+    assert learned["min_turn_rate"] == 0.0 and learned["delay"] < 0.2
+
+
 @pytest.mark.long
 def test_a_base_that_does_not_move_ends_in_a_failure_that_says_so():
     # It waits five minutes, in case it is a stop button. Few beams make those quick to simulate.

@@ -23,7 +23,9 @@ class Deadband:
     def observe(
         self, elapsed: float, commands: Floats, expected: Floats, measured: Floats, base: Identification
     ) -> None:
-        for axis, command in enumerate(commands[-1, 1:].tolist() if len(commands) else (0.0, 0.0)):
+        v, w = commands[-1, 1:].tolist() if len(commands) else (0.0, 0.0)
+        # Under way, a turn that only cancels a wheel's slip also seems to do nothing.
+        for axis, command in enumerate((v, 0.0 if v else w)):
             trial = self._trials[axis]
             # Motion one way and then the other adds up to nothing, too.
             if not 0.0 < abs(command) < self._most[axis] or command * trial[3] < 0.0:

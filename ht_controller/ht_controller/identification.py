@@ -19,6 +19,7 @@ _CHANGE = 1e-4  # the chance, each step, that the base has become another, as wh
 _SURE = 0.95  # the share of the belief that the cautious model is no quicker than
 _LEAST_NOISE = 0.02  # of a period at top speed; no base fits its model better
 _INDEPENDENT_NOISE = 0.03  # likewise; up to this, each step is evidence of its own
+_TELLING = 4.0  # times the noise, by which the candidates must differ for a step to count
 _WORST_MISFIT = 3.0  # beyond that it is the pose that is noisy
 _NOISE_RATE = 0.1  # the estimate of the noise moves by this share a step, towards the median error
 _GAIN_MEMORY = 0.98
@@ -96,7 +97,8 @@ def _weigh(
         # Large errors, such as a wheel's slip, last for several steps, and must not count at each. The
         # commands that cancel them seem to do nothing, as on a very slow base.
         worth = min(_INDEPENDENT_NOISE * full_step[axis] / noise[axis], 1.0) ** 2
-        for i in range(len(belief)):
+        is_telling = steps[:, axis].max() - steps[:, axis].min() > _TELLING * noise[axis]
+        for i in range(len(belief) * is_telling):
             misfit = 1.0 + ((measured[axis] - steps[i, axis]) / noise[axis]) ** 2 / 3
             belief[i] /= misfit * misfit if worth == 1.0 else misfit ** (2 * worth)
     total = belief.sum()

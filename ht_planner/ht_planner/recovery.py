@@ -133,7 +133,7 @@ class Recovery:
 
     def _facing(self, place: Point, position: Point, goal: Point, avoid: frozenset[str]) -> float | None:
         """Towards the goal, if there is room to turn. A lidar may be blind behind."""
-        has_room = self._motion.spare_at(np.array([place]), position, avoid)[0] >= self._swing
+        has_room = max(self._motion.spare_at(np.array([place]), position, avoid)[0], 0.0) >= self._swing
         return math.atan2(goal[1] - place[1], goal[0] - place[0]) if has_room else None
 
     def _viewpoint(self, pose: Pose, goal: Point, avoid: frozenset[str], stays: bool) -> Point | None:
