@@ -17,7 +17,7 @@ _LONGEST = 4.5  # m of outline in view; anything longer is joined to a wall
 _SAME_THING = 0.4  # m between a piece and the nearest one of the last scan
 _AVERAGED = 2.5  # s; the flow looks back as far, so a door that has just shut seems to move for as long
 _ROLLING, _SLOW = 0.07, 0.5  # m/s; the flow does better with anything faster
-_UNMAPPED = 0.2  # m/s; to go round a slower one is quicker than to wait for it
+_UNMAPPED = 0.4  # of the robot's top speed; to go round a slower one is quicker than to wait for it
 _LEAST_WAY, _STOPPED = 0.08, 1.5  # m and s; the averaged speed is slow to show a stop
 _DOUBT = 0.03  # m/s
 
@@ -34,7 +34,8 @@ class _Cart(NamedTuple):
 
 
 class SlowCarts:
-    def __init__(self) -> None:
+    def __init__(self, top_speed: float) -> None:
+        self._unmapped = _UNMAPPED * top_speed
         self._carts: list[_Cart] = []
 
     def observe(self, hazards: Hazards, origin: Floats) -> Flags:
@@ -59,7 +60,7 @@ class SlowCarts:
                 hazards.moving[pieces], hazards.standing[pieces] = 1.0, 0.0
                 hazards.velocities[pieces] = cart.speed * cart.flow / math.hypot(*cart.flow)
                 hazards.doubts[pieces] = _DOUBT**2, 0.0, _DOUBT**2
-                unmapped[pieces] = cart.speed > _UNMAPPED
+                unmapped[pieces] = cart.speed > self._unmapped
         return unmapped
 
 

@@ -46,7 +46,7 @@ class Tracker:
         self._frame = Pose()  # its own; a jump of the pose must not make everything seem to move
         self._flow: SceneFlow | None = None
         self._tracks, self._movers, self._swerving = NO_TRACKS, MoverList(), Swerving()
-        self._carts = SlowCarts()
+        self._carts = SlowCarts(robot.max_speed)
 
     def observe(self, t: float, pose: Pose, scan: Scan) -> Tracked | None:
         """None if no beam says anything."""
