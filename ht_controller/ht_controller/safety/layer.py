@@ -79,7 +79,7 @@ class SafetyLayer:
         self, robot: Robot, estimator: Estimator, surroundings: Surroundings, people_gap: float
     ) -> None:
         self._robot, self._estimator, self._surroundings = robot, estimator, surroundings
-        self._weights = weights_for(robot, people_gap)
+        self._weights = self._usual_weights = weights_for(robot, people_gap)
         self._swing = robot.body.reach - robot.body.half_width
         self._clearance = Clearances.of(robot).safety + _CORNER_ERROR * self._swing
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
@@ -103,6 +103,7 @@ class SafetyLayer:
         """
         robot, start = self._robot, self._start(cautious=True)
         self._hazards = self.impatience.discounted(self._surroundings.hazards)
+        self._weights = weights_among(self._hazards, self._usual_weights)
         reachable = partial(
             feasible, robot, tuple(self._estimator.deadband.least.tolist()), last, period=period
         )
@@ -161,8 +162,7 @@ class SafetyLayer:
         """The field's command, and the dodges if they may be better; the cheapest first."""
         if course is None or not (hazards := self._hazards).moving.any():
             return []
-        weights = weights_among(hazards, self._weights)
-        start = self._start(cautious=False, gear=course.gear)
+        start, weights = self._start(cautious=False, gear=course.gear), self._weights
         own = along_field(course.field, course.curve, course.pose, course.gear)
         risk = contact_cost(roll_out(start, Policy(*command), own)[0], start.t, start.body, hazards, weights)
         untouched = Option(risk - weights.negligible, 0.0, command)

@@ -8,6 +8,7 @@ from ht_common.tracker.hazards import LONGEST_PERSON, PERSON_RADIUS, Hazards
 
 _REACTION = 0.15  # s
 _CROWD = 35.0  # people nearby, among whom a contact fades twice as fast
+_GROUP = 4.0  # and among whom a stop that comes too near one costs half as much
 
 
 class Weights(NamedTuple):
@@ -27,7 +28,7 @@ class Weights(NamedTuple):
     straying: float = 0.3  # m/s by which a stop allows a person to leave its course
     sharp_turn: float = 1.0  # m/s more, where people turn sharply or are not yet known not to
     deviations: float = 2.0  # of a person's velocity, that a stop allows for besides
-    stopping: float = 8.0  # times the square of the metres by which a stop would come too near a mover
+    stopping: float = 40.0  # times the square of the metres by which a stop would come too near a mover
     negligible: float = 0.15  # the field's command goes out untouched if it costs less
 
 
@@ -43,6 +44,11 @@ def weights_for(robot: Robot, people_gap: float) -> Weights:
 
 
 def weights_among(hazards: Hazards, weights: Weights) -> Weights:
-    """In a crowd every path has a contact somewhere ahead, and to flee them all leads round in circles."""
+    """In a crowd every path has a contact somewhere ahead, and to flee them all leads round in circles.
+
+    Likewise, to brake for one of many who may swerve leaves the robot in the way of the others.
+    """
     people = float(hazards.moving[hazards.lengths <= LONGEST_PERSON].sum())
-    return weights._replace(fading=weights.fading / (1.0 + people / _CROWD))
+    return weights._replace(
+        fading=weights.fading / (1.0 + people / _CROWD), stopping=weights.stopping / (1.0 + people / _GROUP)
+    )
