@@ -249,6 +249,12 @@ def test_a_deadband_that_nobody_declared_is_learned(heading):
     assert at_rest_and_aligned(result, heading) and result.time < 30
 
 
+@pytest.mark.parametrize("heading", [1.0, 2.0, 3.0])
+def test_it_does_not_circle_a_goal_that_is_only_centimetres_wide(heading):
+    result, _ = succeed(goal={"radius": 0.015, "wait": 0.1}, start=[4.6, 2, heading], realistic=True)
+    assert result.referee.turning < 6.0 and result.time < 7
+
+
 def test_steering_against_slipping_wheels_is_not_taken_for_a_deadband_or_a_long_delay():
     world = {"size": (24, 4), "goal": {"center": [23, 2]}, "wheel_slip": 0.04, "command_delay": 0.1}
     learned = succeed(robot={"max_speed": 1.0}, **world)[1].findings()["base"]

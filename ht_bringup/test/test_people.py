@@ -56,7 +56,7 @@ def test_a_wrong_first_estimate_does_not_send_it_to_the_side_on_which_someone_co
     assert run(realistic(encounter("head-on", seed))).referee.contacts == 0
 
 
-@pytest.mark.parametrize("seed", [1, 6])
+@pytest.mark.parametrize("seed", [1, 15])
 def test_an_oblong_robot_steps_aside_in_a_corridor_and_does_not_halt_across_it(seed):
     result = run(meeting(MEETINGS[0], seed, is_round=False))
     assert result.referee.contacts == 0 and "yielding" in result.trace.states

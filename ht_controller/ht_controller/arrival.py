@@ -11,7 +11,6 @@ from ht_controller.estimator import Estimator
 
 # A noisy pose must not set the robot off again, so each test is looser once it has been met.
 _ARRIVED, _DRIFTED = 0.3, 0.9  # of the distance at which the planner accepts an arrival
-_FINEST = 0.01  # m; a base that aims at less may circle the goal for ever
 _ALIGNED, _MISALIGNED = 0.01, 0.03  # rad
 _TURN_GAIN = 4.0  # 1/s
 _ABREAST = 0.06, 0.12  # scales short of a manoeuvre's end
@@ -21,8 +20,8 @@ _LINED_UP = 0.35, 0.025, 0.7  # the share of its gap by which a corner may be of
 def is_at(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> bool:
     accepted = min(goal.reach, Clearances.of(robot).arrival)
     smallest_move = float(estimator.deadband.least[0]) * CONTROL_PERIOD
-    near = min(_DRIFTED * accepted, math.inf if already else max(_ARRIVED * accepted, _FINEST))
-    return math.dist(pose.position, goal.position) <= max(near, smallest_move)
+    near = max((_DRIFTED if already else _ARRIVED) * accepted, smallest_move)
+    return math.dist(pose.position, goal.position) <= near
 
 
 def is_abreast(robot: Robot, estimator: Estimator, past: float, already: bool) -> bool:

@@ -57,6 +57,8 @@ def track(
     near, far = error_at(0.0), error_at(speed)
     gap = max(_least_gap(curve.arcs, curve.gaps, max(speed * _PREVIEW, robot.scale)), 0.0)
     speed = min(speed, speed_for_error(robot, min(abs(near), abs(far)) if near * far > 0.0 else 0.0, gap))
+    if curve.ends:
+        speed = min(speed, speed_onto(robot, float(curve.arcs[-1]), near))
     return speed, turn_rate(robot, error_at(speed), 2 / _PREVIEW)
 
 
@@ -191,6 +193,11 @@ def speed_for_error(robot: Robot, error: float, gap: float) -> float:
     drift_per_speed = math.sin(error) * turn_time(robot, error) / 2
     facing = 1.0 - (error / _WIDEST_ERROR) ** 4
     return facing * min(robot.max_speed, (gap + robot.margin) * _DRIFT / max(drift_per_speed, 1e-9))
+
+
+def speed_onto(robot: Robot, distance: float, error: float) -> float:
+    """The speed at which half the turn rate leads onto a goal. Any faster, the robot may circle it."""
+    return robot.max_turn_rate / 2 * distance / max(2 * abs(math.sin(error)), 1e-9)
 
 
 @kernel

@@ -13,9 +13,7 @@ from ht_common.interfaces.obstacles import ObstacleMap
 from ht_common.interfaces.route import Route, Waypoint
 from ht_common.mission.region import Region
 from ht_common.settings import ControllerSettings, Robot
-from ht_controller import arrival
 from ht_controller.controller import Controller
-from ht_controller.estimator import Estimator
 from ht_potentials.keeper import FieldKeeper
 
 WORKSPACE = Squircle((0, 0), (12, 12))
@@ -123,12 +121,6 @@ def test_the_field_gives_a_berth_that_the_plain_bearing_does_not():
 def test_a_waypoint_with_a_reach_is_not_cut():
     route = Route(1, (0, 0), (Waypoint(2, 0, 0.0, reach=0.05), Waypoint(1, 1.5)))
     assert np.hypot(*(drive(route).poses[:, :2] - (2, 0)).T).min() <= 0.05
-
-
-@pytest.mark.parametrize("reach, is_at", [(0.007, True), (0.003, False)])
-def test_it_aims_at_no_more_precision_than_a_tight_goal_needs(reach, is_at):
-    goal = Waypoint(0.004, 0.0, reach=reach)
-    assert arrival.is_at(ROBOT, Estimator(ROBOT, 0.1), Pose(), goal, already=False) == is_at
 
 
 def test_from_inside_the_margin_it_moves_out_and_goes_on():
