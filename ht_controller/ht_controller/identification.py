@@ -98,7 +98,7 @@ def _weigh(
         # commands that cancel them seem to do nothing, as on a very slow base.
         worth = min(_INDEPENDENT_NOISE * full_step[axis] / noise[axis], 1.0) ** 2
         is_telling = steps[:, axis].max() - steps[:, axis].min() > _TELLING * noise[axis]
-        for i in range(len(belief) * is_telling):
+        for i in range(len(belief) if is_telling else 0):
             misfit = 1.0 + ((measured[axis] - steps[i, axis]) / noise[axis]) ** 2 / 3
             belief[i] /= misfit * misfit if worth == 1.0 else misfit ** (2 * worth)
     total = belief.sum()

@@ -34,7 +34,7 @@ class _Limits(NamedTuple):
     wheel_speed: float
     track: float
     margin: float
-    swing: float  # how much farther its corners reach than its sides
+    swing: float
 
 
 def track(
@@ -145,7 +145,7 @@ def speed_along(robot: Robot, curve: Curve, reaction: float, shortest: float) ->
         robot.max_wheel_speed or math.inf,
         robot.track,
         robot.margin,
-        max(robot.body.reach - robot.body.half_width, 1e-9),
+        max(robot.body.swing, 1e-9),
     )
     return _speed_along(limits, curve.points, curve.arcs, curve.gaps, curve.ends, span, reaction)
 

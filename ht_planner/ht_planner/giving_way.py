@@ -178,7 +178,7 @@ class GivingWay:
         places = np.vstack([way[1:] for way in ways])[:, None, None] + offsets
         spares = self._motion.spare_at(places.reshape(-1, 2), here, avoid).reshape(places.shape[:3])
         usable = np.logical_and.accumulate(spares >= 0.0, axis=2)
-        usable &= spares >= robot.body.reach - robot.body.half_width + robot.margin
+        usable &= spares >= robot.body.swing + robot.margin
         places, metres = places[usable], (arcs[:, None, None] + asides + 0.0 * spares)[usable]
         rooms = shapely.distance(
             shapely.MultiLineString([way.tolist() for way in ways]), shapely.points(places)

@@ -37,8 +37,7 @@ class Recovery:
         self._motion = motion
         self._patience = mission.settings.planner.patience
         self._standing = min(_STANDING_SHARE * self._patience, _LONGEST_STAND)
-        self._scale = mission.robot.scale
-        self._swing = mission.robot.body.reach - mission.robot.body.half_width
+        self._scale, self._swing = mission.robot.scale, mission.robot.body.swing
         self._track: dict[tuple[int, int], Point] = {}  # one point a cell
         self._viewpoints: list[Point] = []  # still to visit; the next is the last
         self._looking_from: Point | None = None

@@ -30,6 +30,11 @@ class Body(NamedTuple):
     def is_round(self) -> bool:
         return len(self.corners) == 1
 
+    @property
+    def swing(self) -> float:
+        """How much farther its corners reach than its sides."""
+        return self.reach - self.half_width
+
     def outline(self, pose: Pose = Pose()) -> Floats:  # noqa: B008 (immutable)
         """The corners in the world, or points round a disc."""
         return pose.to_world(self.rim)

@@ -15,7 +15,7 @@ _DROPOUT_WIDTH = 0.06  # m; a wider run of more than the usual may be a real sli
 _NEAR_RING = 1.25  # times the blind ring's radius: a surface that ends here goes on inside it
 _NEAR_LIMIT = 0.8  # of the range: a surface that ends here goes on beyond it
 _MOST_SHADOW = math.radians(120.0)  # in all; where more of the scan is empty, so is the world
-_BESIDE_SHADOW = math.radians(10.0)
+_BESIDE_SHADOW = math.radians(10.0)  # of background to each side, by which it is judged
 _BASELINE = 0.25  # m of surface that give its direction
 
 
@@ -89,12 +89,14 @@ def with_blind_ring(ranges: Floats, angles: Floats, blind: float, reach: float, 
 
 def _is_shadow(ranges: Floats, run: Ints, sides: list[int], step: float, reach: float) -> bool:
     """Whether something wholly inside the ring may hide the background, which is well in range."""
-    is_empty, beside = ranges == np.inf, np.arange(1, 2 + int(min(_BESIDE_SHADOW / step, len(ranges))))
+    if len(sides) < 2 or np.count_nonzero(ranges[run] == np.inf) <= _LONGEST_DROPOUT:
+        return False
+    beside = np.arange(1, 2 + int(min(_BESIDE_SHADOW / step, len(ranges))))
     around = ranges[np.append(run[0] - beside, run[-1] + beside) % len(ranges)]
     around = around[np.isfinite(around)]
     # The walls of an aisle recede into the gap, perhaps by as much again.
-    in_range = len(sides) == 2 and around.max() + np.ptp(around) < _NEAR_LIMIT * reach
-    return bool(in_range and is_empty[run].sum() > _LONGEST_DROPOUT and is_empty.sum() * step < _MOST_SHADOW)
+    in_range = around.max() + np.ptp(around) < _NEAR_LIMIT * reach
+    return bool(in_range and np.count_nonzero(ranges == np.inf) * step < _MOST_SHADOW)
 
 
 def _along_surface(points: Floats, end: Floats, angles: Floats) -> Floats:

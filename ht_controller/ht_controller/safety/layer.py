@@ -80,8 +80,7 @@ class SafetyLayer:
     ) -> None:
         self._robot, self._estimator, self._surroundings = robot, estimator, surroundings
         self._weights = self._usual_weights = weights_for(robot, people_gap)
-        self._swing = robot.body.reach - robot.body.half_width
-        self._clearance = Clearances.of(robot).safety + _CORNER_ERROR * self._swing
+        self._clearance = Clearances.of(robot).safety + _CORNER_ERROR * robot.body.swing
         self._dodges = {gear: dodges(robot, gear) for gear in (1.0, -1.0)}
         self._handling = handling_for(robot)
         self._angle = 0.0  # of the last dodge
@@ -169,7 +168,7 @@ class SafetyLayer:
         to_beat = untouched.cost + stop_cost(on_movers, weights)
         if to_beat < 0.0:
             return [untouched]
-        way = along_route(course.field, own, course.pose, 2 * self._robot.margin, self._swing)
+        way = along_route(course.field, own, course.pose, 2 * self._robot.margin, self._robot.body.swing)
         ranked = cheapest_first(start, self._dodges[course.gear], way, hazards, weights, self._angle)
         options = (each._replace(command=reachable(*each.command)) for each in islice(ranked, _TRIES))
         best = next(options)

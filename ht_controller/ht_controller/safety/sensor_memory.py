@@ -42,7 +42,7 @@ class SensorMemory:
         """None if no beam says anything. It tracks the scan itself, unless it is given ``tracked``."""
         tracked, scan = tracked or self._tracker.observe(t, pose, scan), CorrectedScan.of(scan)
         if scan.jump:
-            self.points[:] = scan.jump.to_world(self.points)
+            self._returns[:, :_UNTIL] = scan.jump.to_world(self.points)
         if tracked is None:
             return None
         beams, self.noise, hazards, _, on_movers, self.since_motion, self.is_busy, self.sharp_turns = tracked
