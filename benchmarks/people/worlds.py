@@ -81,15 +81,20 @@ def encounter(kind: str, seed: int) -> Mission:
     return parse_mission(json.dumps(document))
 
 
-def box_crossing(seed: int) -> Mission:
-    """The default robot, and a box 0.4 to 3 m long at 0.1 to 1.5 m/s, on a course to meet it in the open."""
-    random = np.random.default_rng([seed, 24])
+def random_box(random: np.random.Generator) -> tuple[list[float], float]:
+    """A size, 0.4 to 3 m long, and a speed from 0.1 to 1.5 m/s."""
     length, speed = random.uniform(0.4, 3.0), math.exp(random.uniform(math.log(0.1), math.log(1.5)))
-    size = [length, random.uniform(0.4, min(length, 1.2))]
+    return [length, random.uniform(0.4, min(length, 1.2))], speed
+
+
+def box_crossing(seed: int) -> Mission:
+    """The default robot, and a box on a course to meet it in the open."""
+    random = np.random.default_rng([seed, 24])
+    size, speed = random_box(random)
     angle = random.uniform(0.9, 2.25) * random.choice((-1, 1))
     # Some part of it, from its front to its back, is at the origin when the robot would be.
     arrival, direction = 10.3, np.array((math.cos(angle), math.sin(angle)))
-    start = -direction * (speed * arrival + random.uniform(-0.4, 0.7) * length)
+    start = -direction * (speed * arrival + random.uniform(-0.4, 0.7) * size[0])
     box = {"path": [start.tolist(), (start + 60 * direction).tolist()], "size": size, "speed": speed}
     document = {
         "workspace": {"center": [0, 0], "size": [16, 12]},

@@ -70,7 +70,7 @@ def soak_mission(seed: int) -> Mission:
             "start": [*start["center"], round(random.uniform(-math.pi, math.pi), 3)],
             "obstacles": [each.as_dict() for each in obstacles],
             "lidar": random_lidar(random, body.half_width, body.reach),
-            **random_base(random),
+            **random_base_errors(random),
             "time_limit": 600,
             "seed": seed,
         },
@@ -119,7 +119,7 @@ def random_robot(random: np.random.Generator) -> dict[str, Any]:
     return {"footprint": footprint, "max_reverse_speed": float(random.choice((0.0, 0.2))), **limits}
 
 
-def random_base(random: np.random.Generator) -> dict[str, float]:
+def random_base_errors(random: np.random.Generator) -> dict[str, float]:
     return {
         "command_delay": round(random.uniform(0, 0.3), 2),
         "command_lag": round(random.uniform(0, 0.25), 2),

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from benchmarks.harness.variants import realistic, with_settings
-from benchmarks.people.random_robots import MEETINGS, meeting
+from benchmarks.people.random_robots import HEAD_ON, meeting
 from benchmarks.people.worlds import ENCOUNTERS, box_crossing, encounter
 from ros_rig import hosted
 
@@ -58,7 +58,7 @@ def test_a_wrong_first_estimate_does_not_send_it_to_the_side_on_which_someone_co
 
 @pytest.mark.parametrize("seed", [1, 15])
 def test_an_oblong_robot_steps_aside_in_a_corridor_and_does_not_halt_across_it(seed):
-    result = run(meeting(MEETINGS[0], seed, is_round=False))
+    result = run(meeting(HEAD_ON, seed, is_round=False))
     assert result.referee.contacts == 0 and "yielding" in result.trace.states
 
 

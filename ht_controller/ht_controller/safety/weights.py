@@ -48,6 +48,8 @@ def weights_among(hazards: Hazards, weights: Weights) -> Weights:
 
     Likewise, to brake for one of many who may swerve leaves the robot in the way of the others.
     """
+    if not hazards.moving.any():
+        return weights
     people = float(hazards.moving[hazards.lengths <= LONGEST_PERSON].sum())
     return weights._replace(
         fading=weights.fading / (1.0 + people / _CROWD), stopping=weights.stopping / (1.0 + people / _GROUP)
