@@ -21,14 +21,11 @@ class MapLayer:
         tracked, mapper = self._tracker.observe(t, pose, scan), self.mapper
         if tracked is None or (sweep := self._sweeps.sweep(pose, scan)) is None:
             return tracked
-        on_movers = tracked.on_movers
-        if isinstance(scan, CorrectedScan):
-            if scan.jump and self._has_left_the_map(scan.jump.inverse().compose(pose), pose, scan, sweep):
-                mapper.pieces.doubt_all()
-            if scan.on_glass is not None:  # the end of a pane moves as more of it is found
-                on_movers = on_movers & ~scan.on_glass
+        jump = scan.jump if isinstance(scan, CorrectedScan) else None
+        if jump and self._has_left_the_map(jump.inverse().compose(pose), pose, scan, sweep):
+            mapper.pieces.doubt_all()
         mapper.erase(vacated(self.movers, tracked.movers))
-        mapper.add(sweep.without(on_movers[anticlockwise(scan)]))
+        mapper.add(sweep.without(tracked.on_movers[anticlockwise(scan)]))
         self.movers = tracked.movers
         return tracked
 

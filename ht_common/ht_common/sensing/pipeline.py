@@ -131,7 +131,7 @@ class Sensing:
             scan, jump=jump if differ(jump.compose(pose), pose, 0.01, 0.005) else None, fault=self.fault
         )
         self._frame = scan.jump.compose(self._frame) if scan.jump else self._frame
-        return PlacedScan(t, pose, self._glass.apply(t, pose, scan))
+        return PlacedScan(t, pose, self._glass.apply(t, pose, scan, self.feedback.at_rest))
 
     def _take_further(self, placed: PlacedScan) -> PlacedScan:
         t, given, scan = placed

@@ -130,7 +130,7 @@ class CorrectedScan(Scan):
     masked: Flags | None = None  # beams that never say anything
     needs_turn: bool = False  # only a turn can tell whether something close by is part of the robot
     on_floor: Flags | None = None  # beams that are free up to their range, with nothing there
-    on_glass: Flags | None = None  # returns that were put in, where a pane must be
+    on_glass: Flags | None = None  # returns from a pane, or put in where one must be
     sight: float = math.inf  # m within which it sees in every direction that it looks in
     jump: Pose | None = None  # moves what was seen before to where it is, now that the pose has jumped
     fault: Fault | None = None

@@ -49,7 +49,7 @@ class SceneFlow:
         self._layers: Ints = np.zeros(1, np.int64)  # see ``_draw``
 
     def observe(
-        self, t: float, beams: Beams, ends: Floats, pieces: ScanPieces, noise: float
+        self, t: float, beams: Beams, ends: Floats, pieces: ScanPieces, are_fixed: Flags, noise: float
     ) -> tuple[Hazards, Flags]:
         """A row for each piece; and which of them have come where something new is likely to be a mover."""
         self._layers = self._draw(t, beams, ends)
@@ -58,7 +58,9 @@ class SceneFlow:
         align(grid, layers, near[:: len(near) // 200 + 1].copy())
         seen, are_new = Hazards.blank(len(pieces.counts), t), np.zeros(len(pieces.counts), np.bool_)
         evidence, (x, y) = EVIDENCE._replace(error=EVIDENCE.error + noise), beams.origin.tolist()
-        walks = _estimate(seen, are_new, pieces, grid, layers, x, y, self.reach, VELOCITIES, evidence, busy)
+        walks = _estimate(
+            seen, are_new, pieces, are_fixed, grid, layers, x, y, self.reach, VELOCITIES, evidence, busy
+        )
         if walks and self._walks:
             earned = self.busy_until - t + _BUSY_PER_SECOND * (t - self.t)
             self.moved_at, self.busy_until = t, t + min(max(earned, _BUSY[0]), _BUSY[1])
@@ -109,6 +111,7 @@ def _estimate(
     hazards: Hazards,
     are_new: Flags,
     pieces: ScanPieces,
+    are_fixed: Flags,
     grid: ScanGrid,
     layers: Ints,
     x: float,
@@ -132,8 +135,9 @@ def _estimate(
         is_suspect[i] = busy or (away > reach - _RIM and len(layers) > 1)
     for i in range(total):
         size = sizes[things[i]]
-        found = signs_of_motion(pieces, i, grid, layers, errors[i], is_suspect[i] and size <= 2.0)
-        signs[things[i]] += found * min(3 / size, 1.0)  # a long wall gathers a few by chance
+        if not are_fixed[i]:
+            found = signs_of_motion(pieces, i, grid, layers, errors[i], is_suspect[i] and size <= 2.0)
+            signs[things[i]] += found * min(3 / size, 1.0)  # a long wall gathers a few by chance
 
     # Belief propagation along each thing: to its first piece, and back.
     beliefs, priors = np.empty((total, len(velocities))), np.empty(total)
@@ -159,7 +163,7 @@ def _estimate(
             hazards.velocities[i, 0] = hazards.velocities[i, 1] = hazards.doubts[i, 1] = 0.0
             hazards.doubts[i, 0] = hazards.doubts[i, 2] = 0.15**2
         _outline(hazards, pieces, i)
-        if busy or hazards.radii[i] > _POST:
+        if (busy or hazards.radii[i] > _POST) and not are_fixed[i]:
             are_new[i] = has_come(pieces, i, grid, layers, errors[i], busy and pieces.counts[i] > 1)
     return walks
 

@@ -12,7 +12,7 @@ from ht_common.sensing.scan import Beams, CorrectedScan, Scan
 from ht_common.settings import Robot
 from ht_common.tracker.hazards import Hazards
 from ht_common.tracker.movers import MoverList
-from ht_common.tracker.pieces import cut_into_pieces
+from ht_common.tracker.pieces import ScanPieces, cut_into_pieces
 from ht_common.tracker.scene_flow import SceneFlow
 from ht_common.tracker.slow_carts import SlowCarts
 from ht_common.tracker.swerving import Swerving
@@ -66,11 +66,13 @@ class Tracker:
         between = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
         times, ends = np.arange(len(beams.free)) * between, beams.ends
         pieces = cut_into_pieces(beams, ends, times.max() - times, flow.reach)
-        seen, are_new = flow.observe(float(t), beams, ends, pieces, self._noise)
+        are_fixed = _on_glass(scan, pieces)
+        seen, are_new = flow.observe(float(t), beams, ends, pieces, are_fixed, self._noise)
         self._tracks, likely = follow(seen, pieces, are_new, self._tracks, *beams.origin.tolist())
         likely[:-1] |= self._carts.observe(seen, beams.origin)
         if is_busy:  # the map would fill with glimpses of walkers
             likely[:-1] |= ~flow.have_stood(pieces) & (seen.lengths < _GROUP)
+        likely[:-1] &= ~are_fixed
         movers = self._movers.of(t, self._tracks, flow.are_hidden, self._frame)
         self._swerving.observe(movers)
         if is_busy and movers.tracks:  # one that creeps or stands may be off again at any moment
@@ -85,6 +87,14 @@ class Tracker:
             is_busy,
             self._swerving.sharp_turns,
         )
+
+
+def _on_glass(scan: Scan, pieces: ScanPieces) -> Flags:
+    """For each piece. A pane comes from nowhere, and its end moves as more of it is found."""
+    if not isinstance(scan, CorrectedScan) or scan.on_glass is None:
+        return np.zeros(len(pieces.counts), np.bool_)
+    returns = np.bincount(pieces.of_beam[scan.on_glass] + 1, minlength=len(pieces.counts) + 1)[1:]
+    return returns > pieces.middles[:, 3] / 2
 
 
 @kernel
