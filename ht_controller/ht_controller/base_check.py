@@ -16,6 +16,7 @@ _REACTION = 12  # periods; no base that can be driven answers later
 _LOOK, _LATEST = 5, 100  # periods over which motion is judged; and the longest delay that is looked for
 _STANDING = 0.15  # of the commanded motion
 _STEPS_FITTED = 30
+_MAY_YET_ANSWER = 5.0  # s, for a base that has not moved at all; it may only be late
 
 
 class _Axis:
@@ -38,6 +39,9 @@ class _Axis:
             abs(sum(islice(self.moved, span))) / span < _STANDING * abs(means[0])
             for span in (_LOOK, 2 * _LOOK)
         )
+
+    def has_stood(self) -> bool:
+        return abs(sum(self.moved)) / len(self.moved) < _STANDING * FIRM
 
     def is_unexplained(self) -> bool:
         """Whether it moves faster than any recent command asked."""
@@ -67,7 +71,8 @@ class BaseCheck:
         if (driving.is_unexplained() or turning.is_unexplained()) and (late := self._lateness()):
             return late
         if driving.is_held() or turning.is_held():
-            return Fault(FaultKind.HELD, in_turning=not driving.is_held())
+            has_stood = driving.has_stood() and turning.has_stood()
+            return Fault(FaultKind.HELD, _MAY_YET_ANSWER * has_stood, in_turning=not driving.is_held())
         return None
 
     def _lateness(self) -> Fault | None:

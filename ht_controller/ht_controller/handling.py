@@ -38,6 +38,10 @@ class DiscHandling:
         """Whether to try driving after a fault, although the try at getting loose has failed."""
         return False
 
+    def needs_room_to_try(self, fault: FaultKind) -> bool:
+        """Whether the try at getting loose may hit something, whatever the safety layer does."""
+        return False
+
 
 class FootprintHandling(DiscHandling):
     """A turn on the spot may be what is unsafe, and sweeps more of the unseen than setting off does."""
@@ -64,6 +68,9 @@ class FootprintHandling(DiscHandling):
     def may_drive_unturned(self, fault: FaultKind) -> bool:
         """It may have had no room to turn."""
         return fault is not FaultKind.LATE
+
+    def needs_room_to_try(self, fault: FaultKind) -> bool:
+        return fault is FaultKind.LATE
 
 
 def handling_for(robot: Robot) -> DiscHandling:

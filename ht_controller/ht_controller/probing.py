@@ -35,6 +35,7 @@ class Probing:
         self.fault: Fault | None = None
         self._phase, self._began, self._from = Phase.RESTING, 0.0, Pose()
         self._found_at, self._tries, self._was_loose, self._side = 0.0, 0, False, 1.0
+        self._first_try_at = 0.0
 
     def is_waiting(self, t: float) -> bool:
         """Whether it waits for someone to put the fault right, which is no fault of the mission's."""
@@ -47,6 +48,7 @@ class Probing:
         """Take in a finding. Returns whether something unseen is in front of the robot."""
         if self.fault is None:
             self._found_at, self._tries, self._was_loose = t, 0, False
+            self._first_try_at = t + fault.amount * (fault.kind is FaultKind.HELD)
         elif self._phase is Phase.RESTING and (
             fault.kind is not FaultKind.LATE or self.fault.kind is fault.kind
         ):
@@ -70,7 +72,9 @@ class Probing:
         robot, moved, kind = self._robot, self._from.inverse().compose(pose), self.fault.kind
         if self._phase is not Phase.RESTING:
             self._was_loose |= moved.x < -_LOOSE[0] or abs(wrap_angle(moved.theta)) > _LOOSE[1]
-        if of_scans and of_scans.kind is FaultKind.TURNED and not self._has_room(pose, returns):
+        is_turned = of_scans and of_scans.kind is FaultKind.TURNED
+        needs_room = is_turned or self._handling.needs_room_to_try(kind)
+        if t < self._first_try_at or (needs_room and not self._has_room(pose, returns)):
             self._phase = Phase.RESTING
         elif self._phase is Phase.RESTING and t - self._began >= self._rest(self.fault):
             self._side = -self._side
@@ -89,7 +93,7 @@ class Probing:
         return 0.0, 0.0
 
     def _has_room(self, pose: Pose, returns: Floats) -> bool:
-        """To a lidar that is turned, what is in front may seem to be anywhere."""
+        """A turned lidar may show what is in front anywhere, and a late base cannot be stopped."""
         room = 2 * self._robot.body.reach + self._robot.stopping_distance(_GENTLE * self._robot.max_speed)
         return bool(np.hypot(*(returns - pose.position).T).min(initial=np.inf) >= room)
 

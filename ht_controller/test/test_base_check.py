@@ -56,3 +56,24 @@ def test_only_a_base_that_turns_but_does_not_drive_has_met_something(turns):
         pose, speeds = Pose(theta=pose.theta + turns * w / 10), [*speeds, v]
     assert max(speeds) == pytest.approx(0.18 * turns, abs=0.01)
     assert probing.is_waiting(4.0) != turns == probing.note(4.0, pose, Fault(FaultKind.HELD))
+
+
+def test_a_base_that_has_yet_to_move_is_given_time_to_show_that_it_is_only_late():
+    def first_try(speeds):
+        probing, held = Probing(Robot()), findings(np.full(60, 0.5), speeds)[0]
+        probing.note(0.0, Pose(), held)
+        tries = (probing.allowed(i / 10, Pose(), (0.5, 0.0), None, np.empty((0, 2))) for i in range(99))
+        return next(i / 10 for i, command in enumerate(tries) if any(command))
+
+    assert first_try(np.zeros(60)) == pytest.approx(5.0)
+    assert first_try(np.repeat((0.5, 0.0), 30)) == pytest.approx(1.0)
+
+
+@pytest.mark.parametrize("nearest, tries", [(2.0, True), (0.5, False)])
+def test_a_late_base_that_is_not_round_is_tried_only_where_there_is_room(nearest, tries):
+    probing = Probing(Robot(footprint=[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]))
+    probing.note(0.0, Pose(), Fault(FaultKind.LATE, 3.0))
+    commands = [
+        probing.allowed(i / 10, Pose(), (0.5, 0.0), None, np.array([(-nearest, 0.0)])) for i in range(99)
+    ]
+    assert np.any(commands) == tries
