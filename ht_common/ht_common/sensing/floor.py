@@ -1,15 +1,30 @@
 """A tilted lidar sees the floor as a wall that keeps its distance, however the robot moves."""
 
 import math
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
-from ht_common.geometry.plane import Flags, Floats, Pose
+from ht_common.geometry.plane import Flags, Floats, Pose, wrap_angle
+from ht_common.sensing.poses import differ
 
-_STRETCH = 0.15, 0.2  # m towards it, and rad, after which a real wall would have moved
-_NARROWEST = math.radians(70.0)  # the back of a cart that is being followed is narrower
+_STRETCH = 0.12, 0.18  # m and rad between two scans that are kept
+_KEPT, _FEWEST = 6, 3  # scans; and those that must show it
+_MOVED = 0.3, 0.5  # m towards it, or rad, after which a real wall would be elsewhere
+_NARROWEST = math.radians(25.0)  # of it, that furniture must leave in view
 _NEAREST = 0.7  # m; the noise hides the turning of a nearer wall
 _NOISE, _WOBBLE = 0.05, 0.05  # m; and of the distance
+
+
+class _Look(NamedTuple):
+    lidar: Pose
+    angles: Floats
+    ranges: Floats
+
+    def at(self, angles: Floats) -> Floats:
+        nearest = np.rint((angles - self.angles[0]) / (self.angles[1] - self.angles[0])).astype(np.int64)
+        return self.ranges[nearest.clip(0, len(self.ranges) - 1)]
 
 
 class Floor:
@@ -17,8 +32,7 @@ class Floor:
 
     def __init__(self) -> None:
         self.line: Floats | None = None
-        self._seen_once = False
-        self._reference: tuple[Pose, Floats, Floats] | None = None
+        self._looks: deque[_Look] = deque(maxlen=_KEPT)
 
     @property
     def distance(self) -> float:
@@ -26,24 +40,15 @@ class Floor:
 
     def beams_on(self, lidar: Pose, angles: Floats, ranges: Floats, reach: float) -> Flags | None:
         """Those that end on the floor. ``lidar`` has no jumps, and ``angles`` run anticlockwise."""
-        then, old_angles, old_ranges = self._reference = self._reference or (lidar, angles, ranges)
-        moved = then.inverse().compose(lidar)
-        if self.line is None and (
-            math.hypot(moved.x, moved.y) > _STRETCH[0] or abs(moved.theta) > _STRETCH[1]
-        ):
-            self._reference = (lidar, angles, ranges)
-            nearest = np.rint((angles - old_angles[0]) / (old_angles[1] - old_angles[0])).astype(np.int64)
-            line = _unmoved_line(moved, angles, ranges, old_ranges[nearest.clip(0, len(old_ranges) - 1)])
-            # A turn that is reversed during the sweep can leave a real wall where it was, but not twice.
-            self.line, self._seen_once = (
-                line if self._seen_once or abs(moved.theta) < _WOBBLE else None,
-                line is not None,
-            )
+        if self.line is None and (not self._looks or differ(self._looks[-1].lidar, lidar, *_STRETCH)):
+            self._looks.append(_Look(lidar, angles, ranges))
+            self.line = _unmoved_line([*self._looks], reach) if len(self._looks) >= _FEWEST else None
         if self.line is None:
             return None
         on, beyond = _against(self.line, angles, ranges, reach)
         if np.count_nonzero(beyond) > 0.2 * np.count_nonzero(on) + 2:  # nothing is seen through a floor
             self.line = None
+            self._looks.clear()
         return None if self.line is None else on
 
 
@@ -55,28 +60,40 @@ def _against(line: Floats, angles: Floats, ranges: Floats, reach: float) -> tupl
     return (np.abs(excess) < 1.0) & (ranges < math.inf), (excess > 2.0) & (expected * reach > 1.1)
 
 
-def _unmoved_line(moved: Pose, angles: Floats, ranges: Floats, before: Floats) -> Floats | None:
-    step = abs(angles[1] - angles[0])
+def _unmoved_line(looks: list[_Look], reach: float) -> Floats | None:
+    """One on which beams have ended from several poses, and which none has passed."""
+    angles = looks[-1].angles
+    ranges, step = np.array([each.at(angles) for each in looks]), abs(angles[1] - angles[0])
+    farthest, apart = np.fmax.reduce(ranges), max(round(_NARROWEST / 2 / step), 1)
     with np.errstate(invalid="ignore"):
-        change = np.abs(ranges - before)
-    same, apart = change < _NOISE + 0.01 * np.minimum(ranges, 10.0), max(round(_NARROWEST / 2 / step), 1)
-    one = np.flatnonzero(same[:-apart] & same[apart:])
-    if len(one) < apart / 2:
+        at_farthest = farthest - ranges < _NOISE + 0.01 * np.minimum(farthest, 10.0)
+    repeated = at_farthest.sum(axis=0) >= _FEWEST
+    if len(one := np.flatnonzero(repeated[:-apart] & repeated[apart:])) < apart / 2:
         return None
-    (r1, r2), (t1, t2) = ((each[one], each[one + apart]) for each in (ranges, angles))
+    (r1, r2), (t1, t2) = ((each[one], each[one + apart]) for each in (farthest, angles))
     lines = np.array((np.sin(t2) / r1 - np.sin(t1) / r2, np.cos(t1) / r2 - np.cos(t2) / r1)) / np.sin(t2 - t1)
-    if abs(moved.theta) <= _STRETCH[1]:  # a wall that the robot drives along keeps its distance too
-        lines = lines[:, np.abs(moved.position @ lines) > 0.7 * _STRETCH[0] * np.hypot(*lines)]
-    lines = lines[:, np.hypot(*lines) < 1 / _NEAREST]
+    lines = lines[:, _would_move(lines, looks[0], looks[-1]) & (np.hypot(*lines) < 1 / _NEAREST)]
     if lines.shape[1] < apart / 2:
         return None
-    on = _against(np.median(lines, axis=1), angles, ranges, math.inf)[0]
+    on = _against(np.median(lines, axis=1), angles, farthest, reach)[0] & repeated
+    directions = np.column_stack((np.cos(angles[on]), np.sin(angles[on])))
+    line: Floats = np.linalg.lstsq(directions, 1 / farthest[on], rcond=None)[0]
+    showing = np.flatnonzero((at_farthest & on & at_farthest[-1]).sum(axis=1) * step > _NARROWEST)
+    if len(showing) < _FEWEST or _against(line, angles, ranges, reach)[1].sum() > len(looks):
+        return None
+    first, last = showing[0], showing[-1]
+    with np.errstate(invalid="ignore"):
+        change = np.abs(ranges[last] - ranges[first])
     others = change[~on & np.isfinite(change)]
     # If nothing else has moved either, it is the pose that is wrong.
-    if np.count_nonzero(on & same) * step < _NARROWEST or (
-        len(others) > apart and np.mean(others > 2 * _NOISE) < 0.15
-    ):
-        return None
-    on &= same
-    directions = np.column_stack((np.cos(angles[on]), np.sin(angles[on])))
-    return np.asarray(np.linalg.lstsq(directions, 1 / ranges[on], rcond=None)[0])
+    has_slipped = len(others) > 3 * apart and np.mean(others > 2 * _NOISE) < 0.15
+    return line if _would_move(line, looks[first], looks[last]) and not has_slipped else None
+
+
+def _would_move(lines: Floats, first: _Look, last: _Look) -> Flags:
+    """If they were walls. One that the robot drives along keeps its distance too."""
+    moved = first.lidar.inverse().compose(last.lidar)
+    # By the course at both ends, since one that curves along a wall leads towards it at one of them only.
+    back = last.lidar.inverse().compose(first.lidar)
+    towards = np.minimum(np.abs(moved.position @ lines), np.abs(back.position @ lines))
+    return np.asarray((towards > _MOVED[0] * np.hypot(*lines)) | (abs(wrap_angle(moved.theta)) > _MOVED[1]))
