@@ -1,14 +1,17 @@
 """Velocities from scans of the simulator's movers, seen by a robot that stands or drives."""
 
 import json
+import math
 
 import numpy as np
 import pytest
 
+from ht_common import Pose, Scan, Squircle
 from ht_common.mission.file import parse_mission
 from ht_common.settings import Robot
 from ht_common.tracker.tracker import Tracker
 from ht_sim.simulator import Simulator
+from ht_sim.surfaces import Surfaces
 
 
 def watch(*args, **simulation):
@@ -71,6 +74,18 @@ def test_a_slow_cart_that_slides_along_its_side_keeps_its_true_speed(speed):
         cart = cart.only(np.abs(cart.centres[:, 1]) < 3.0)
         assert (cart.moving == 1.0).all()
         assert np.hypot(*(cart.velocities - (0.0, speed)).T).max() < 0.06
+
+
+def test_a_cart_that_sets_off_is_not_taken_to_be_slower_than_it_is():
+    tracker, angles, errors = Tracker(Robot()), np.radians(np.arange(360)), []
+    for i in range(21):
+        speed = max(i / 5 - 3.0, 0.0)  # it gains 1 m/s in each second
+        cart = Squircle((1.5, speed**2 / 2 - 1.8), (0.6, 1.2), kappa=1.0)
+        ranges = Surfaces.of_polygons([cart.outline()]).cast(0.0, 0.0, angles, 8.0)
+        scan = Scan(ranges + np.random.default_rng(i).normal(0.0, 0.01, 360), 0.0, math.radians(1), 0.1, 8.0)
+        hazards = tracker.observe(i / 5, Pose(), scan).hazards
+        errors += (hazards.velocities[hazards.moving > 0.9, 1] - speed).tolist()
+    assert len(errors) >= 4 and min(errors) > -0.2
 
 
 def test_someone_is_known_to_move_at_the_second_sighting_but_with_more_doubt():

@@ -20,6 +20,8 @@ _ROLLING, _SLOW = 0.07, 0.5  # m/s; the flow does better with anything faster
 _UNMAPPED = 0.4  # of the robot's top speed; to go round a slower one is quicker than to wait for it
 _LEAST_WAY, _STOPPED = 0.08, 1.5  # m and s; the averaged speed is slow to show a stop
 _DOUBT = 0.03  # m/s
+_SETTING_OFF, _CRUISING = 1.2, 1.2  # s and m/s
+_GAIN, _GAIN_DOUBT = 0.5, 0.3  # of what its speed falls short of that
 
 
 class _Cart(NamedTuple):
@@ -55,6 +57,7 @@ class SlowCarts:
             else:
                 continue
             self._carts.append(cart)
+            _speed_up(hazards, pieces, t - cart.first_moved)
             is_rolling = t - cart.advanced_at < _STOPPED and _ROLLING < cart.speed < _SLOW
             if is_rolling and t - cart.first_moved > _AVERAGED:
                 hazards.moving[pieces], hazards.standing[pieces] = 1.0, 0.0
@@ -62,6 +65,18 @@ class SlowCarts:
                 hazards.doubts[pieces] = _DOUBT**2, 0.0, _DOUBT**2
                 unmapped[pieces] = cart.speed > self._unmapped
         return unmapped
+
+
+def _speed_up(hazards: Hazards, pieces: Flags, age: float) -> None:
+    """A cart that has only begun to move may be setting off.
+
+    The flow looks back to when it stood, and finds it slow. The robot would swerve in front of it.
+    """
+    speeds = np.hypot(*hazards.velocities.T)
+    rows, share = pieces & (speeds > 0.0), min(max(2.0 * (1.0 - age / _SETTING_OFF), 0.0), 1.0)
+    gains = hazards.velocities[rows] * share * np.maximum(_CRUISING / speeds[rows, None] - 1.0, 0.0)
+    hazards.velocities[rows] += _GAIN * gains
+    hazards.doubts[rows] += _GAIN_DOUBT**2 * gains[:, (0, 0, 1)] * gains[:, (0, 1, 1)]
 
 
 def _touch(ours: Floats, theirs: Floats) -> bool:
