@@ -21,6 +21,7 @@ _UNMAPPED = 0.4  # of the robot's top speed; to go round a slower one is quicker
 _LEAST_WAY, _STOPPED = 0.08, 1.5  # m and s; the averaged speed is slow to show a stop
 _DOUBT = 0.03  # m/s
 _SETTING_OFF, _CRUISING = 1.2, 1.2  # s and m/s
+_TURNING = 0.3  # of its speed, the deviation to either side
 _GAIN, _GAIN_DOUBT = 0.5, 0.3  # of what its speed falls short of that
 
 
@@ -57,6 +58,8 @@ class SlowCarts:
             else:
                 continue
             self._carts.append(cart)
+            if length > 2 * LONGEST_PERSON:  # it may be turning, which swings its ends out
+                _add_doubt(hazards, pieces, _TURNING * hazards.velocities[pieces, ::-1] * (-1.0, 1.0))
             _speed_up(hazards, pieces, t - cart.first_moved)
             is_rolling = t - cart.advanced_at < _STOPPED and _ROLLING < cart.speed < _SLOW
             if is_rolling and t - cart.first_moved > _AVERAGED:
@@ -76,7 +79,11 @@ def _speed_up(hazards: Hazards, pieces: Flags, age: float) -> None:
     rows, share = pieces & (speeds > 0.0), min(max(2.0 * (1.0 - age / _SETTING_OFF), 0.0), 1.0)
     gains = hazards.velocities[rows] * share * np.maximum(_CRUISING / speeds[rows, None] - 1.0, 0.0)
     hazards.velocities[rows] += _GAIN * gains
-    hazards.doubts[rows] += _GAIN_DOUBT**2 * gains[:, (0, 0, 1)] * gains[:, (0, 1, 1)]
+    _add_doubt(hazards, rows, _GAIN_DOUBT * gains)
+
+
+def _add_doubt(hazards: Hazards, rows: Flags, deviations: Floats) -> None:
+    hazards.doubts[rows] += deviations[:, (0, 0, 1)] * deviations[:, (0, 1, 1)]
 
 
 def _touch(ours: Floats, theirs: Floats) -> bool:
