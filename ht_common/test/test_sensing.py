@@ -173,5 +173,16 @@ def test_a_jump_that_first_passes_for_a_turn_is_not_then_taken_for_the_opposite_
     assert history.jumps.theta == pytest.approx(0.075)
 
 
+@pytest.mark.parametrize("speed", [-0.5, 0.2, 0.5, 1.0])
+def test_a_cart_in_a_corridor_is_neither_a_jump_of_the_pose_nor_a_fault(speed):
+    sensing = Sensing(Robot(), Settings())
+    for i, pose in enumerate(AHEAD):
+        cart = Squircle((3.0 + speed * i / 10, -0.2), (1.2, 1.0), kappa=1.0)
+        world = Surfaces.of_polygons([Squircle((0, 0), (80, 2), kappa=1.0).outline(), cart.outline()])
+        sensing.take_pose(i / 10, pose)
+        scan = sensing.take_scan(sensing.place(i / 10, scan_in(world, pose, i))).scan
+        assert scan.jump is None and sensing.fault is None
+
+
 def test_a_wall_that_is_driven_along_is_not_the_floor():
     assert not sensed(CORRIDOR, AHEAD)[0].notes()

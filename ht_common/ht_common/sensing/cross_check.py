@@ -18,8 +18,7 @@ _FEWEST_POINTS, _LEAST_INLIERS, _MOST_DISSENT = 15, 0.7, 3
 _LEAST_SUPPORT = 3  # surface points, beyond those that dissent
 _SURROUNDING, _ONE_SIDED = 25, 0.65  # surface points; the length of the mean of their directions
 _BETTER = 0.1  # of the points
-# Surface points that face the motion. The back of a forklift that drives ahead gives fewer than the first.
-_TO_SHOW_STANDING, _TO_SHOW_DIRECTION = 16.0, 8.0
+_TO_OUTVOTE = 16.0  # surface points that face the pose's error; the back of a forklift gives fewer
 _STANDING = 0.3  # of the other's motion
 _IN_A_ROW = 3  # stretches, for a fault; one fewer for a new mount, or if the commands bear it out
 _TURNING, _DRIVING = True, False  # the two kinds of motion, as ``Fault.in_turning`` has them
@@ -74,8 +73,12 @@ class CrossCheck:
             found = _match_if_turned_round(old.surfaces, surfaces, claimed, found) or found
         seen = Pose(*found[:3]) if found else told or claimed
         is_as_told = bool(told and found and _is_as_told(told, found))
-        is_shown = self._is_losing or (_are_all_round(surfaces) and (is_as_told or not told))
-        unjumped = old.pose.compose(seen if is_shown else claimed)
+        shown = claimed
+        if self._is_losing or (is_as_told and _are_all_round(surfaces)):
+            shown = seen
+        elif found and not told and _are_all_round(surfaces):
+            shown = _as_walls_show(found, claimed)
+        unjumped = old.pose.compose(shown)
         jump = pose.compose(unjumped.inverse()) if differ(pose, unjumped, *_JUMP) else None
         is_due = differ(Pose(), claimed, *_STRETCH) or differ(Pose(), seen, *_STRETCH) or t - old.t > _OLDEST
         if found and not is_due:
@@ -141,6 +144,14 @@ def _are_all_round(surfaces: Floats) -> bool:
     return len(x) >= _SURROUNDING and math.hypot(x @ weights, y @ weights) < _ONE_SIDED * len(x)
 
 
+def _as_walls_show(found: Match, claimed: Pose) -> Pose:
+    """Along a corridor, a cart may be all that shows the motion. The pose is believed in such a direction."""
+    informations, axes = np.linalg.eigh(((found.xx, found.xy), (found.xy, found.yy)))
+    shown = axes[:, informations >= _TO_OUTVOTE]
+    x, y = claimed.position + shown @ shown.T @ np.subtract(found[:2], claimed.position)
+    return Pose(float(x), float(y), found.theta)
+
+
 def _fits_mirrored(old: CorrectedScan, new: CorrectedScan, claimed: Pose) -> bool:
     """Whether a turn is as claimed with the lidar the other way up. The wrong way also bends each sweep."""
     if abs(claimed.theta) < _STRETCH[1]:
@@ -187,11 +198,11 @@ def _in_driving(claimed: Pose, found: Match) -> Fault | bool:
         return False
     if abs(theirs - ours) < _STANDING * abs(longer):
         return True
-    if (information := found.information_along(longer.real, longer.imag)) < _TO_SHOW_DIRECTION:
+    if found.information_along((theirs - ours).real, (theirs - ours).imag) < _TO_OUTVOTE:
         return False
     if kind := _which_stands(abs(ours), abs(theirs)):
         # Wheels do not drive sideways, but a long cart that crosses looks like that.
-        return information >= _TO_SHOW_STANDING and abs(longer.real) > abs(longer.imag) and Fault(kind)
+        return abs(longer.real) > abs(longer.imag) and Fault(kind)
     angle = math.degrees(wrap_angle(math.atan2(ours.imag, ours.real) - math.atan2(found.y, found.x)))
     is_turned = abs(angle) > 35 and abs(abs(theirs) - abs(ours)) < _STANDING * abs(longer)
     return Fault(FaultKind.TURNED, 45 * round(angle / 45) % 360) if is_turned else False
