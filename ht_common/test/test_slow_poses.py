@@ -16,7 +16,7 @@ def presents(xs, expected=STEP):
 @pytest.mark.parametrize("every", [2, 3])
 def test_the_gaps_of_a_slow_source_are_filled_once_it_has_shown_itself(every):
     found = presents([0.05 * (i - i % every) for i in range(20)])
-    assert found[2 * every :] == pytest.approx([0.05 * i for i in range(2 * every, 20)])
+    assert found[every:] == pytest.approx([0.05 * i for i in range(every, 20)])
 
 
 def test_the_pose_of_a_quick_source_that_stops_is_left_for_the_checks_to_see():

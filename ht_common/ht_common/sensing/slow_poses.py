@@ -6,7 +6,7 @@ from collections import deque
 from ht_common.geometry.plane import Pose
 
 _SLOWEST = 0.55  # s between new poses; a pose that stands for longer is left to the checks for faults
-_REMEMBERED, _TELLING = 6, 2  # new poses; and how many of them must have been repeated
+_REMEMBERED = 6  # new poses, after one that was repeated
 _JITTER = 1.25  # times the longest of those waits
 
 
@@ -25,7 +25,6 @@ class SlowPoses:
             self._given, self._since, self._wait, self._present = pose, t, 0.0, pose
             return pose
         self._wait = max(self._wait, t - self._since) if expected else math.inf
-        is_slow = sum(wait > 0.0 for wait in self._waits) >= _TELLING
-        is_old = is_slow and t - self._since < _JITTER * max(self._waits)
+        is_old = t - self._since < _JITTER * max(self._waits)
         self._present = self._present.compose(expected) if expected and is_old else pose
         return self._present
