@@ -37,6 +37,7 @@ class _Reference(NamedTuple):
 class Comparison(NamedTuple):
     jump: Pose | None = None  # moves what was seen from earlier poses to where this one sees it
     lost: Pose | None = None  # moves the pose to where it would be without the fault
+    turn: tuple[float, float, float] | None = None  # since when; and by the poses, and by the scans
 
 
 class CrossCheck:
@@ -100,7 +101,8 @@ class CrossCheck:
         total, agrees = self._lost.compose(missed), findings.get(_DRIVING) is True and not self.has_doubts
         lost = total if was_losing or self._is_losing else None
         self._lost = Pose() if lost or self.fault else missed if agrees else total
-        return Comparison(jump, lost)
+        turn = (old.t, claimed.theta, found.theta) if found and not self.fault else None
+        return Comparison(jump, lost, turn)
 
     @property
     def _is_losing(self) -> bool:

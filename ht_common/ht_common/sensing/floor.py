@@ -24,7 +24,7 @@ class _Look(NamedTuple):
 
     def at(self, angles: Floats) -> Floats:
         nearest = np.rint((angles - self.angles[0]) / (self.angles[1] - self.angles[0])).astype(np.int64)
-        return self.ranges[nearest.clip(0, len(self.ranges) - 1)]
+        return np.asarray(self.ranges[nearest.clip(0, len(self.ranges) - 1)])
 
 
 class Floor:

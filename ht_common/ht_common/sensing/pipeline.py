@@ -14,6 +14,7 @@ from ht_common.sensing.glass import GlassPanes
 from ht_common.sensing.poses import PoseHistory, differ
 from ht_common.sensing.scan import CorrectedScan, Scan
 from ht_common.sensing.scan_filter import ScanFilter
+from ht_common.sensing.time_offset import TimeOffset
 from ht_common.sensing.timing import PlacedScan, SweepClock, SweepTimes, deskew
 from ht_common.settings import LidarSettings, Robot, Settings
 from ht_common.settings.sensors import MOST_SENSORS
@@ -46,6 +47,7 @@ class Sensing:
             CrossCheck(),
             GlassPanes(robot),
         )
+        self._offset = TimeOffset()
         self._mount: tuple[object, ...] = ()
         self._further: dict[str, _FurtherSensor] = {}
         self._frame = Pose()  # all the jumps that the scans have been told of
@@ -69,7 +71,7 @@ class Sensing:
 
     def notes(self) -> list[str]:
         """What has been found out about the lidar, in sentences."""
-        return [*self.clock.notes(), *self._filter.notes()]
+        return [*self.clock.notes(), *self._offset.notes(), *self._filter.notes()]
 
     def take_pose(self, t: float, pose: Pose) -> Pose | None:
         """The pose to drive by; None while it has yet to hold after an impossible jump."""
@@ -94,12 +96,16 @@ class Sensing:
 
     def place(self, t: float, scan: Scan) -> PlacedScan:
         """By the poses so far, of which the last is at ``t``, for a caller with no transform buffer."""
-        pose = self.poses.at(t)
-        if scan.stamp is None or not math.isfinite(scan.stamp):
-            return PlacedScan(t, pose, scan)
-        clock = self._sensor(scan.sensor).clock if scan.sensor else self.clock
-        times = clock.times(scan.stamp, scan.time_increment, len(scan.angles), t)
-        return PlacedScan(min(times.end, t), pose, deskew(scan, times, pose, self.poses.at))
+        pose, times, offset = self.poses.at(t), SweepTimes(t, t), 0.0 if scan.sensor else self._offset.seconds
+        stamp = math.nan if scan.stamp is None else scan.stamp
+        if math.isfinite(stamp):
+            clock = self._sensor(scan.sensor).clock if scan.sensor else self.clock
+            times = clock.times(stamp, scan.time_increment, len(scan.angles), t)
+        if math.isfinite(stamp) or offset:
+            scan = deskew(scan, times, pose, lambda then: self.poses.ahead(min(then, t) - offset))
+        if not scan.sensor:
+            self._offset.note_scan(min(times.end, t), self.poses.turn_rate(min(sum(times) / 2, t) - offset))
+        return PlacedScan(min(times.end, t), pose, scan)
 
     def take_scan(self, placed: PlacedScan) -> PlacedScan | None:
         """Filtered, and with any jump or fault that it shows; None while the pose is not usable."""
@@ -116,7 +122,11 @@ class Sensing:
                 self.correction = Pose()
             self._check, self._mount = CrossCheck(), mount
         commanded = self._commanded - self.feedback.speed * (self._t - t)
-        jump, lost = self._check.compare(t, given, self.poses.jumps, scan, self.feedback.at_rest, commanded)
+        jump, lost, turn = self._check.compare(
+            t, given, self.poses.jumps, scan, self.feedback.at_rest, commanded
+        )
+        if turn:
+            self._offset.learn(*turn)
         before = self.correction
         if lost and self.corrects:
             self.correction = before.compose(lost)

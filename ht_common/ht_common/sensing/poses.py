@@ -13,6 +13,7 @@ _LEAP = 0.2, 0.3  # m and rad beyond what the robot can drive; well above any lo
 _JUMP = 0.04, 0.02  # m and rad beyond what it can accelerate
 _NOISY, _NOISE_RATE = 2.5, 0.1  # times the mean error of a prediction, besides; and that mean's rate
 _LONGEST_STEP = 0.6  # s between poses from which the next is predicted
+_RATE_OVER = 0.1  # s
 _HOLD_AFTER_JUMP, _HOLD_AFTER_LEAP = 0.5, 1.5  # s
 
 
@@ -90,6 +91,21 @@ class PoseHistory:
                 return _between(before, after, (t - since) / (until - since))
             until, after = since, before
         return after
+
+    def ahead(self, t: float) -> Pose:
+        """Like ``at``, but after the last pose the robot is taken to go on as it did."""
+        last, pose = self._poses[-1]
+        return (
+            self.at(t)
+            if t <= last
+            else _between(self.at(last - _RATE_OVER), pose, 1 + (t - last) / _RATE_OVER)
+        )
+
+    def turn_rate(self, t: float) -> float:
+        return (
+            wrap_angle(self.ahead(t + _RATE_OVER / 2).theta - self.ahead(t - _RATE_OVER / 2).theta)
+            / _RATE_OVER
+        )
 
     def _expected(self, t: float) -> Pose | None:
         """At the velocity between the last two poses."""
