@@ -18,6 +18,7 @@ CASES = {
     "a low box, and the wheels slip": (True, "wheels slip"),
     "a stop button": (True, "stop button"),
     "everything late": (False, "too late"),
+    "a late pose": (True, ""),
     "glass": (True, ""),
     "the floor": (True, ""),
     "sunlight": (True, ""),
@@ -54,6 +55,7 @@ def faulty_room(case: str, seed: int) -> Mission:
         "a low box, and the wheels slip": {"low_obstacles": [box], "wheels_spin": True},
         "a stop button": {"faults": [{"kind": "stop_button", "at": at, "duration": 60}]},
         "everything late": {"command_delay": random.uniform(3.0, 5.0)},
+        "a late pose": {"pose_delay": 0.1 + 0.1 * (seed % 2)},
         "glass": {"glass": [{"ends": [[4, 1.8], [4, 4.2]], "angle_deg": random.uniform(5, 20)}]},
     }
     lidars: dict[str, dict[str, Any]] = {

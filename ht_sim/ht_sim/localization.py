@@ -1,6 +1,7 @@
 """The pose that navigation is given: it drifts as odometry does, and is corrected as SLAM corrects it."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -24,6 +25,15 @@ class Localization:
         self._spread = np.array((shift, shift, turn * math.sqrt(2))) / math.sqrt(6)
         self._error, self._drift = np.zeros(3), drift.normal(0.0, self._spread)
         self._corrected_at = 0.0
+        self._on_their_way: deque[tuple[float, Pose]] = deque()
+
+    def delayed(self, t: float, pose: Pose) -> Pose:
+        """The newest of the poses so far that is ``pose_delay`` old, or else the first."""
+        poses = self._on_their_way
+        poses.append((t, pose))
+        while len(poses) > 1 and poses[1][0] <= t - self._scenario.pose_delay + 1e-6:
+            poses.popleft()
+        return poses[0][1]
 
     def measure(self, pose: Pose, driven: float) -> Pose:
         """``driven`` is the whole distance so far."""

@@ -219,6 +219,7 @@ class Scenario(Section):
     pivot: Annotated[float, Field(ge=-1.0, le=1.0)] = 0.0  # m ahead of the axle, about which it really turns
     skid_steer: bool = False  # in Gazebo: four driven wheels, in place of two and a caster
     wheel_slip: Annotated[float, Field(ge=0.0, le=0.5)] = 0.0
+    pose_delay: Annotated[float, Field(ge=0.0, le=5.0)] = 0.0
     pose_noise: Deviation = 0.0
     heading_noise: Deviation = 0.0
     pose_correction: Deviation = 0.0

@@ -170,7 +170,8 @@ class Simulator:
         return self._lidar.scan(self.world)
 
     def _measure(self) -> Pose:
-        return self._faults.reported(self.t, self._localization.measure(self.pose, self.referee.distance))
+        pose = self._faults.reported(self.t, self._localization.measure(self.pose, self.referee.distance))
+        return self._localization.delayed(self.t, pose)
 
     def _check_start(self, mission: Mission) -> None:
         x, y = self.pose.position
