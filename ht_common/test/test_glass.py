@@ -115,8 +115,9 @@ def test_a_door_that_opens_in_a_glass_wall_leaves_the_rest_standing():
     assert is_solid(0.6) and not is_solid(1.2) and not is_solid(1.8) and is_solid(2.4)
 
 
-def test_a_pane_moves_with_a_jump_of_the_pose():
+@pytest.mark.parametrize(("t", "place"), [(1.2, 0.9), (60.0, 0.5)])
+def test_a_pane_moves_with_a_jump_of_the_pose_only_if_it_was_lately_seen(t, place):
     panes, jump = driven_past(glass(0.5, 10.5), steps=6), Pose(0.0, 0.4)
     scan = CorrectedScan.of(Scan(glass(0.5, 10.5), -math.pi, math.tau / 360, 0.1, 8.0), jump=jump)
-    panes.apply(1.2, jump.compose(Pose(0.6)), scan)
-    assert [pane.frame.y for pane in panes.panes] == pytest.approx([0.9], abs=0.03)
+    panes.apply(t, jump.compose(Pose(0.6)), scan)
+    assert [pane.frame.y for pane in panes.panes] == pytest.approx([place], abs=0.03)

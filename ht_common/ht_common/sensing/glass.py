@@ -52,7 +52,7 @@ class GlassPanes:
             self._glints.forget()
         if scan.jump:
             for pane in self.panes:
-                pane.move(scan.jump)
+                pane.follow(t, scan.jump)
         for glint in self._glints.find(t, beams, reach):
             if not any(pane.takes(glint, self._going_on) for pane in self.panes):
                 new = Pane.at(glint)

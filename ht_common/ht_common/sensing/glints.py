@@ -20,6 +20,7 @@ _LEAST_SLIDE, _LEAST_SLIDE_OF_BOTH = 2.0, 1.0  # times the error of an edge's pl
 
 
 class Glint(NamedTuple):
+    t: float
     middle: Pose  # on the pane, facing away from the lidar along the normal
     deviation: float  # of the normal, rad
     half_width: float  # m
@@ -27,14 +28,14 @@ class Glint(NamedTuple):
     half_angle: float
 
     @classmethod
-    def at(cls, edge: FlatEdge, is_whole: bool) -> "Glint":
+    def at(cls, t: float, edge: FlatEdge, is_whole: bool) -> "Glint":
         """A whole glint has its normal in the middle. A part may go on along a wall."""
         off_normal = edge.span / 2 if is_whole else edge.off_normal
         half, normal = min(edge.span / 2, off_normal), edge.bearing + edge.inwards * off_normal
         half_width = edge.range * math.sin(2 * half) / math.cos(off_normal - 2 * half) / 2
         middle = Pose(edge.x, edge.y, normal).compose(Pose(y=edge.inwards * half_width))
         deviation = edge.slack if is_whole else max(edge.deviation, 4 * edge.slack)
-        return cls(middle, deviation, half_width, edge.bearing + edge.inwards * half, half)
+        return cls(t, middle, deviation, half_width, edge.bearing + edge.inwards * half, half)
 
 
 @dataclass
@@ -59,9 +60,7 @@ class _EdgeTrack:
     def add(self, t: float, edge: FlatEdge, beams: Beams) -> Glint | None:
         self.seen_at, self.bulge, first = t, self.bulge + edge.bulge, self.first
         slide, slack = edge.shift_from(first)[1], edge.slack + first.slack
-        error = (slack + _POSE_ERROR[1]) * edge.range + _POSE_ERROR[
-            0
-        ]  # by which what stands may seem to slide
+        error = (slack + _POSE_ERROR[1]) * edge.range + _POSE_ERROR[0]
         if abs(slide) > abs(self.farthest.shift_from(first)[1]) + error / 3:
             self.farthest, self.moves = edge, self.moves + 1
         if self.moves < _FEWEST_MOVES or self.bulge >= 0.0:
@@ -76,7 +75,7 @@ class _EdgeTrack:
             return None
         # In clutter, one thing's edge may just have taken the place of another's.
         outer, other = (first, beams) if slide > 0.0 else (edge, self.first_beams)
-        return Glint.at(edge, is_whole) if outer.is_seen_through(other, abs(slide)) else None
+        return Glint.at(t, edge, is_whole) if outer.is_seen_through(other, abs(slide)) else None
 
 
 class Glints:

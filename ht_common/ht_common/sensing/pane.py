@@ -16,7 +16,7 @@ _BESIDE = 0.3  # m beside a glint in which beams must pass, or it is on a wall
 _OPENING = 0.5  # m to each side of beams that pass where glass was seen, as at a door that has opened
 _WIDER_DOOR = 0.8  # m more than the robot needs, beyond which an opening is no door
 _SURE = 0.4, 0.03  # m seen, and rad of doubt, with which its line may be drawn past a door
-_LONGEST_STAND = 1.5  # s
+_LONGEST_STAND, _LATELY = 1.5, 3.0  # s
 _GROWTH = 0.02  # m; less is noise
 
 Stretch = tuple[float, float]  # from and to, along a pane
@@ -40,15 +40,16 @@ class Pane:
     weight: float  # of the normal's estimate
     surest: Glint  # its bearings are those at which the pane returns
     seen: Stretch
+    seen_at: float  # its last glint
     bounds: Stretch = -math.inf, math.inf  # the nearest places at which head-on beams have passed
     passed: Stretch = math.inf, -math.inf  # and the farthest
     misses: int = 0
-    stood: float = 0.0  # s for which the robot has, since the pane last grew
+    stood: float = 0.0  # s for which the robot has stood since the pane last grew
 
     @classmethod
     def at(cls, glint: Glint) -> "Pane":
         seen = -glint.half_width, glint.half_width
-        return cls(glint.middle, glint.deviation**-2, glint, seen)
+        return cls(glint.middle, glint.deviation**-2, glint, seen, glint.t)
 
     def extent(self, going_on: float) -> Stretch:
         return max(self.seen[0] - going_on, self.bounds[0]), min(self.seen[1] + going_on, self.bounds[1])
@@ -76,7 +77,7 @@ class Pane:
         (low, high), half, turn = self.extent(going_on), glint.half_width, wrap_angle(2 * turn) / 2
         if not (abs(height) < 2 * ON_PANE and abs(turn) < _ASKEW and low - half < along < high + half):
             return False
-        self.weight += glint.deviation**-2
+        self.weight, self.seen_at = self.weight + glint.deviation**-2, glint.t
         turn *= glint.deviation**-2 / self.weight
         self.frame = self.frame.compose(Pose(height / 2, along, turn)).compose(Pose(y=-along))
         self.surest = min(glint, self.surest, key=lambda each: round(each.deviation, 3))
@@ -124,9 +125,11 @@ class Pane:
         beyond = replace(self, seen=(end, last), bounds=(end, self.bounds[1]), misses=0)
         return [each for each in (before, beyond) if each.seen[1] - each.seen[0] > ON_PANE]
 
-    def move(self, jump: Pose) -> None:
-        self.frame = jump.compose(self.frame)
-        self.surest = self.surest._replace(bearing=self.surest.bearing + jump.theta)
+    def follow(self, t: float, jump: Pose) -> None:
+        """A jump of the pose undoes its latest drift, which an older pane has no part in."""
+        if t - self.seen_at < _LATELY:
+            self.frame = jump.compose(self.frame)
+            self.surest = self.surest._replace(bearing=self.surest.bearing + jump.theta)
 
     def share_openings(self, other: "Pane") -> None:
         """Take over those of the other's that are in line with this one."""
