@@ -28,7 +28,7 @@ class Window:
         self._frame: Floats | None = None  # anticlockwise
         self._area: shapely.Geometry = self._workspace
         self._narrowest = self._berth = 0.0
-        self._keep_out: Sequence[shapely.Polygon] = ()
+        self._keep_out: Sequence[shapely.Geometry] = ()
         self._shown: list[Squircle] = []
         self._free_space: FreeSpace | None = None
         self._changes = boxes_of(())  # the shapes that went or came since then
@@ -37,7 +37,7 @@ class Window:
         if changed := self._solids.update(obstacles)[:_MOST_CHANGES]:
             self._changes = np.concatenate((self._changes, boxes_of(changed)))[:_MOST_CHANGES]
 
-    def set_keep_out(self, polygons: Sequence[shapely.Polygon]) -> None:
+    def set_keep_out(self, polygons: Sequence[shapely.Geometry]) -> None:
         """Further solids, which are not inflated."""
         self._keep_out, self._free_space = polygons, None
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -85,7 +85,8 @@ class Squircle:
 
     def interior(self, offset: float, tolerance: float = 0.002) -> shapely.Polygon:
         """The part of the shape that is at least ``offset`` from its outline; may be empty."""
-        return shapely.Polygon(self.outline(0.0, tolerance)).buffer(-offset - tolerance, join_style="mitre")
+        inner = shapely.Polygon(self.outline(0.0, tolerance)).buffer(-offset - tolerance, join_style="mitre")
+        return cast(shapely.Polygon, inner)  # a convex shape does not fall apart
 
     def as_dict(self) -> dict[str, Any]:
         """The shape as mission files and obstacles.json spell it."""
