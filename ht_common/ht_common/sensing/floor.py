@@ -17,7 +17,7 @@ _NEAREST = 0.7  # m; the noise hides the turning of a nearer wall
 _NOISE, _WOBBLE = 0.05, 0.05  # m; and of the distance
 
 
-class _Look(NamedTuple):
+class _KeptScan(NamedTuple):
     lidar: Pose
     angles: Floats
     ranges: Floats
@@ -32,7 +32,7 @@ class Floor:
 
     def __init__(self) -> None:
         self.line: Floats | None = None
-        self._looks: deque[_Look] = deque(maxlen=_KEPT)
+        self._kept: deque[_KeptScan] = deque(maxlen=_KEPT)
 
     @property
     def distance(self) -> float:
@@ -40,15 +40,15 @@ class Floor:
 
     def beams_on(self, lidar: Pose, angles: Floats, ranges: Floats, reach: float) -> Flags | None:
         """Those that end on the floor. ``lidar`` has no jumps, and ``angles`` run anticlockwise."""
-        if self.line is None and (not self._looks or differ(self._looks[-1].lidar, lidar, *_STRETCH)):
-            self._looks.append(_Look(lidar, angles, ranges))
-            self.line = _unmoved_line([*self._looks], reach) if len(self._looks) >= _FEWEST else None
+        if self.line is None and (not self._kept or differ(self._kept[-1].lidar, lidar, *_STRETCH)):
+            self._kept.append(_KeptScan(lidar, angles, ranges))
+            self.line = _unmoved_line([*self._kept], reach) if len(self._kept) >= _FEWEST else None
         if self.line is None:
             return None
         on, beyond = _against(self.line, angles, ranges, reach)
         if np.count_nonzero(beyond) > 0.2 * np.count_nonzero(on) + 2:  # nothing is seen through a floor
             self.line = None
-            self._looks.clear()
+            self._kept.clear()
         return None if self.line is None else on
 
 
@@ -60,10 +60,10 @@ def _against(line: Floats, angles: Floats, ranges: Floats, reach: float) -> tupl
     return (np.abs(excess) < 1.0) & (ranges < math.inf), (excess > 2.0) & (expected * reach > 1.1)
 
 
-def _unmoved_line(looks: list[_Look], reach: float) -> Floats | None:
+def _unmoved_line(scans: list[_KeptScan], reach: float) -> Floats | None:
     """One on which beams have ended from several poses, and which none has passed."""
-    angles = looks[-1].angles
-    ranges, step = np.array([each.at(angles) for each in looks]), abs(angles[1] - angles[0])
+    angles = scans[-1].angles
+    ranges, step = np.array([each.at(angles) for each in scans]), abs(angles[1] - angles[0])
     farthest, apart = np.fmax.reduce(ranges), max(round(_NARROWEST / 2 / step), 1)
     with np.errstate(invalid="ignore"):
         at_farthest = farthest - ranges < _NOISE + 0.01 * np.minimum(farthest, 10.0)
@@ -72,14 +72,14 @@ def _unmoved_line(looks: list[_Look], reach: float) -> Floats | None:
         return None
     (r1, r2), (t1, t2) = ((each[one], each[one + apart]) for each in (farthest, angles))
     lines = np.array((np.sin(t2) / r1 - np.sin(t1) / r2, np.cos(t1) / r2 - np.cos(t2) / r1)) / np.sin(t2 - t1)
-    lines = lines[:, _would_move(lines, looks[0], looks[-1]) & (np.hypot(*lines) < 1 / _NEAREST)]
+    lines = lines[:, _would_move(lines, scans[0], scans[-1]) & (np.hypot(*lines) < 1 / _NEAREST)]
     if lines.shape[1] < apart / 2:
         return None
     on = _against(np.median(lines, axis=1), angles, farthest, reach)[0] & repeated
     directions = np.column_stack((np.cos(angles[on]), np.sin(angles[on])))
     line: Floats = np.linalg.lstsq(directions, 1 / farthest[on], rcond=None)[0]
     showing = np.flatnonzero((at_farthest & on & at_farthest[-1]).sum(axis=1) * step > _NARROWEST)
-    if len(showing) < _FEWEST or _against(line, angles, ranges, reach)[1].sum() > len(looks):
+    if len(showing) < _FEWEST or _against(line, angles, ranges, reach)[1].sum() > len(scans):
         return None
     first, last = showing[0], showing[-1]
     with np.errstate(invalid="ignore"):
@@ -87,10 +87,10 @@ def _unmoved_line(looks: list[_Look], reach: float) -> Floats | None:
     others = change[~on & np.isfinite(change)]
     # If nothing else has moved either, it is the pose that is wrong.
     has_slipped = len(others) > 3 * apart and np.mean(others > 2 * _NOISE) < 0.15
-    return line if _would_move(line, looks[first], looks[last]) and not has_slipped else None
+    return line if _would_move(line, scans[first], scans[last]) and not has_slipped else None
 
 
-def _would_move(lines: Floats, first: _Look, last: _Look) -> Flags:
+def _would_move(lines: Floats, first: _KeptScan, last: _KeptScan) -> Flags:
     """If they were walls. One that the robot drives along keeps its distance too."""
     moved = first.lidar.inverse().compose(last.lidar)
     # By the course at both ends, since one that curves along a wall leads towards it at one of them only.
