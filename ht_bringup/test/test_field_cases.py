@@ -275,6 +275,14 @@ def test_commands_stay_within_the_wheels_limit():
     assert (v + 0.08 * np.abs(w)).max() == pytest.approx(0.21)
 
 
+@pytest.mark.parametrize("truth", [{"max_accel": 0.5}, {"max_turn_accel": 1.6}, {"max_wheel_speed": 0.7}])
+def test_a_base_that_is_weaker_than_declared_gets_through_a_door_and_is_reported(truth):
+    fast = {"max_speed": 1.1, "max_accel": 1.3}
+    result, _ = succeed(robot=fast, obstacles=wall(0.7, 1), realistic=True, start=[1, 3, 1], **truth)
+    [(name, limit)] = truth.items()
+    assert not result.trace.faults and result.summary()["base"][name] == pytest.approx(limit, rel=0.15)
+
+
 def test_the_summary_shows_what_was_learned_of_the_base():
     base = succeed(obstacles=wall(0.7, 1), realistic=True)[0].summary()["base"]
     assert (base["delay"], base["lag"]) == pytest.approx((0.1, 0.15), abs=0.04)

@@ -17,37 +17,36 @@ _ABREAST = 0.06, 0.12  # scales short of a manoeuvre's end
 _LINED_UP = 0.35, 0.025, 0.7  # the share of its gap by which a corner may be off; and at least and most, rad
 
 
-def is_at(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> bool:
+def is_at(robot: Robot, pose: Pose, goal: Waypoint, already: bool) -> bool:
     accepted = min(goal.reach, Clearances.of(robot).arrival)
-    smallest_move = float(estimator.deadband.least[0]) * CONTROL_PERIOD
-    near = max((_DRIFTED if already else _ARRIVED) * accepted, smallest_move)
+    near = max((_DRIFTED if already else _ARRIVED) * accepted, robot.min_speed * CONTROL_PERIOD)
     return math.dist(pose.position, goal.position) <= near
 
 
-def is_abreast(robot: Robot, estimator: Estimator, past: float, already: bool) -> bool:
+def is_abreast(robot: Robot, past: float, already: bool) -> bool:
     """Whether a manoeuvre is over, ``past`` metres beyond its end. It cannot mend an error to one side."""
-    return -past <= max(_ABREAST[already] * robot.scale, float(estimator.deadband.least[0]) * CONTROL_PERIOD)
+    return -past <= max(_ABREAST[already] * robot.scale, robot.min_speed * CONTROL_PERIOD)
 
 
-def is_lined_up(robot: Robot, estimator: Estimator, error: float, gap: float) -> bool:
+def is_lined_up(robot: Robot, error: float, gap: float) -> bool:
     """Whether the rest of a manoeuvre's first turn can be made on the move."""
     share, least, most = _LINED_UP
-    least = max(least, float(estimator.deadband.least[1]) * CONTROL_PERIOD)
+    least = max(least, robot.min_turn_rate * CONTROL_PERIOD)
     return abs(error) <= min(max(share * gap / robot.body.reach, least), most)
 
 
-def remaining_turn(robot: Robot, estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> float:
+def remaining_turn(estimator: Estimator, pose: Pose, goal: Waypoint, already: bool) -> float:
     """The angle to the goal's heading; 0 if it has none, or the robot is aligned."""
     if not goal.stop or goal.heading is None:
         return 0.0
-    error, least = wrap_angle(goal.heading - pose.theta), float(estimator.deadband.least[1])
-    if abs(tracking.turn_rate(robot, error, _TURN_GAIN)) < least:
+    error, least = wrap_angle(goal.heading - pose.theta), estimator.robot.min_turn_rate
+    if abs(tracking.turn_rate(estimator.robot, error, _TURN_GAIN)) < least:
         # The base cannot turn that slowly, so it is given pulses, by where each would leave it.
         error = wrap_angle(goal.heading - estimator.resting_heading())
     allowed = max(_MISALIGNED if already else _ALIGNED, min(least * CONTROL_PERIOD / 2, _MISALIGNED))
     return error if abs(error) > allowed else 0.0
 
 
-def spot_turn_rate(robot: Robot, estimator: Estimator, angle: float, top: float) -> float:
+def spot_turn_rate(robot: Robot, angle: float, top: float) -> float:
     rate = min(abs(tracking.turn_rate(robot, angle, _TURN_GAIN)), top)
-    return math.copysign(max(rate, float(estimator.deadband.least[1])), angle)
+    return math.copysign(max(rate, robot.min_turn_rate), angle)

@@ -70,7 +70,8 @@ class BaseCheck:
         turning.add(command[1], step.theta / elapsed, periods)
         if (driving.is_unexplained() or turning.is_unexplained()) and (late := self._lateness()):
             return late
-        if driving.is_held() or turning.is_held():
+        # At speed, it may be the wheels' limit that leaves nothing to turn with.
+        if driving.is_held() or (turning.is_held() and min(islice(driving.moved, _LOOK)) < FIRM):
             has_stood = driving.has_stood() and turning.has_stood()
             return Fault(FaultKind.HELD, _MAY_YET_ANSWER * has_stood, in_turning=not driving.is_held())
         return None

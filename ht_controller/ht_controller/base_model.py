@@ -10,7 +10,7 @@ SUBSTEP = 0.025  # s
 
 
 class BaseModel(NamedTuple):
-    """Seconds, ratios, and the robot's limits."""
+    """Seconds, ratios, and accelerations."""
 
     delay: float
     lag: float
@@ -34,21 +34,23 @@ class Motion(NamedTuple):
 
 
 @kernel
-def speed_changes(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> tuple[float, float]:
-    """How much the speed and turn rate change in ``dt``, with the command (v, w) at the motors."""
-    share = 1.0 - math.exp(-dt / model.lag) if model.lag > 0.0 else 1.0
-    dv = min(model.max_accel * dt, max(-model.max_accel * dt, share * (model.speed_gain * v - motion.v)))
-    w *= 1.0 - model.understeer * (dv / (model.max_accel * dt)) ** 2
-    dw = min(
-        model.max_turn_accel * dt, max(-model.max_turn_accel * dt, share * (model.turn_gain * w - motion.w))
-    )
-    return dv, dw
+def lag_share(lag: float, dt: float) -> float:
+    """The share of the way to a commanded speed that is made in ``dt``."""
+    return 1.0 - math.exp(-dt / lag) if lag > 0.0 else 1.0
+
+
+@kernel
+def speed_change(speed: float, commanded: float, share: float, most: float) -> float:
+    return min(most, max(-most, share * (commanded - speed)))
 
 
 @kernel
 def respond(model: BaseModel, motion: Motion, v: float, w: float, dt: float) -> Motion:
-    """The motion ``dt`` later."""
-    dv, dw = speed_changes(model, motion, v, w, dt)
+    """The motion ``dt`` later, with the command (v, w) at the motors."""
+    share = lag_share(model.lag, dt)
+    dv = speed_change(motion.v, model.speed_gain * v, share, model.max_accel * dt)
+    w *= 1.0 - model.understeer * (dv / (model.max_accel * dt)) ** 2
+    dw = speed_change(motion.w, model.turn_gain * w, share, model.max_turn_accel * dt)
     length, turn = (motion.v + dv / 2) * dt, (motion.w + dw / 2) * dt
     aside = -turn * (model.pivot + model.slide * motion.v)
     cos, sin = math.cos(motion.theta + turn / 2), math.sin(motion.theta + turn / 2)

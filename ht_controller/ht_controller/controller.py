@@ -28,6 +28,7 @@ from ht_controller.view import View
 from ht_potentials.route_field import RouteField
 
 _LOOK_AROUND = math.pi / 4  # rad; only sets the pace of a turn that ends when the scans are understood
+_LEARNED_LIMITS = {"min_speed", "min_turn_rate", "max_wheel_speed"}
 
 
 class State(StrEnum):
@@ -76,7 +77,7 @@ class Controller:
         self.counts: Counter[str] = Counter()
         self._route, self._progress, self._bearing_progress = Route(), 0.0, 0.0
         self._given: RouteField | None = None
-        self._follower = follower_for(self._route, robot, self.estimator)
+        self._follower = follower_for(self._route, self.estimator)
         self.sensors, self._limits = SensorSettings(), SpeedLimits(robot, ())
         self.is_obeyed = True  # False if its commands go nowhere, as in a replay
         self.field: RouteField | None = None  # the one that steered at the last step
@@ -108,16 +109,16 @@ class Controller:
         )
 
     def learned(self) -> dict[str, float]:
-        """What is known of the base, in seconds, ratios, metres, m/s and rad/s."""
-        model, (speed, turn_rate) = self.estimator.identification.model, self.estimator.deadband.least
-        known = model._asdict() | {"min_speed": speed, "min_turn_rate": turn_rate}
-        return {name: round(float(value), 3) for name, value in known.items() if not name.startswith("max_")}
+        """What is known of the base, in ratios, metres, radians and seconds."""
+        limits = self.estimator.robot.model_dump(include=_LEARNED_LIMITS, exclude_none=True)
+        known = self.estimator.identification.model._asdict() | limits
+        return {name: round(float(value), 3) for name, value in known.items()}
 
     def set_field(self, route: Route, field: RouteField | None) -> None:
         """``field`` leads along ``route``, or is None if nothing does."""
         if route is not self._route:
             self._route, self._progress, self._bearing_progress = route, 0.0, 0.0
-            self._follower = follower_for(route, self._robot, self.estimator)
+            self._follower = follower_for(route, self.estimator)
         self._given = field
 
     def observe(self, t: float, pose: Pose, scan: Scan, tracked: Tracked | None = None) -> None:
@@ -214,17 +215,17 @@ class Controller:
             return self._turn(turn, State.LINING_UP)
         is_at, is_near = self._follower.end(field, pose, there)
         if field.complete and is_at:
-            turn = arrival.remaining_turn(robot, self.estimator, pose, goal, aligned)
+            turn = arrival.remaining_turn(self.estimator, pose, goal, aligned)
             return self._turn(turn, State.TURNING) if turn else Command(state=State.ARRIVED)
         if is_near and not field.complete:
             return Command(state=State.UNREACHABLE)
         return self._along(field, pose, goal)
 
     def _along(self, field: RouteField, pose: Pose, goal: Waypoint) -> Command:
-        robot, model = self._robot, self.estimator.identification.cautious
+        robot, model = self.estimator.as_learned, self.estimator.identification.cautious
         gear = self._follower.gear
         top = robot.max_speed if gear > 0.0 else min(robot.max_reverse_speed, robot.max_speed)
-        fastest = min(max(gear * self._command.v, 0.0) + robot.max_accel * CONTROL_PERIOD, top)
+        fastest = min(max(gear * self._command.v, 0.0) + self._robot.max_accel * CONTROL_PERIOD, top)
         # A base that slides is steered by the point about which it turns, which does not.
         lead = min(
             model.pivot + model.slide * abs(self._command.v), math.dist(pose.position, goal.position) / 2
@@ -278,7 +279,7 @@ class Controller:
 
     def _turn(self, angle: float, state: State) -> Command:
         top = self._handling.top_spot_turn_rate
-        return Command(0.0, arrival.spot_turn_rate(self._robot, self.estimator, angle, top), state)
+        return Command(0.0, arrival.spot_turn_rate(self.estimator.as_learned, angle, top), state)
 
     def _made_safe(self, wanted: Command, period: float) -> Command:
         top = min(

@@ -1,4 +1,4 @@
-"""The smallest commands that move the base: as declared, or larger if small ones are seen to do nothing."""
+"""Learns the smallest commands that move the base, if small ones are seen to do nothing."""
 
 import numpy as np
 
@@ -13,19 +13,23 @@ _IGNORED = 0.25  # the share of the expected motion below which a command did no
 
 
 class Deadband:
-    """``least`` holds a speed and a turn rate."""
-
     def __init__(self, robot: Robot) -> None:
-        self.least: Floats = np.array((robot.min_speed, robot.min_turn_rate))
         self._most = (_LARGEST * robot.max_speed, _LARGEST * robot.max_turn_rate)
         self._trials = np.zeros((2, 4))  # for each: seconds, expected, measured, the largest command
 
     def observe(
-        self, elapsed: float, commands: Floats, expected: Floats, measured: Floats, base: Identification
-    ) -> None:
+        self,
+        robot: Robot,
+        elapsed: float,
+        commands: Floats,
+        expected: Floats,
+        measured: Floats,
+        base: Identification,
+    ) -> Robot:
+        """The robot, with a higher ``min_speed`` or ``min_turn_rate`` if this step calls for it."""
         v, w = commands[-1, 1:].tolist() if len(commands) else (0.0, 0.0)
         # Under way, a turn that only cancels a wheel's slip also seems to do nothing.
-        for axis, command in enumerate((v, 0.0 if v else w)):
+        for axis, (key, command) in enumerate((("min_speed", v), ("min_turn_rate", 0.0 if v else w))):
             trial = self._trials[axis]
             # Motion one way and then the other adds up to nothing, too.
             if not 0.0 < abs(command) < self._most[axis] or command * trial[3] < 0.0:
@@ -38,5 +42,7 @@ class Deadband:
                 and abs(trial[1]) > 8 * base.noise[axis]
             ):
                 if abs(trial[2]) < _IGNORED * abs(trial[1]):
-                    self.least[axis] = max(self.least[axis], min(_GROWTH * abs(trial[3]), self._most[axis]))
+                    least = min(_GROWTH * abs(float(trial[3])), self._most[axis])
+                    robot = robot.model_copy(update={key: max(getattr(robot, key), least)})
                 trial[:] = 0.0
+        return robot

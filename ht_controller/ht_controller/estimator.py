@@ -12,6 +12,7 @@ from ht_common.settings import CONTROL_PERIOD, Robot
 from ht_controller.base_model import Motion, command_at, play
 from ht_controller.deadband import Deadband
 from ht_controller.identification import Identification
+from ht_controller.wheel_limit import WheelLimit
 
 _COMMAND_MEMORY = 2.5  # s; longer than any delay and step together
 _LONGEST_STEP = 1.0  # s between poses that still say something of the base
@@ -20,6 +21,7 @@ _LONGEST_STOP = 10.0  # s
 _RESTING = 0.001, 0.001  # m/s and rad/s
 _QUIET = 0.004, 0.006  # m and rad of noise a step, below which a pose is believed as it is
 _SAVED_EVERY = 20  # steps of driving between two copies of what has been learned
+_NEW_LIMIT = 0.9  # of the wheels' last limit; a smaller fall only refines it
 _CORRECTION = 4.0  # times the noise: a larger change of the pose is believed at once
 
 
@@ -27,8 +29,10 @@ class Estimator:
     """Call :meth:`observe` and then :meth:`note_command` every period."""
 
     def __init__(self, robot: Robot, latency: float) -> None:
-        self._robot = robot
-        self.identification, self.deadband = Identification(robot, latency), Deadband(robot)
+        self._robot, self._latency = robot, latency
+        self.robot = robot  # with the deadband and the wheels' limit that have been learned
+        self.identification = Identification(robot, latency)
+        self._deadband, self._wheel_limit = Deadband(robot), WheelLimit()
         self._saved = deque([self._copy()] * 2, 2)
         self._steps_driven = self._moving_steps = 0
         self.reset()
@@ -44,6 +48,14 @@ class Estimator:
     @property
     def pose(self) -> Pose:
         return Pose(*self.motion[:3])
+
+    @property
+    def as_learned(self) -> Robot:
+        """With the learned accelerations too. Commands ramp as declared, to go on testing those."""
+        model = self.identification.model
+        return self.robot.model_copy(
+            update={"max_accel": model.max_accel, "max_turn_accel": model.max_turn_accel}
+        )
 
     @property
     def moves(self) -> bool:
@@ -87,8 +99,8 @@ class Estimator:
         if pose and measured is not None:
             self._save(bool((np.abs(measured) > 2 * self.identification.noise).any()))
             self._surprises.append(((measured - expected) / elapsed).tolist())
-            self.deadband.observe(elapsed, self.commands, expected, measured, self.identification)
             pose = self._smoothed(pose, expected)
+            self._learn_limits(elapsed, expected, measured)
         if pose:
             # The median ignores one correction of the pose; what is left is a push, a slope or a stall.
             surprises = (sorted(each)[1] for each in zip(*self._surprises, strict=True))
@@ -102,12 +114,23 @@ class Estimator:
     def unlearn(self) -> None:
         """Go back to what was known before a fault began. A base that is held is not a slow one."""
         self._saved.append(self._saved[0])
-        self.identification, self.deadband = self._saved[0]
-        self.identification, self.deadband = self._copy()
+        wheel_limit = self.robot.model_dump(include={"max_wheel_speed"})  # it shows only at speed
+        self.identification, self.robot = self._saved[0]
+        self.identification, self.robot = self._copy()[0], self.robot.model_copy(update=wheel_limit)
         self.identification.assume(self.motion.v, self.motion.w)
 
-    def _copy(self) -> tuple[Identification, Deadband]:
-        return copy.deepcopy((self.identification, self.deadband), {id(self._robot): self._robot})
+    def _learn_limits(self, elapsed: float, expected: Floats, measured: Floats) -> None:
+        known = self.identification
+        robot = self._deadband.observe(self.robot, elapsed, self.commands, expected, measured, known)
+        asked = expected / elapsed / (known.model.speed_gain, known.model.turn_gain)
+        self.robot = self._wheel_limit.observe(robot, asked.tolist(), (measured / elapsed).tolist())
+        if (self.robot.max_wheel_speed or math.inf) < _NEW_LIMIT * (robot.max_wheel_speed or math.inf):
+            # What was learned at the limit made the base seem weak and late.
+            self.identification = Identification(self._robot, self._latency)
+            self.identification.assume(*(measured / elapsed))
+
+    def _copy(self) -> tuple[Identification, Robot]:
+        return copy.deepcopy(self.identification, {id(self._robot): self._robot}), self.robot
 
     def _save(self, has_moved: bool) -> None:
         self._steps_driven, self._moving_steps = (

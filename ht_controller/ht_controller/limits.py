@@ -12,16 +12,16 @@ def approach(present: float, wanted: float, step: float) -> float:
     return min(present + step, max(present - step, wanted))
 
 
-def feasible(robot: Robot, least: Velocity, last: Velocity, wanted: Velocity, period: float) -> Velocity:
-    """Within the accelerations from ``last``, within the wheels' limit, and outside the deadband ``least``.
+def feasible(robot: Robot, last: Velocity, wanted: Velocity, period: float) -> Velocity:
+    """Within the accelerations from ``last``, within the wheels' limit, and outside the deadband.
 
     Where the outer wheel cannot do both, the turn comes first: the robot keeps to its path, more slowly.
     """
     w = approach(last[1], approach(0.0, wanted[1], robot.turn_rate_at(0.0)), robot.max_turn_accel * period)
-    if abs(w) < least[1]:
-        w = math.copysign(least[1], w) if w * wanted[1] > 0.0 and abs(wanted[1]) > least[1] / 2 else 0.0
+    if abs(w) < (least := robot.min_turn_rate):
+        w = math.copysign(least, w) if w * wanted[1] > 0.0 and abs(wanted[1]) > least / 2 else 0.0
     speed = approach(0.0, max(wanted[0], -robot.max_reverse_speed), robot.speed_at(w))
     v = approach(last[0], speed, robot.max_accel * period)
-    if abs(v) < least[0]:
-        v = math.copysign(least[0], speed) if v * speed > 0.0 and least[0] <= robot.speed_at(w) else 0.0
+    if abs(v) < (least := robot.min_speed):
+        v = math.copysign(least, speed) if v * speed > 0.0 and least <= robot.speed_at(w) else 0.0
     return v, approach(0.0, w, robot.turn_rate_at(v))

@@ -31,6 +31,12 @@ def test_a_base_that_stands_is_held_unless_it_is_only_asked_to_creep():
     assert findings(np.full(50, 0.1), np.zeros(50)) == []
 
 
+@pytest.mark.parametrize(("speed", "is_held"), [(0.0, True), (0.5, False)])
+def test_a_base_that_does_not_turn_is_held_unless_it_drives_at_speed(speed, is_held):
+    check = BaseCheck(Robot())
+    assert any(check.observe(i / 10, Pose(speed * i / 10), (speed, 1.5)) for i in range(40)) == is_held
+
+
 @pytest.mark.parametrize("steps", [20, 50])
 def test_the_delay_of_a_late_base_is_found(steps):
     late = [

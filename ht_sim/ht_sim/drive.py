@@ -10,6 +10,7 @@ from ht_common.settings import Robot
 from ht_sim.scenario import Scenario
 
 _SLIP_PERIOD = 0.5  # seconds for which a wheel keeps its grip
+_TRUE_LIMITS = {"min_speed", "min_turn_rate", "max_wheel_speed", "max_accel", "max_turn_accel"}
 
 
 class Drive:
@@ -17,9 +18,7 @@ class Drive:
 
     def __init__(self, robot: Robot, scenario: Scenario, random: np.random.Generator) -> None:
         self.velocity = (0.0, 0.0)  # over the ground
-        true_limits = scenario.model_dump(
-            include={"min_speed", "min_turn_rate", "max_wheel_speed"}, exclude_none=True
-        )
+        true_limits = scenario.model_dump(include=_TRUE_LIMITS, exclude_none=True)
         self._robot, self._scenario, self._random = robot.model_copy(update=true_limits), scenario, random
         self._on_the_way: deque[tuple[float, float, float]] = deque()
         self._wanted = self._at_wheels = (0.0, 0.0)
@@ -43,7 +42,8 @@ class Drive:
         v, w = self._at_wheels
         lag = self._scenario.command_lag
         share = 1.0 - math.exp(-dt / lag) if lag else 1.0
-        v += _clip(share * (self._wanted[0] - v), self._robot.max_accel * dt)
+        braking = self._scenario.max_braking if (self._wanted[0] - v) * v < 0.0 else None
+        v += _clip(share * (self._wanted[0] - v), (braking or self._robot.max_accel) * dt)
         w += _clip(share * (self._wanted[1] - w), self._robot.max_turn_accel * dt)
         self._at_wheels = (v, w)
         before, self.velocity = self.velocity, self._over_the_ground(t, v, w)

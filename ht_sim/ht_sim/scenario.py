@@ -216,6 +216,9 @@ class Scenario(Section):
     min_speed: Annotated[float, Field(ge=0.0, le=10.0)] | None = None
     min_turn_rate: Annotated[float, Field(ge=0.0, le=20.0)] | None = None
     max_wheel_speed: Annotated[float, Field(gt=0.0, le=20.0)] | None = None
+    max_accel: Annotated[float, Field(gt=0.0, le=100.0)] | None = None
+    max_turn_accel: Annotated[float, Field(gt=0.0, le=200.0)] | None = None
+    max_braking: Annotated[float, Field(gt=0.0, le=100.0)] | None = None
     pivot: Annotated[float, Field(ge=-1.0, le=1.0)] = 0.0  # m ahead of the axle, about which it really turns
     skid_steer: bool = False  # in Gazebo: four driven wheels, in place of two and a caster
     wheel_slip: Annotated[float, Field(ge=0.0, le=0.5)] = 0.0

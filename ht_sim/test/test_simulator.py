@@ -43,6 +43,12 @@ def test_speed_and_acceleration_are_limited():
     assert go(sim, 9.0, 0.0, 0.75).pose == pytest.approx((0.75, 0.0, 0.0))
 
 
+def test_the_base_may_speed_up_and_brake_more_gently_than_declared():
+    sim = go(simulator(max_accel=0.5, max_braking=0.25), 9.0, 0.0, 1.0)
+    assert sim.velocity == pytest.approx((0.5, 0.0))
+    assert go(sim, 0.0, 0.0, 1.0).velocity == pytest.approx((0.25, 0.0))
+
+
 def test_a_steady_command_drives_a_circle():
     sim = go(simulator(), 0.5, 1.0, 1.0)
     before = sim.pose

@@ -1,5 +1,6 @@
 """What the doctor makes of things that do not keep the robot from moving."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -7,6 +8,12 @@ from ht_common.ros.velocity import WATCHDOG, bases_on
 from ht_controller.node import ControllerParameters
 
 _LEARNED_AFTER = 50  # steps of driving
+_CLEARLY_LESS = 0.7  # of a declared limit; a lag can look like a smaller shortfall
+_UPPER_LIMITS = {
+    "max_accel": "it seems to speed up or brake more gently than declared",
+    "max_turn_accel": "its turn rate seems to change more gently than declared",
+    "max_wheel_speed": "its wheels seem to reach their top speed in turns",
+}
 _FAST_DDS = [0x01, 0x0F]  # its endpoints' ids begin so, and go on with two bytes for the computer
 _NO_TIMEOUT = {
     "turtlebot3_node": "a TurtleBot3",
@@ -89,6 +96,9 @@ def on_base(learned: Mapping[str, str], settings: ControllerParameters) -> Itera
             yield Finding(
                 "base", True, f"it seems to ignore small {what} (robot.{name}: {base[name]:.2f})", True
             )
+    for name, what in _UPPER_LIMITS.items():
+        if base.get(name, math.inf) < _CLEARLY_LESS * (getattr(settings.robot, name) or math.inf):
+            yield Finding("base", True, f"{what} (robot.{name}: {base[name]:.2f})", True)
     for name, what in (("speed_gain", "drives"), ("turn_gain", "turns")):
         if abs(base[name] - 1.0) > 0.15:
             text = (

@@ -103,9 +103,7 @@ class SafetyLayer:
         robot, start = self._robot, self._start(cautious=True)
         self._hazards = self.impatience.discounted(self._surroundings.hazards)
         self._weights = weights_among(self._hazards, self._usual_weights)
-        reachable = partial(
-            feasible, robot, tuple(self._estimator.deadband.least.tolist()), last, period=period
-        )
+        reachable = partial(feasible, self._estimator.robot, last, period=period)
         command, stops = reachable(wanted), dict[Velocity, Braking]()
 
         def stop_after(option: Velocity) -> Braking:
@@ -192,7 +190,7 @@ class SafetyLayer:
         return safe[int(np.argmin(course.field.sample(noses).value))]
 
     def _start(self, cautious: bool, gear: float = 1.0) -> RobotState:
-        robot, estimator, learned = self._robot, self._estimator, self._estimator.identification
+        robot, estimator, learned = self._estimator.robot, self._estimator, self._estimator.identification
         model = learned.cautious if cautious else learned.model
         limits = robot.speed_at(0.0) if gear > 0.0 else robot.max_reverse_speed, robot.turn_rate_at(0.0)
         return RobotState(
