@@ -20,6 +20,7 @@ _PREVIEW = 0.5  # s of the curve that are averaged; shorter weaves, and longer c
 _CUT, _DRIFT = 0.5, 0.45  # the shares of a gap that cutting a bend, and a heading error, may use up
 _SWING = 0.2  # and that turning early may, at the corners
 _DRIFT_PER_REACTION = 0.2  # the robot goes no farther than its gap in this share of its reaction time
+_RESERVE = 0.7  # scales of a gap that are kept back while the way is abeam
 _VIA_AIM = 0.8  # of a waypoint's reach, within which the chord must pass
 _BULGE = 0.2  # of a chord's length, by which the robot's arc stands out from it in a sharp bend
 _CREEP = 0.08  # of the top speed; a kink in the curve must not stop the robot short of it
@@ -56,7 +57,8 @@ def track(
     # A heading between the near chord's and the far one's is no error, but the way round a bend.
     near, far = error_at(0.0), error_at(speed)
     gap = max(_least_gap(curve.arcs, curve.gaps, max(speed * _PREVIEW, robot.scale)), 0.0)
-    speed = min(speed, speed_for_error(robot, min(abs(near), abs(far)) if near * far > 0.0 else 0.0, gap))
+    is_between = near * far <= 0.0 and abs(near - far) < math.pi  # and not behind, one to either side
+    speed = min(speed, speed_for_error(robot, 0.0 if is_between else min(abs(near), abs(far)), gap))
     if curve.ends:
         speed = min(speed, speed_onto(robot, float(curve.arcs[-1]), near))
     return speed, turn_rate(robot, error_at(speed), 2 / _PREVIEW)
@@ -192,7 +194,9 @@ def speed_for_error(robot: Robot, error: float, gap: float) -> float:
         return 0.0
     drift_per_speed = math.sin(error) * turn_time(robot, error) / 2
     facing = 1.0 - (error / _WIDEST_ERROR) ** 4
-    return facing * min(robot.max_speed, (gap + robot.margin) * _DRIFT / max(drift_per_speed, 1e-9))
+    # Each step of a long turn takes its share anew, so in a tight place it turns further before it sets off.
+    spare = max(gap - _RESERVE * robot.scale * math.sin(error), 0.0) + robot.margin
+    return facing * min(robot.max_speed, spare * _DRIFT / max(drift_per_speed, 1e-9))
 
 
 def speed_onto(robot: Robot, distance: float, error: float) -> float:
