@@ -182,3 +182,11 @@ def test_what_comes_into_a_short_lidars_range_may_move_from_the_first_sighting()
     seen = watch(2.0, people=[mover([1.6, 0.0], (-0.5, 0.0), radius=0.1)], lidar={"range": 1.0})
     first = next(each for each in seen if len(each.moving) and each.radii[0] > 0.03)
     assert first.moving[0] > 0.25 and first.velocities[0, 0] < 0.0
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.04])
+def test_noise_does_not_break_a_near_wall_into_things_as_small_as_people(noise):
+    seen = track(8.0, start=[0, 3.8, 0], lidar={"range": 8, "beams": 720, "noise": noise})
+    assert seen[-1].noise > 0.6 * noise
+    near = [each.hazards.lengths[np.abs(each.hazards.centres[:, 0]) < 2.0] for each in seen[-10:]]
+    assert np.sum(np.concatenate(near) < 1.0) < len(near)

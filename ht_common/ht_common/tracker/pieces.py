@@ -13,6 +13,7 @@ MOST_POINTS = 6
 _WIDEST = 0.55  # m across a piece
 _LINK, _STRIDE = 0.3, 0.5  # m between returns of one thing; between two legs
 _UNBROKEN, _LEG = 0.07, 0.16  # m between returns of one surface, besides the beams' own gap; across a leg
+_UNBROKEN_NOISE = 4.5  # deviations of a range, which take the place of _UNBROKEN if they are more
 _SPACING = 0.1  # m between the points that stand for a piece
 _MISSED = 3  # beams from one return of a surface to the next; more have gone through a gap
 _GROWTH = 4.0  # times the mean step between the returns of a surface, that the next may be
@@ -30,11 +31,11 @@ class ScanPieces(NamedTuple):
 
 
 @kernel
-def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float) -> ScanPieces:
+def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float, noise: float) -> ScanPieces:
     points, total = np.empty((len(ends), MOST_POINTS, 3)), 0
     counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
     sums, of_beam = np.zeros((len(ends), 4)), np.full(len(ends), -1)
-    (surfaces, on_leg), lies_on = _surfaces(beams, ends), np.empty(len(ends), np.int64)
+    (surfaces, on_leg), lies_on = _surfaces(beams, ends, max(_UNBROKEN, _UNBROKEN_NOISE * noise)), np.empty(len(ends), np.int64)
     only_legs = np.ones(len(ends), np.bool_)
     first = _past_seam(beams, ends)
     for step in range(len(ends)):
@@ -92,7 +93,7 @@ def _past_seam(beams: Beams, ends: Floats) -> int:
 
 
 @kernel
-def _surfaces(beams: Beams, ends: Floats) -> tuple[Ints, Flags]:
+def _surfaces(beams: Beams, ends: Floats, unbroken: float) -> tuple[Ints, Flags]:
     """For each return, the number of its unbroken surface; −1 on a narrow one, and 0 on a glimpse.
 
     Someone beside a wall must not be taken for a part of it. Also says which returns may be on a leg.
@@ -106,8 +107,8 @@ def _surfaces(beams: Beams, ends: Floats) -> tuple[Ints, Flags]:
         gap, width = math.hypot(dx, dy), math.hypot(ux, uy)
         # On a wall that is seen aslant, the returns lie far apart but in line.
         is_aslant = j - i <= _MISSED and gap < min(_LINK, _GROWTH * (j - i) * width / max(i - start, 1))
-        goes_on = width > _LEG and is_aslant and abs(dx * uy - dy * ux) < _UNBROKEN * width
-        if i == j or (gap > _UNBROKEN + (min(j - i, _MISSED) + 1) * pitch * beams.free[i] and not goes_on):
+        goes_on = width > _LEG and is_aslant and abs(dx * uy - dy * ux) < unbroken * width
+        if i == j or (gap > unbroken + (min(j - i, _MISSED) + 1) * pitch * beams.free[i] and not goes_on):
             on_leg[start : i + 1] = k > first and width <= _LEG
             numbers[start : i + 1], first = 0 if k - first < 4 else k if width > _LEG else -1, k + 1
     return numbers, on_leg

@@ -23,6 +23,7 @@ _FARTHEST = 10.0  # m
 _GROUP = 3.0  # m of outline; a longer thing is not made of people
 _NOISE_PER_CHANGE = 1.535  # a Gaussian's deviation, over the mean change that averaging three makes
 _FEWEST_SAMPLES, _NOISE_SCANS = 10, 5
+_WIDEST_NOISE = 3.6  # deviations between neighbours; with more, ragged walls would pass for ever more noise
 
 
 class Tracked(NamedTuple):
@@ -57,7 +58,7 @@ class Tracker:
             self._frame = scan.jump.compose(self._frame)
         if not (given.free.any() and math.isfinite(given.angles[-1] + given.origin.sum())):
             return None
-        if not math.isnan(change := _roughness(given)):
+        if not math.isnan(change := _roughness(given, max(SAME_SURFACE, _WIDEST_NOISE * self._noise))):
             self._noise += (_NOISE_PER_CHANGE * change - self._noise) / _NOISE_SCANS
         reach = min(_FARTHEST, scan.range_max)
         if self._flow is None or t < self._flow.t or reach > self._flow.reach:
@@ -65,7 +66,7 @@ class Tracker:
         flow, beams, is_busy = self._flow, given.moved(self._frame.inverse()), t < self._flow.busy_until
         between = scan.time_increment if math.isfinite(scan.time_increment) else 0.0
         times, ends = np.arange(len(beams.free)) * between, beams.ends
-        pieces = cut_into_pieces(beams, ends, times.max() - times, flow.reach)
+        pieces = cut_into_pieces(beams, ends, times.max() - times, flow.reach, self._noise)
         are_fixed = _on_glass(scan, pieces)
         seen, are_new = flow.observe(float(t), beams, ends, pieces, are_fixed, self._noise)
         self._tracks, likely = follow(seen, pieces, are_new, self._tracks, *beams.origin.tolist())
@@ -98,11 +99,14 @@ def _on_glass(scan: Scan, pieces: ScanPieces) -> Flags:
 
 
 @kernel
-def _roughness(beams: Beams) -> float:
-    """The mean change that averaging a range with its two neighbours makes; NaN if few have those."""
+def _roughness(beams: Beams, widest: float) -> float:
+    """The mean change that averaging a range with its two neighbours makes; NaN if few have those.
+
+    A neighbour differs by less than ``widest``.
+    """
     free, hit, count, total = beams.free, beams.hit, 0, 0.0
     for i in range(1, len(free) - 1):
         left, right = free[i - 1] - free[i], free[i + 1] - free[i]
-        if hit[i - 1] and hit[i] and hit[i + 1] and max(abs(left), abs(right)) < SAME_SURFACE:
+        if hit[i - 1] and hit[i] and hit[i + 1] and max(abs(left), abs(right)) < widest:
             count, total = count + 1, total + abs(left + right) / 3
     return total / count if count >= _FEWEST_SAMPLES else np.nan
