@@ -11,6 +11,7 @@ from ht_common.kernels import listing
 
 listing.entries().clear()  # so that every kernel is an InnerKernel, whose calls can be watched
 
+import numpy as np
 from benchmarks.faults.worlds import faulty_room
 from benchmarks.footprints.worlds import bay, oblong_room
 from benchmarks.harness.variants import in_world, realistic, with_settings
@@ -28,6 +29,7 @@ from ht_planner.motion.clearance import clearance, slowness
 from ht_planner.motion.clearance_map import ClearanceMap
 from ht_planner.motion.footprint.costs import BodyModel, can_turn_round
 from ht_potentials import Potentials
+from ht_potentials.berth import in_sight
 
 HEADING = """\
 # Each kernel that Python calls: who needs it, its name, and its arguments. `make kernel-list` writes it.
@@ -69,6 +71,7 @@ def call_the_rare_ones(mission: Mission) -> None:
     space = ClearanceMap(mission.workspace, mission.robot).space
     clearance(space, 0.0, 0.0)
     slowness(space, 0.0, 0.0)
+    in_sight(np.empty((0, 4)), 0.0, 0.0, 1.0, 0.0, 0.1)
     can_turn_round(space, BodyModel.of(mission.robot), 0.0, 0.0)
     Potentials(mission.workspace, [mission.regions["home"].shape]).field((3.0, 2.0, 0.0)).sample([(2.0, 2.0)])
 

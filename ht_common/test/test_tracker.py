@@ -88,6 +88,15 @@ def test_a_cart_that_sets_off_is_not_taken_to_be_slower_than_it_is():
     assert len(errors) >= 4 and min(errors) > -0.2
 
 
+def test_a_large_cart_is_doubted_to_either_side_since_it_may_be_turning():
+    def doubts(size):
+        seen = in_view(watch(3.0, people=[mover([2.0, -4.5], (0.0, 1.0), size=size)])[-1])
+        return np.sqrt(seen.doubts[seen.moving > 0.9][:, (0, 2)].mean(axis=0))
+
+    (aside, along), (small_aside, _) = doubts([2.4, 1.1]), doubts([0.6, 0.5])
+    assert aside > 0.25 > max(along, small_aside)
+
+
 def test_someone_is_known_to_move_at_the_second_sighting_but_with_more_doubt():
     seen = [in_view(each) for each in watch(2.5, people=[mover([3.0, 0.0], (-1.0, 0.0), at=1.0)])]
     _, second, *_, last = (each for each in seen if len(each.moving))

@@ -35,8 +35,8 @@ def cut_into_pieces(beams: Beams, ends: Floats, ages: Floats, reach: float, nois
     points, total = np.empty((len(ends), MOST_POINTS, 3)), 0
     counts, parents = np.empty(len(ends), np.int64), np.empty(len(ends), np.int64)
     sums, of_beam = np.zeros((len(ends), 4)), np.full(len(ends), -1)
-    (surfaces, on_leg), lies_on = _surfaces(beams, ends, max(_UNBROKEN, _UNBROKEN_NOISE * noise)), np.empty(len(ends), np.int64)
-    only_legs = np.ones(len(ends), np.bool_)
+    surfaces, on_leg = _surfaces(beams, ends, max(_UNBROKEN, _UNBROKEN_NOISE * noise))
+    lies_on, only_legs = np.empty(len(ends), np.int64), np.ones(len(ends), np.bool_)
     first = _past_seam(beams, ends)
     for step in range(len(ends)):
         i = (first + step) % len(ends)
