@@ -121,7 +121,11 @@ class Estimator:
 
     def _learn_limits(self, elapsed: float, expected: Floats, measured: Floats) -> None:
         known = self.identification
-        robot = self._deadband.observe(self.robot, elapsed, self.commands, expected, measured, known)
+        self.robot = robot = self._deadband.observe(
+            self.robot, elapsed, self.commands, expected, measured, known
+        )
+        if elapsed < 0.7 * CONTROL_PERIOD:  # over a few such steps, any speed seems steady
+            return
         asked = expected / elapsed / (known.model.speed_gain, known.model.turn_gain)
         self.robot = self._wheel_limit.observe(robot, asked.tolist(), (measured / elapsed).tolist())
         if (self.robot.max_wheel_speed or math.inf) < _NEW_LIMIT * (robot.max_wheel_speed or math.inf):
