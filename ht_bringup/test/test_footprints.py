@@ -26,6 +26,7 @@ from ht_potentials.keeper import FieldKeeper
 from ht_sim.simulator import Simulator
 from ht_sim.surfaces import Surfaces
 
+EXAMPLE = Path(__file__).parents[2] / "examples" / "cart.yaml"
 CART = [[0.475, 0.275], [-0.475, 0.275], [-0.475, -0.275], [0.475, -0.275]]
 LONG_NOSE = [[0.75, 0.3], [-0.25, 0.3], [-0.25, -0.3], [0.75, -0.3]]
 
@@ -81,9 +82,15 @@ def test_a_cart_lines_up_and_passes_a_door(footprint, width, start):
 
 
 def test_the_example_docks_and_backs_out():
-    result = run(load_mission(Path(__file__).parents[2] / "examples" / "cart.yaml"))
+    result = run(load_mission(EXAMPLE))
     assert result.success
     assert 1.0 < reversed_metres(result) < 2.5
+
+
+def test_from_the_rim_of_a_narrow_dock_it_drives_straight_on_although_no_end_is_in_line():
+    mission = load_mission(EXAMPLE)
+    world = mission.simulation | {"start": [7.06, 3.75, 0.0], "time_limit": 15}
+    assert run(replace(mission, task="F bay", simulation=world)).success
 
 
 def test_a_robot_that_may_reverse_turns_round_where_it_can():

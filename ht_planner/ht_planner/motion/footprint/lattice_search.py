@@ -40,6 +40,14 @@ class Start(NamedTuple):
         return math.dist(self.lead_in[0, :2], self.rows[-1, :2]) if len(self.lead_in) else 0.0
 
 
+def _ending_straight(path: Floats) -> Floats:
+    """The search may stop just beside an end. To aim a short last line right at it can swing the body."""
+    (x, y, _, _), (_, _, theta, _) = path[-2:]
+    line = Pose(x, y, theta)
+    abreast = line.compose(Pose(float(line.to_local(path[-1, :2])[0])))
+    return np.vstack((path[:-1], (*abreast.position, *path[-1, THETA:])))
+
+
 class LatticeSearch(LegSearch[ActivePath]):
     """Travel costs are those of a disc as wide as the body, until a search finds that it has no way."""
 
@@ -159,8 +167,9 @@ class LatticeSearch(LegSearch[ActivePath]):
             return None
         for lattice in self._lattices:
             path = search(self._free.space, start.body, lattice, to_go, start.rows[-1], ends, arrival)
-            if len(path) and (leg := self._smoothed(start, path, arrival)):
-                return leg
+            for option in (path, _ending_straight(path)) if len(path) else ():
+                if leg := self._smoothed(start, option, arrival):
+                    return leg
         return None
 
     def _smoothed(self, start: Start, path: Floats, arrival: float) -> Leg | None:
