@@ -23,7 +23,7 @@ class Fault:
     """One finding. The same fault found again is another object."""
 
     kind: FaultKind
-    amount: float = 0.0
+    amount: float = 0.0  # degrees if TURNED; seconds by which a base is LATE, or may be if HELD
     in_turning: bool = False  # whether a turn showed it, and not driving
 
     def __str__(self) -> str:

@@ -39,12 +39,8 @@ class FlatEdge(NamedTuple):
 
     def shift_from(self, earlier: "FlatEdge") -> tuple[float, float]:
         """Across the run, and inwards along it."""
-        dx, dy, cos, sin = (
-            self.x - earlier.x,
-            self.y - earlier.y,
-            math.cos(self.normal),
-            math.sin(self.normal),
-        )
+        dx, dy = self.x - earlier.x, self.y - earlier.y
+        cos, sin = math.cos(self.normal), math.sin(self.normal)
         return dx * cos + dy * sin, self.inwards * (dy * cos - dx * sin)
 
     def is_seen_through(self, beams: Beams, width: float) -> bool:
@@ -56,6 +52,9 @@ class FlatEdge(NamedTuple):
         return bool(len(free) and free.min() > away + ON_PANE)
 
 
+_COLUMNS = len(FlatEdge._fields)
+
+
 def flat_edges(beams: Beams, reach: float) -> list[FlatEdge]:
     return [*map(FlatEdge._make, _edges(beams, reach).tolist())]
 
@@ -63,24 +62,24 @@ def flat_edges(beams: Beams, reach: float) -> list[FlatEdge]:
 @kernel
 def _edges(beams: Beams, reach: float) -> Floats:
     """A row of ``FlatEdge``'s fields for each."""
-    said, free = np.flatnonzero(beams.free > 0.0), beams.free
+    valid, free = np.flatnonzero(beams.free > 0.0), beams.free
     pitch = abs(beams.angles[-1] - beams.angles[0]) / (len(free) - 1)
-    rows, run, count = np.empty((2 * len(said), 11)), np.empty((len(said), 3)), 0
-    for k in range(len(said)):
+    rows, run, count = np.empty((2 * len(valid), _COLUMNS)), np.empty((len(valid), 3)), 0
+    for k in range(len(valid)):
         for step in (-1, 1):
-            i, outside = said[k], said[(k - step) % len(said)]
+            i, outside = valid[k], valid[(k - step) % len(valid)]
             if not (beams.hit[i] and free[i] < reach and free[outside] > free[i] + ON_PANE):
                 continue
             gap = nearest_turn(beams.angles[i] - beams.angles[outside])
             if abs(gap) > (_MOST_LOST + 0.5) * pitch:
                 continue
             inwards, bearing = math.copysign(1.0, gap), beams.angles[i] - gap / 2
-            unbroken = run[: _run_from(run, beams, said, k, step, bearing, inwards)]
+            unbroken = run[: _run_from(run, beams, valid, k, step, bearing, inwards)]
             depth, slope, deviation = _flat_start(unbroken)
             off_normal = -math.atan(slope)
             if not (depth and -2 * deviation < off_normal < _WIDEST + deviation):
                 continue
-            span, far = _far_end(beams, said, k, step, bearing, inwards, depth, slope, deviation)
+            span, far = _far_end(beams, valid, k, step, bearing, inwards, depth, slope, deviation)
             if (span := span + pitch / 2) > _NARROWEST:
                 off_normal = min(max(off_normal, _NARROWEST / 2), _WIDEST)
                 x = beams.origins[i, 0] + depth * math.cos(bearing)
@@ -96,19 +95,19 @@ def _edges(beams: Beams, reach: float) -> Floats:
 @borrows
 @kernel
 def _run_from(
-    run: Floats, beams: Beams, said: Ints, k: int, step: int, bearing: float, inwards: float
+    run: Floats, beams: Beams, valid: Ints, k: int, step: int, bearing: float, inwards: float
 ) -> int:
     """Fills in each return's distance inwards, depth and angle from ``bearing``, up to the first break."""
-    first, last, cos, sin = said[k], said[k], math.cos(bearing), math.sin(bearing)
-    for n in range(len(said)):
-        i = said[(k + n * step) % len(said)]
+    first, last, cos, sin = valid[k], valid[k], math.cos(bearing), math.sin(bearing)
+    for n in range(len(valid)):
+        i = valid[(k + n * step) % len(valid)]
         angle = inwards * nearest_turn(beams.angles[i] - bearing)
         if not (beams.hit[i] and abs(beams.free[i] - beams.free[last]) < ON_PANE and 0 < angle < 2 * _WIDEST):
             return n
         dx, dy = beams.origins[i, 0] - beams.origins[first, 0], beams.origins[i, 1] - beams.origins[first, 1]
         run[n, 0] = beams.free[i] * math.sin(angle) + inwards * (dy * cos - dx * sin)
         run[n, 1], run[n, 2], last = beams.free[i] * math.cos(angle) + dx * cos + dy * sin, angle, i
-    return len(said)
+    return len(valid)
 
 
 @borrows
@@ -135,7 +134,7 @@ def _flat_start(run: Floats) -> tuple[float, float, float]:
 @kernel
 def _far_end(
     beams: Beams,
-    said: Ints,
+    valid: Ints,
     k: int,
     step: int,
     bearing: float,
@@ -146,8 +145,8 @@ def _far_end(
 ) -> tuple[float, float]:
     """The angle and the metres to the last return on the edge's line; NaN metres if more may be hidden."""
     span = length = 0.0
-    for n in range(len(said)):
-        i = said[(k + n * step) % len(said)]
+    for n in range(len(valid)):
+        i = valid[(k + n * step) % len(valid)]
         angle = inwards * nearest_turn(beams.angles[i] - bearing)
         inside = beams.free[i] * math.sin(angle)
         beyond = beams.free[i] * math.cos(angle) - depth - slope * inside
