@@ -25,6 +25,10 @@ def test_each_fault_is_named_and_survived(case):
     assert outcome[:4] == (CASES[case][0], True, False, False)
 
 
+def test_the_wall_ahead_of_slipping_wheels_is_not_taken_for_the_floor():
+    assert outcome_of("a low box, and the wheels slip", 15)[:4] == (True, True, False, False)
+
+
 def changed(case, **world):
     mission, steps = in_world(faulty_room(case, 0), **world), []
     return simulate(mission, Navigator(mission), [steps.append]), steps

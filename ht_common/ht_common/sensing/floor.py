@@ -85,8 +85,9 @@ def _unmoved_line(scans: list[_KeptScan], reach: float) -> Floats | None:
     with np.errstate(invalid="ignore"):
         change = np.abs(ranges[last] - ranges[first])
     others = change[~on & np.isfinite(change)]
-    # If nothing else has moved either, it is the pose that is wrong.
-    has_slipped = len(others) > 3 * apart and np.mean(others > 2 * _NOISE) < 0.15
+    # If nothing else has moved nearly as far as the pose says, it is the pose that is wrong.
+    claimed = math.dist(scans[first].lidar.position, scans[last].lidar.position)
+    has_slipped = len(others) > 3 * apart and np.mean(others > max(2 * _NOISE, 0.7 * claimed)) < 0.15
     return line if _would_move(line, scans[first], scans[last]) and not has_slipped else None
 
 
