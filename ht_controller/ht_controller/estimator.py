@@ -21,6 +21,7 @@ _LONGEST_STOP = 10.0  # s
 _RESTING = 0.001, 0.001  # m/s and rad/s
 _QUIET = 0.004, 0.006  # m and rad of noise a step, below which a pose is believed as it is
 _SAVED_EVERY = 20  # steps of driving between two copies of what has been learned
+_SHORTEST_STEP = 0.7 * CONTROL_PERIOD  # over a few shorter ones, any wheel seems to be at a steady speed
 _NEW_LIMIT = 0.9  # of the wheels' last limit; a smaller fall only refines it
 _CORRECTION = 4.0  # times the noise: a larger change of the pose is believed at once
 
@@ -114,21 +115,21 @@ class Estimator:
     def unlearn(self) -> None:
         """Go back to what was known before a fault began. A base that is held is not a slow one."""
         self._saved.append(self._saved[0])
-        wheel_limit = self.robot.model_dump(include={"max_wheel_speed"})  # it shows only at speed
-        self.identification, self.robot = self._saved[0]
-        self.identification, self.robot = self._copy()[0], self.robot.model_copy(update=wheel_limit)
+        self.identification, robot = self._saved[0]
+        self.identification = self._copy()[0]
         self.identification.assume(self.motion.v, self.motion.w)
+        # The wheels' limit shows only at speed, so no fault has taught it.
+        self.robot = robot.model_copy(update={"max_wheel_speed": self.robot.max_wheel_speed})
 
     def _learn_limits(self, elapsed: float, expected: Floats, measured: Floats) -> None:
         known = self.identification
-        self.robot = robot = self._deadband.observe(
-            self.robot, elapsed, self.commands, expected, measured, known
-        )
-        if elapsed < 0.7 * CONTROL_PERIOD:  # over a few such steps, any speed seems steady
+        self.robot = self._deadband.observe(self.robot, elapsed, self.commands, expected, measured, known)
+        if elapsed < _SHORTEST_STEP:
             return
+        last_limit = self.robot.max_wheel_speed or math.inf
         asked = expected / elapsed / (known.model.speed_gain, known.model.turn_gain)
-        self.robot = self._wheel_limit.observe(robot, asked.tolist(), (measured / elapsed).tolist())
-        if (self.robot.max_wheel_speed or math.inf) < _NEW_LIMIT * (robot.max_wheel_speed or math.inf):
+        self.robot = self._wheel_limit.observe(self.robot, asked.tolist(), (measured / elapsed).tolist())
+        if (self.robot.max_wheel_speed or math.inf) < _NEW_LIMIT * last_limit:
             # What was learned at the limit made the base seem weak and late.
             self.identification = Identification(self._robot, self._latency)
             self.identification.assume(*(measured / elapsed))

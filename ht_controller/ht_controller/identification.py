@@ -17,6 +17,7 @@ _LAGS = np.array((0.0, 0.04, 0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.55, 0.8)) 
 # Shares of a declared acceleration, with which it speeds up and brakes; and the prior of each.
 _STRENGTHS = np.array([(1.0, 1.0), (0.75, 0.75), (0.55, 0.55), (0.4, 0.4), (1.0, 0.6), (1.0, 0.4)])
 _STRENGTH_PRIOR = 1.0, 0.02, 0.02, 0.02, 0.01, 0.01
+_SPEEDING_UP, _BRAKING = range(2)  # the columns of a strength
 _DELAY_DOUBT, _LAG_DOUBT = 0.12, 0.12  # s; the widths of the prior
 _CHANGE = 1e-4  # the chance, each step, that the base has become another, as when Wi-Fi slows
 _SURE = 0.95  # the share of the belief that the cautious model is no quicker than
@@ -146,7 +147,7 @@ def _learn_gain_and_noise(
 
 @kernel
 def _summary(belief: Floats, pairs: Floats, accels: Floats) -> tuple[float, float, float, float, float]:
-    """The mean delay and lag, their sum in the slowest likely pair, and the two mean accelerations.
+    """The mean delay and lag, their sum in the slowest likely pair, and how hard each axis brakes.
 
     The quickest pair comes first.
     """
@@ -157,10 +158,8 @@ def _summary(belief: Floats, pairs: Floats, accels: Floats) -> tuple[float, floa
         for k in range(len(accels)):
             chance = belief[i, k, 0]
             share, delay, lag = share + chance, delay + chance * pairs[i, 0], lag + chance * pairs[i, 1]
-            accel, turn_accel = (
-                accel + chance * accels[k, 1, 0],
-                turn_accel + belief[i, k, 1] * accels[k, 1, 1],
-            )
+            accel += chance * accels[k, _BRAKING, 0]
+            turn_accel += belief[i, k, 1] * accels[k, _BRAKING, 1]
     return delay, lag, slowest, accel, turn_accel
 
 
@@ -183,11 +182,9 @@ def _predict(
             asked = command_at(commands, start + (step + 0.5) * dt - pairs[i, 0])
             for k in range(len(accels)):
                 for axis in range(2):
-                    speed = velocities[i, k, axis]
-                    brakes = int((gains[axis] * asked[axis] - speed) * speed < 0.0)
-                    change = speed_change(
-                        speed, gains[axis] * asked[axis], share, accels[k, brakes, axis] * dt
-                    )
+                    speed, commanded = velocities[i, k, axis], gains[axis] * asked[axis]
+                    column = _BRAKING if (commanded - speed) * speed < 0.0 else _SPEEDING_UP
+                    change = speed_change(speed, commanded, share, accels[k, column, axis] * dt)
                     velocities[i, k, axis] += change
                     steps[i, k, axis] += (speed + change / 2) * dt
         for k in range(len(accels)):

@@ -60,6 +60,7 @@ class _EdgeTrack:
     def add(self, t: float, edge: FlatEdge, beams: Beams) -> Glint | None:
         self.seen_at, self.bulge, first = t, self.bulge + edge.bulge, self.first
         slide, slack = edge.shift_from(first)[1], edge.slack + first.slack
+        # By so much, an edge that stands may seem to slide.
         error = (slack + _POSE_ERROR[1]) * edge.range + _POSE_ERROR[0]
         if abs(slide) > abs(self.farthest.shift_from(first)[1]) + error / 3:
             self.farthest, self.moves = edge, self.moves + 1

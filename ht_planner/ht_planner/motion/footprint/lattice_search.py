@@ -167,9 +167,11 @@ class LatticeSearch(LegSearch[ActivePath]):
             return None
         for lattice in self._lattices:
             path = search(self._free.space, start.body, lattice, to_go, start.rows[-1], ends, arrival)
-            for option in (path, _ending_straight(path)) if len(path) else ():
-                if leg := self._smoothed(start, option, arrival):
-                    return leg
+            if not len(path):
+                continue
+            leg = self._smoothed(start, path, arrival)
+            if leg := leg or self._smoothed(start, _ending_straight(path), arrival):
+                return leg
         return None
 
     def _smoothed(self, start: Start, path: Floats, arrival: float) -> Leg | None:
